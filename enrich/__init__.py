@@ -1,0 +1,1 @@
+"""Books in, links out. The supported interface is the `enrich` command."""

@@ -1,0 +1,23 @@
+"""Page to regions: one module or subpackage per method, behind the `Method` protocol."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from enrich.plugins import load_entry
+
+if TYPE_CHECKING:
+    from enrich.layout.method import Method
+
+METHODS = {
+    "patches": "enrich.layout.patches:Patches",
+    "correlation": "enrich.layout.correlation:Correlation",
+    "pyramid": "enrich.layout.pyramid:Pyramid",
+    "texture": "enrich.layout.texture:Texture",
+    "colour": "enrich.layout.colour:Colour",
+}
+DEFAULT_METHOD = "patches"
+OFFLINE_METHOD = "correlation"  # needs no backbone
+
+
+def load_method(name: str, weights: Path | None = None, model_dir: Path | None = None) -> "Method":
+    return load_entry(METHODS, name, "method").load(weights, model_dir)

@@ -1,0 +1,28 @@
+"""What every layout method offers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol, Self, runtime_checkable
+
+from enrich.regions import Region
+from index.images import Pixels
+
+
+class Method(Protocol):
+    """Finds regions. A method is pickled to workers with every page, so it holds little."""
+
+    @classmethod
+    def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
+        """The method with its shipped weights, or with those that `enrich train` wrote."""
+        ...
+
+    def find_regions(self, pixels: Pixels) -> list[Region]:
+        """The regions of an upright page, boxed in its own pixels."""
+        ...
+
+
+@runtime_checkable
+class StudiesBook(Protocol):
+    """A method that learns from a sample of each book before it segments the pages."""
+
+    def study(self, sample: Sequence[Pixels]) -> Method: ...

@@ -1,0 +1,38 @@
+"""What layout finds on a page, and what caption reading adds to it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from enrich.geometry import Box, Outline
+
+
+class Kind(StrEnum):
+    ILLUSTRATION = "illustration"
+    TEXT = "text"
+    ORNAMENT = "ornament"
+    TABLE = "table"
+    MUSIC = "music"
+    STAMP = "stamp"
+    HANDWRITING = "handwriting"
+    SEPARATOR = "separator"
+
+
+@dataclass(frozen=True)
+class Caption:
+    """The words printed for an illustration. `text` holds neither the number nor the credit."""
+
+    box: Box
+    text: str
+    credit: str | None = None
+    number: str | None = None  # as printed: "Fig. 76"
+
+
+@dataclass(frozen=True)
+class Region:
+    kind: Kind
+    box: Box
+    score: float = 1.0
+    rotation: int = 0  # the clockwise turn that sets the figure upright: 0, 90, 180 or 270
+    outline: Outline | None = None  # only where the method finds more than a rectangle
+    caption: Caption | None = None
+    heading: str | None = None  # the nearest heading, read for an illustration with no caption

@@ -1,0 +1,91 @@
+"""A library's settings: its `enrich.toml`, overridden by `ENRICH_<NAME>` in the environment."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from enrich.errors import UsageError
+from enrich.files import write_atomically
+from enrich.textfiles import read_text
+
+SETTINGS_FILE = "enrich.toml"
+TRUTH_VALUES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Settings:
+    contact: str = ""
+    sources: tuple[str, ...] = ("commons", "wikidata")
+    licences: tuple[str, ...] = ()  # none listed keeps them all
+    trusted_hosts: tuple[str, ...] = ()
+    commons_url: str = "https://commons.wikimedia.org/w/api.php"
+    wikidata_url: str = "https://www.wikidata.org/w/api.php"
+    openverse_url: str = "https://api.openverse.org/v1/images/"
+    europeana_url: str = "https://api.europeana.eu/record/v2/search.json"
+    model_dir: str = ""
+    page_timeout: int = 300
+    site_name: str = "Enrich"
+    public_url: str = ""
+    behind_proxy: bool = False
+    show_suggestions: bool = True
+    max_upload_mb: int = 1024
+
+    @property
+    def model_path(self) -> Path | None:
+        return Path(self.model_dir).expanduser() if self.model_dir else None
+
+
+def load_settings(library: Path | None = None) -> Settings:
+    """The settings of a library, or those of the environment alone."""
+    defaults = {field.name: field.default for field in fields(Settings)}
+    values = {}
+    if library and (path := library / SETTINGS_FILE).exists():
+        for name, value in _read_document(path).unwrap().items():
+            if name not in defaults:
+                raise UsageError(f"{path}: there is no setting {name!r}. Choose from: {', '.join(defaults)}.")
+            values[name] = _convert(value, defaults[name], f"{path}: {name}")
+    for name, default in defaults.items():
+        if value := os.environ.get(variable := f"ENRICH_{name.upper()}"):
+            values[name] = _convert(value, default, variable)
+    return Settings(**values)
+
+
+def save_setting(library: Path, name: str, value: str) -> None:
+    """Change one setting, and keep the file's comments and order."""
+    path = library / SETTINGS_FILE
+    document = _read_document(path) if path.exists() else tomlkit.document()
+    document[name] = value
+    write_atomically(path, tomlkit.dumps(document).encode())
+
+
+def _read_document(path: Path) -> tomlkit.TOMLDocument:
+    try:
+        return tomlkit.parse(read_text(path))
+    except TOMLKitError as error:
+        raise UsageError(f"{path}: this is not valid TOML: {error}.") from error
+
+
+def _convert(value: Any, default: Any, where: str) -> Any:
+    """Give `value` the type of `default`. Text stands for any type, since the environment has no other."""
+    text = str(value).strip()
+    match default:
+        case bool() if text.lower() in TRUTH_VALUES:
+            return TRUTH_VALUES[text.lower()]
+        case bool():
+            expected = "true or false"
+        case int() if text.isdecimal() and int(text) > 0:
+            return int(text)
+        case int():
+            expected = "a whole number above 0"
+        case tuple() if isinstance(value, str | list):
+            items = value.split(",") if isinstance(value, str) else value
+            return tuple(filter(None, (str(item).strip() for item in items)))
+        case str() if isinstance(value, str):
+            return text
+        case _:
+            expected = "text in quotes"
+    raise UsageError(f"{where} must be {expected}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""Images to vectors to ranks."""

@@ -1,0 +1,1 @@
+"""The site: pages for readers and curators, and a JSON API."""
