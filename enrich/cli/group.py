@@ -50,7 +50,7 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             message, status = "stopped. What was finished is kept; the same command goes on.", INTERRUPTED
         click.echo(f"enrich: {message}", err=True)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 def _explain(error: OSError) -> str:
