@@ -1,0 +1,67 @@
+"""Finding the published weights: in a named folder, in the Hugging Face cache, or by one download."""
+
+import hashlib
+import sys
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from safetensors.numpy import load
+
+from index.ranking import ModelUnavailableError
+
+MODEL = "facebook/dinov2-small"
+WEIGHTS_FILE = "model.safetensors"
+# Everything that we trained, and every stored vector, holds for these weights alone.
+WEIGHTS_SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
+WEIGHTS_BYTES = 88_249_960
+PATIENCE = 10  # seconds for the hub's first answer
+ADVICE = f"Put {WEIGHTS_FILE} from https://huggingface.co/{MODEL} in a folder, and set model_dir to it."
+
+Weights = dict[str, NDArray[np.float32]]
+
+
+def find_weights(model_dir: Path | None) -> Path:
+    """The network is used only when no folder is named and the cache has no copy."""
+    path = model_dir / WEIGHTS_FILE if model_dir else _cached() or _download()
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise ModelUnavailableError(f"{path}: {error.strerror}. {ADVICE}") from error
+    if size != WEIGHTS_BYTES:
+        raise _wrong_file(path)
+    return path
+
+
+def read_weights(path: Path) -> Weights:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ModelUnavailableError(f"{path}: {error.strerror}. {ADVICE}") from error
+    if hashlib.sha256(data).hexdigest() != WEIGHTS_SHA256:
+        raise _wrong_file(path)
+    return load(data)
+
+
+def _wrong_file(path: Path) -> ModelUnavailableError:
+    return ModelUnavailableError(f"{path}: the file is damaged or holds another model. {ADVICE}")
+
+
+def _cached() -> Path | None:
+    from huggingface_hub import try_to_load_from_cache
+
+    found = try_to_load_from_cache(MODEL, WEIGHTS_FILE)
+    return Path(found) if isinstance(found, str) else None
+
+
+def _download() -> Path:
+    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
+
+    try:
+        # Ask once first: with no network, the download itself would retry for a minute.
+        get_hf_file_metadata(hf_hub_url(MODEL, WEIGHTS_FILE), timeout=PATIENCE)
+        print(f"Fetching {MODEL} ({WEIGHTS_BYTES / 1e6:.0f} MB). This happens once.", file=sys.stderr)
+        return Path(hf_hub_download(MODEL, WEIGHTS_FILE))
+    except Exception as error:  # the hub passes on the errors of whichever HTTP client it uses
+        cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
+        raise ModelUnavailableError(f"{MODEL} cannot be downloaded: {cause}. {ADVICE}") from error
