@@ -1,0 +1,1 @@
+"""Layout methods measured on labelled pages."""
