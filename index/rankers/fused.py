@@ -1,0 +1,7 @@
+"""The default ranker."""
+
+from index.rankers.dino import DinoRanker
+
+
+class FusedRanker(DinoRanker):
+    name = "fused"
