@@ -1,0 +1,8 @@
+"""A library: one folder with a SQLite database, images named by content, and FAISS indexes.
+
+This is the only package with SQL. Each module holds the functions for one kind of record.
+"""
+
+from enrich.library.database import Library
+
+__all__ = ["Library"]

@@ -1,0 +1,150 @@
+"""Opening a library, and the one door through which it is read and written."""
+
+import sqlite3
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from filelock import FileLock
+
+from enrich.errors import LibraryError, UsageError
+from enrich.library import formats
+from enrich.settings import load_settings
+
+DATABASE_FILE = "library.sqlite"
+BUSY_SECONDS = 60  # writers hold the lock for milliseconds; only a stalled disk takes longer
+
+Row = sqlite3.Row
+Parameters = Sequence[Any] | Mapping[str, Any]
+
+ADVICE = {
+    sqlite3.SQLITE_FULL: "the disk is full. Free some space and run the same command again",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing. Free some space and run the same command again",
+    sqlite3.SQLITE_BUSY: "another program has locked the database. Close it and try again",
+    sqlite3.SQLITE_READONLY: "the library is read-only. Check who owns its folder and files",
+    sqlite3.SQLITE_CANTOPEN: "the database cannot be opened. Check who owns its folder and files",
+    sqlite3.SQLITE_CORRUPT: "the database is damaged. Restore the library from a backup",
+    sqlite3.SQLITE_NOTADB: "this is no database, or a damaged one. Restore the library from a backup",
+}
+
+
+class Library:
+    """An open library. Threads may share it: each gets a connection of its own."""
+
+    def __init__(self, path: Path, *, create: bool = False) -> None:
+        self.path = path.absolute()
+        self.database_path = self.path / DATABASE_FILE
+        if not create and not self.database_path.exists():
+            raise UsageError(
+                f"{path}: there is no library here. Make one with `enrich add`, or give --library."
+            )
+        self.settings = load_settings(self.path)
+        self.path.mkdir(parents=True, exist_ok=True)
+        self._local = threading.local()
+        self._bring_up_to_date()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close this thread's connection."""
+        if connection := self._local.__dict__.pop("connection", None):
+            connection.close()
+
+    @property
+    def cache_path(self) -> Path:
+        """The folder for all that can be made again. A backup leaves it out."""
+        return self.path / "cache"
+
+    def lock(self) -> FileLock:
+        """Held by whoever adds or removes books. The system frees it when its process dies."""
+        return FileLock(self.path / "library.lock")
+
+    def rows(self, sql: str, parameters: Parameters = ()) -> list[Row]:
+        with self._explained():
+            return self.connection.execute(sql, parameters).fetchall()
+
+    def row(self, sql: str, parameters: Parameters = ()) -> Row | None:
+        return next(iter(self.rows(sql, parameters)), None)
+
+    def value(self, sql: str, parameters: Parameters = ()) -> Any:
+        """The first column of the first row, or None."""
+        return row[0] if (row := self.row(sql, parameters)) else None
+
+    def values(self, sql: str, parameters: Parameters = ()) -> list[Any]:
+        return [row[0] for row in self.rows(sql, parameters)]
+
+    def execute(self, sql: str, parameters: Parameters = ()) -> None:
+        self.rows(sql, parameters)
+
+    def execute_many(self, sql: str, parameters: Iterable[Parameters]) -> None:
+        with self.transaction():
+            self.connection.executemany(sql, parameters)
+
+    def insert(self, table: str, **columns: Any) -> int:
+        """Add a row and return its id. Table and column names come from code, never from users."""
+        marks = ", ".join(f":{name}" for name in columns)
+        return self.value(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks}) RETURNING id", columns
+        )
+
+    def update(self, table: str, row_id: int, **columns: Any) -> None:
+        if assignments := ", ".join(f"{name} = :{name}" for name in columns):
+            self.execute(
+                f"UPDATE {table} SET {assignments} WHERE id = :row_id", {**columns, "row_id": row_id}
+            )
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing, and on disk when it ends. One inside another is part of the outer one."""
+        if self.connection.in_transaction:
+            yield
+            return
+        with self._explained():
+            self.connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+                self.connection.commit()
+            finally:
+                self.connection.rollback()
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        if not hasattr(self._local, "connection"):
+            with self._explained():
+                connection = sqlite3.connect(self.database_path, BUSY_SECONDS, isolation_level=None)
+                connection.row_factory = Row
+                connection.execute("PRAGMA foreign_keys = ON")
+                connection.execute("PRAGMA synchronous = FULL")  # a decision outlasts a power cut too
+            self._local.connection = connection
+        return self._local.connection
+
+    def _bring_up_to_date(self) -> None:
+        with self._explained():
+            version, newest = formats.stored_version(self.connection), formats.current_version()
+        if version > newest:
+            self.close()
+            raise LibraryError(
+                f"{self.path}: this library has format {version}, from a newer Enrich; this one reads up to "
+                f"format {newest}. Upgrade Enrich. The library was not touched."
+            )
+        if version < newest:
+            with FileLock(self.path / "format.lock"):  # SQLite does not wait its turn to switch to WAL
+                self.execute("PRAGMA journal_mode = WAL")
+                with self.transaction():
+                    formats.migrate(self.connection)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if primary_code not in ADVICE:
+                raise
+            raise LibraryError(f"{self.database_path}: {ADVICE[primary_code]}.") from error

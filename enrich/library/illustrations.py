@@ -1,0 +1,130 @@
+"""Illustrations. Segmenting a page again updates them in place, so their URLs and decisions last."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from enrich.geometry import Box
+from enrich.jpeg import Jpeg
+from enrich.library.database import Library, Row
+from enrich.library.images import IMAGE_COLUMNS, StoredImage, store_image
+from enrich.regions import Caption, Kind, Region
+
+SAME_ILLUSTRATION_IOU = 0.4  # methods box one figure differently, but two figures hardly overlap
+
+SELECT_ILLUSTRATIONS = f"""
+    SELECT illustrations.*, book_id, pages.number AS page_number, {IMAGE_COLUMNS} FROM illustrations
+    JOIN pages ON pages.id = page_id JOIN images ON images.id = illustrations.image_id"""
+READING_ORDER = "ORDER BY pages.number, y, x"
+
+
+@dataclass(frozen=True)
+class Illustration:
+    id: int
+    book_id: int
+    page_id: int
+    page_number: int
+    box: Box
+    rotation: int
+    score: float
+    image: StoredImage
+    caption: str | None
+    caption_box: Box | None
+    credit: str | None
+    figure_number: str | None
+    heading: str | None
+    queries: tuple[str, ...]
+    guessed: bool
+    queries_curated: bool
+    ranker: str | None
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Illustration":
+        plain = ("id", "book_id", "page_id", "page_number", "rotation", "score", "ranker")
+        texts = ("caption", "credit", "figure_number", "heading")
+        return cls(
+            **{name: row[name] for name in plain + texts},
+            box=_box(row),
+            image=StoredImage.from_row(row),
+            caption_box=Box(*json.loads(row["caption_box"])) if row["caption_box"] else None,
+            queries=tuple(json.loads(row["queries"])),
+            guessed=bool(row["guessed"]),
+            queries_curated=bool(row["queries_curated"]),
+        )
+
+    def as_region(self) -> Region:
+        """A caption that a curator typed has no place on the page, and so takes the illustration's box."""
+        printed = Caption(self.caption_box or self.box, self.caption or "", self.credit, self.figure_number)
+        caption = printed if self.caption or self.caption_box else None
+        return Region(Kind.ILLUSTRATION, self.box, self.score, self.rotation, caption=caption)
+
+
+def find_illustration(library: Library, illustration_id: int) -> Illustration | None:
+    return next(iter(_select(library, "illustrations.id = ?", illustration_id)), None)
+
+
+def page_illustrations(library: Library, page_id: int) -> list[Illustration]:
+    return _select(library, "page_id = ?", page_id)
+
+
+def book_illustrations(library: Library, book_id: int) -> list[Illustration]:
+    return _select(library, "book_id = ?", book_id)
+
+
+def _select(library: Library, condition: str, value: int) -> list[Illustration]:
+    rows = library.rows(f"{SELECT_ILLUSTRATIONS} WHERE {condition} AND NOT deleted {READING_ORDER}", [value])
+    return [Illustration.from_row(row) for row in rows]
+
+
+def store_queries(library: Library, illustration_id: int, queries: Sequence[str], *, guessed: bool) -> None:
+    library.execute(
+        "UPDATE illustrations SET queries = ?, guessed = ? WHERE id = ? AND NOT queries_curated",
+        [json.dumps(queries), guessed, illustration_id],
+    )
+
+
+def store_illustrations(library: Library, page_id: int, found: Sequence[tuple[Region, Jpeg]]) -> None:
+    """Put what layout found, each region with its crop, in the place of what it found before."""
+    with library.transaction():
+        unmatched = library.rows("SELECT * FROM illustrations WHERE page_id = ?", [page_id])
+        for region, crop in found:
+            row = max(unmatched, key=lambda row: _overlap(row, region.box), default=None)
+            if row and _overlap(row, region.box) >= SAME_ILLUSTRATION_IOU:
+                unmatched.remove(row)
+                library.update("illustrations", row["id"], **_columns(library, region, crop, row))
+            else:
+                library.insert("illustrations", page_id=page_id, **_columns(library, region, crop, None))
+        library.execute_many(
+            "DELETE FROM illustrations WHERE id = ? AND NOT curated", [(row["id"],) for row in unmatched]
+        )
+
+
+def _box(row: Row) -> Box:
+    return Box(row["x"], row["y"], row["width"], row["height"])
+
+
+def _overlap(row: Row, box: Box) -> float:
+    """With where the illustration is, or where it was before a curator moved it."""
+    before = Box(*json.loads(row["found_box"])).iou(box) if row["found_box"] else 0.0
+    return max(before, _box(row).iou(box))
+
+
+def _columns(library: Library, region: Region, crop: Jpeg, row: Row | None) -> dict[str, Any]:
+    columns: dict[str, Any] = {"found_box": json.dumps(region.box), "score": region.score}
+    if not (row and row["box_curated"]):
+        columns |= {
+            **region.box._asdict(),
+            "rotation": region.rotation,
+            "image_id": store_image(library, crop),
+        }
+    if not (row and row["caption_curated"]):
+        caption = region.caption
+        columns |= {
+            "caption": (caption and caption.text) or None,
+            "caption_box": caption and json.dumps(caption.box),
+            "credit": caption and caption.credit,
+            "figure_number": caption and caption.number,
+            "heading": region.heading,
+        }
+    return columns

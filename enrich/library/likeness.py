@@ -1,0 +1,79 @@
+"""The library's FAISS index of illustrations and candidates. The database is its only truth."""
+
+import hashlib
+import shutil
+import struct
+import threading
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+
+from enrich.files import write_atomically
+from enrich.library.database import Library
+from enrich.library.images import array_from_row
+from index.images import Vector
+from index.vector_index import VectorIndex
+
+INDEXES_FOLDER = "indexes"
+BATCH = 2048
+# A file starts with the id of the last description that it holds, and the SHA-256 of that one's vector.
+HEADER = struct.Struct("<q32s")
+
+
+class LikenessIndex:
+    """Finds stored images by one descriptor. Keep one for long: it catches up before each search.
+
+    A file that is missing, damaged or from another library is passed over and the index made anew.
+    """
+
+    def __init__(self, library: Library, descriptor: str) -> None:
+        self.library, self.descriptor = library, descriptor
+        self.path: Path = library.path / INDEXES_FOLDER / f"{quote(descriptor, safe='')}.faiss"
+        self._lock = threading.Lock()
+        self._vectors, self._last_id = self._load()
+        self.was_readable = self._vectors is not None
+        self._saved_id = self._last_id
+
+    def search(self, vector: Vector, count: int) -> list[tuple[int, float]]:
+        """Image ids and cosines, nearest first. The caller decides who may see which."""
+        with self._lock:
+            self._catch_up()
+            return [] if self._vectors is None else self._vectors.search(vector.astype(np.float32), count)
+
+    def save(self) -> None:
+        with self._lock:
+            self._catch_up()
+            if self._vectors is not None and self._last_id != self._saved_id:
+                header = HEADER.pack(self._last_id, self._fingerprint(self._last_id))
+                write_atomically(self.path, header + self._vectors.to_bytes())
+                self._saved_id = self._last_id
+
+    def _load(self) -> tuple[VectorIndex | None, int]:
+        try:
+            with self.path.open("rb") as file:
+                last_id, fingerprint = HEADER.unpack(file.read(HEADER.size))
+                if fingerprint == self._fingerprint(last_id):
+                    return VectorIndex.from_bytes(file.read()), last_id
+        except (FileNotFoundError, struct.error, ValueError):
+            pass
+        return None, 0
+
+    def _fingerprint(self, description_id: int) -> bytes:
+        data = self.library.value("SELECT data FROM descriptions WHERE id = ?", [description_id])
+        return hashlib.sha256(data or b"").digest()
+
+    def _catch_up(self) -> None:
+        while rows := self.library.rows(
+            "SELECT * FROM descriptions WHERE descriptor = ? AND id > ? ORDER BY id LIMIT ?",
+            [self.descriptor, self._last_id, BATCH],
+        ):
+            vectors = np.stack([array_from_row(row) for row in rows]).astype(np.float32)
+            if self._vectors is None:
+                self._vectors = VectorIndex(vectors.shape[1])
+            self._vectors.add([row["image_id"] for row in rows], vectors)
+            self._last_id = rows[-1]["id"]
+
+
+def discard_indexes(library: Library) -> None:
+    shutil.rmtree(library.path / INDEXES_FOLDER, ignore_errors=True)

@@ -1,0 +1,74 @@
+"""Reading an illustration's links, as curators and as readers see them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from enrich.library.database import Library, Row
+from enrich.library.images import StoredImage
+from enrich.sources.licences import licence_allowed
+from enrich.sources.model import Candidate
+from index.ranking import Medium
+
+BEST_FIRST = "ORDER BY lead DESC, status = 'approved' DESC, status = 'rejected', score DESC, url"
+
+
+class Status(StrEnum):
+    SUGGESTED = "suggested"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+
+
+@dataclass(frozen=True)
+class Link:
+    id: int
+    illustration_id: int
+    candidate: Candidate
+    image: StoredImage
+    score: float
+    gold_score: float | None
+    confidence: float | None
+    weak: bool
+    medium: Medium
+    status: Status
+    lead: bool
+    gone: bool
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Link":
+        """From a row of the view `credited_links` or `reader_links`."""
+        return cls(
+            **{name: row[name] for name in ("id", "illustration_id", "score", "gold_score", "confidence")},
+            candidate=Candidate(**{name: row[name] for name in CANDIDATE_COLUMNS}),
+            image=StoredImage.from_row(row),
+            weak=bool(row["weak"]),
+            medium=Medium(row["medium"]),
+            status=Status(row["status"]),
+            lead=bool(row["lead"]),
+            gone=bool(row["gone"]),
+        )
+
+
+CANDIDATE_COLUMNS = ("url", "revision", "source", "title", "page_url", "author", "licence", "licence_url")
+
+
+def all_links(library: Library, illustration_id: int) -> list[Link]:
+    """Best first, weak and rejected ones too, and each photograph once."""
+    rows = library.rows(
+        f"SELECT * FROM credited_links WHERE illustration_id = ? {BEST_FIRST}", [illustration_id]
+    )
+    return [Link.from_row(row) for row in rows]
+
+
+def reader_links(library: Library, illustration_id: int) -> list[Link]:
+    rows = library.rows(
+        f"SELECT * FROM reader_links WHERE illustration_id = ? {BEST_FIRST}", [illustration_id]
+    )
+    return [link for link in map(Link.from_row, rows) if settings_allow(library, link)]
+
+
+def settings_allow(library: Library, link: Link) -> bool:
+    """Whether the settings let readers see a row of `reader_links`."""
+    settings = library.settings
+    if link.status == Status.SUGGESTED and not settings.show_suggestions:
+        return False
+    return licence_allowed(link.candidate, settings.licences)

@@ -1,0 +1,137 @@
+"""A book's pages: their order, and what was read from each."""
+
+import json
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import PurePath
+
+from enrich.geometry import Box
+from enrich.jpeg import Jpeg
+from enrich.library.database import Library, Row
+from enrich.library.images import IMAGE_COLUMNS, StoredImage, store_image
+from enrich.pages.model import Canvas, PageRef
+from enrich.regions import Kind, Region
+
+# Pages that are not read yet have no image, and so are left out.
+SELECT_PAGES = f"SELECT pages.*, {IMAGE_COLUMNS} FROM pages JOIN images ON images.id = image_id"
+
+
+@dataclass(frozen=True)
+class StoredPage:
+    id: int  # lasts, where `number` moves if a missing page is put in
+    book_id: int
+    number: int
+    label: str | None
+    file: str
+    number_in_file: int
+    width: int  # of the input, whose pixels boxes are in; `image` may be smaller
+    height: int
+    image: StoredImage
+    canvas: Canvas | None
+
+    @classmethod
+    def from_row(cls, row: Row) -> "StoredPage":
+        plain = ("id", "book_id", "number", "label", "file", "number_in_file", "width", "height")
+        canvas = Canvas(**json.loads(row["canvas"])) if row["canvas"] else None
+        return cls(**{name: row[name] for name in plain}, image=StoredImage.from_row(row), canvas=canvas)
+
+
+def book_pages(library: Library, book_id: int) -> list[StoredPage]:
+    rows = library.rows(f"{SELECT_PAGES} WHERE book_id = ? ORDER BY number", [book_id])
+    return [StoredPage.from_row(row) for row in rows]
+
+
+def find_page(library: Library, page_id: int) -> StoredPage | None:
+    row = library.row(f"{SELECT_PAGES} WHERE pages.id = ?", [page_id])
+    return StoredPage.from_row(row) if row else None
+
+
+def register_pages(library: Library, book_id: int, refs: Sequence[PageRef]) -> list[int]:
+    """Give each page a row, old or new, and return their ids. Stored pages that are not named stay."""
+    with library.transaction():
+        stored = library.rows(
+            """SELECT id, key, file, number_in_file, label_curated FROM pages
+               WHERE book_id = ? ORDER BY number""",
+            [book_id],
+        )
+        ids = [
+            _register(library, book_id, ref, row) for ref, row in zip(refs, _pair(refs, stored), strict=True)
+        ]
+        order = _merge_orders([row["id"] for row in stored], ids)
+        library.execute_many("UPDATE pages SET number = ? WHERE id = ?", enumerate(order, start=1))
+    return ids
+
+
+def _pair(refs: Sequence[PageRef], stored: Sequence[Row]) -> list[Row | None]:
+    """Each page's row: one with the same scan, or else one whose file has been replaced."""
+    by_key: dict[str, deque[Row]] = defaultdict(deque)
+    for row in stored:
+        by_key[row["key"]].append(row)
+    same = [by_key[ref.key].popleft() if by_key[ref.key] else None for ref in refs]
+    left = {
+        (PurePath(row["file"]).name, row["number_in_file"]): row for rows in by_key.values() for row in rows
+    }
+    return [
+        row or left.pop((PurePath(_printable(ref.file)).name, ref.number), None)
+        for ref, row in zip(refs, same, strict=True)
+    ]
+
+
+def _register(library: Library, book_id: int, ref: PageRef, row: Row | None) -> int:
+    canvas = json.dumps(asdict(ref.canvas)) if ref.canvas else None
+    columns = {"key": ref.key, "file": _printable(ref.file), "number_in_file": ref.number, "canvas": canvas}
+    if row is None:
+        return library.insert("pages", book_id=book_id, number=0, label=ref.label, **columns)
+    if row["key"] != ref.key:
+        columns["recipe"] = None
+    if not row["label_curated"]:
+        columns["label"] = ref.label
+    library.update("pages", row["id"], **columns)
+    return row["id"]
+
+
+def _printable(file: str) -> str:
+    """A file name need not be valid UTF-8, but SQLite's text must."""
+    return file.encode(errors="replace").decode()
+
+
+def _merge_orders(old: Sequence[int], new: Sequence[int]) -> list[int]:
+    """The new order, with each page that it lacks kept after the page that it followed."""
+    named = set(new)
+    followers: dict[int | None, list[int]] = defaultdict(list)
+    leader = None
+    for page_id in old:
+        if page_id in named:
+            leader = page_id
+        else:
+            followers[leader].append(page_id)
+    return followers[None] + [page for page_id in new for page in (page_id, *followers[page_id])]
+
+
+def pages_made_by(library: Library, book_id: int, recipe: str) -> set[int]:
+    return set(library.values("SELECT id FROM pages WHERE book_id = ? AND recipe = ?", [book_id, recipe]))
+
+
+def store_page(
+    library: Library, page_id: int, size: tuple[int, int], jpeg: Jpeg, regions: Sequence[Region], recipe: str
+) -> None:
+    """Store a page's image and the regions that are no illustrations."""
+    others = [[r.kind, r.box, r.score, r.outline] for r in regions if r.kind != Kind.ILLUSTRATION]
+    library.update(
+        "pages",
+        page_id,
+        image_id=store_image(library, jpeg),
+        width=size[0],
+        height=size[1],
+        regions=json.dumps(others),
+        recipe=recipe,
+    )
+
+
+def other_regions(library: Library, page_id: int) -> list[Region]:
+    stored = json.loads(library.value("SELECT regions FROM pages WHERE id = ?", [page_id]))
+    return [
+        Region(Kind(kind), Box(*box), score, outline=tuple(map(tuple, outline)) if outline else None)
+        for kind, box, score, outline in stored
+    ]
