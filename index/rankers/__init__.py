@@ -1,0 +1,22 @@
+"""The rankers by name. Only the one in use is imported."""
+
+from pathlib import Path
+from pkgutil import resolve_name
+
+from index.ranking import Ranker
+
+# Each entry is called with the folder of the backbone, or None.
+RANKERS = {
+    "fused": "index.rankers.fused:FusedRanker",
+    "dino": "index.rankers.dino:DinoRanker",
+    "gold": "index.rankers.gold:GoldRanker",
+}
+DEFAULT_RANKER = "fused"
+FALLBACK_RANKER = "gold"  # needs no model
+
+
+def load_ranker(name: str, model_dir: Path | None = None) -> Ranker:
+    """Raises ModelUnavailableError if the ranker needs the backbone and cannot get it."""
+    if name not in RANKERS:
+        raise ValueError(f"there is no ranker {name!r}. Choose from: {', '.join(RANKERS)}.")
+    return resolve_name(RANKERS[name])(model_dir)

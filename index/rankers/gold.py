@@ -1,0 +1,29 @@
+"""Ranking by GOLD, in the form that is small enough to store."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from index.descriptors.gold import gold
+from index.images import Pixels, Vector
+from index.rankers.cosine import CosineRanker
+from index.rankers.reference import reference
+from index.ranking import Description, Evidence, Match
+from index.vectors import sketch, unit
+
+GOLD = "gold/1"  # a change to SIFT, the sketch or the reference needs a new number
+
+
+def compact_gold(image: Pixels) -> Vector:
+    """GOLD projected to 4,096 values, less what all photographs have in common."""
+    return unit(sketch(gold(image)) - reference("gold-centre"))
+
+
+class GoldRanker(CosineRanker):
+    def __init__(self, model_dir: Path | None = None) -> None:
+        super().__init__("gold", GOLD, compact_gold)
+
+    def rank(
+        self, query: Description, candidates: Sequence[Description], evidence: Sequence[Evidence]
+    ) -> list[Match]:
+        return [replace(match, gold_score=match.score) for match in super().rank(query, candidates, evidence)]
