@@ -1,0 +1,15 @@
+"""What a source is given when it is opened."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from enrich.settings import Settings
+from enrich.sources.http import Client
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    client: Client
+    cache_dir: Path | None = None
+    names: frozenset[str] = frozenset()  # of all the sources in this run

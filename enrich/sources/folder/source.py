@@ -1,0 +1,128 @@
+"""The source `folder:PATH`."""
+
+import logging
+import os
+import re
+import threading
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from enrich.errors import SourceDownError, SourceError, UnusableImageError, UsageError
+from enrich.pages import image_files
+from enrich.sources.cache import Cache
+from enrich.sources.context import Context
+from enrich.sources.folder.description import Description
+from enrich.sources.folder.embedded import read_embedded
+from enrich.sources.folder.matching import catalogued
+from enrich.sources.folder.word_index import WordIndex
+from enrich.sources.licences import is_allowed, name_from_url
+from enrich.sources.model import Candidate, Query
+from enrich.sources.replies import one_line, url_at
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Holdings:
+    candidates: list[Candidate]  # those that the licences setting keeps
+    index: WordIndex
+    paths: dict[str, Path]  # of every photograph, by URL
+
+
+class Folder:
+    """The folder is read once, when first asked; the next run notices what has changed."""
+
+    default_candidates = 500
+
+    def __init__(self, context: Context, path: str) -> None:
+        self._root = Path(os.path.expanduser(path)).resolve()  # noqa: PTH111 - it lets an unknown ~name pass
+        if not os.path.isdir(self._root):  # noqa: PTH112 - it never raises
+            raise UsageError(f"{path}: there is no such folder of photographs.")
+        self.spec = f"folder:{self._root}"
+        self._licences = context.settings.licences
+        self._cache = Cache(context.cache_dir)
+        self._lock = threading.Lock()
+        self._holdings: _Holdings | None = None
+
+    def search(self, query: Query, limit: int) -> list[Candidate]:
+        holdings = self._read()
+        return [holdings.candidates[position] for position in holdings.index.search(query)[:limit]]
+
+    def everything(self) -> list[Candidate]:
+        return list(self._read().candidates)
+
+    def download(self, candidate: Candidate) -> bytes:
+        if not (path := self._read().paths.get(candidate.url)):
+            raise UnusableImageError(f"{candidate.url}: this is no photograph in {self._root}.")
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            raise SourceError(f"{path}: it cannot be read ({error.strerror}).") from error
+
+    def check(self) -> str:
+        candidates = self._read().candidates
+        licensed = sum(bool(candidate.licence) for candidate in candidates)
+        return f"{len(candidates)} photograph{'s' * (len(candidates) != 1)}, {licensed} with a licence"
+
+    def _read(self) -> _Holdings:
+        with self._lock:
+            self._holdings = self._holdings or self._scan()
+            return self._holdings
+
+    def _scan(self) -> _Holdings:
+        revisions = self._revisions()
+        if not revisions:  # as when a network drive is not mounted, which must not pass for "no results"
+            raise SourceDownError(f"{self._root}: there is no photograph in this folder.")
+        embedded, listed = self._embedded(revisions), catalogued(self._root, list(revisions))
+        candidates, texts = [], []
+        for path, revision in revisions.items():
+            description = listed.get(path, Description()).completed_by(embedded[path])
+            candidate = _candidate(path, revision, description)
+            if is_allowed(candidate.licence, candidate.licence_url, self._licences):
+                candidates.append(candidate)
+                name = path.relative_to(self._root).with_suffix("")
+                texts.append(f"{name} {description.title} {description.keywords}")
+        if not candidates:
+            log.warning("%s: the setting licences keeps none of these photographs.", self._root)
+        return _Holdings(candidates, WordIndex(texts), {path.as_uri(): path for path in revisions})
+
+    def _revisions(self) -> dict[Path, str]:
+        revisions = {}
+        for path in image_files(self._root):
+            with suppress(FileNotFoundError):
+                status = path.stat()
+                revisions[path] = f"{status.st_size}-{status.st_mtime_ns}"
+        return revisions
+
+    def _embedded(self, revisions: dict[Path, str]) -> dict[Path, Description]:
+        """Only new and changed files are opened."""
+        known = self._cache.get(self.spec) or {}
+        keys = {path: f"{path} {revision}" for path, revision in revisions.items()}
+        current = {key: known.get(key) or asdict(read_embedded(path)) for path, key in keys.items()}
+        if current != known:
+            self._cache.put(self.spec, current)
+        return {path: Description(**current[key]) for path, key in keys.items()}
+
+
+def _candidate(path: Path, revision: str, description: Description) -> Candidate:
+    licence_url = url_at(description.licence_url) or url_at(description.licence)
+    licence = "" if url_at(description.licence) else description.licence
+    if licence.lower().startswith(("©", "(c)", "copyright")):  # a notice; the address names the terms
+        licence = name_from_url(licence_url) or licence
+    return Candidate(
+        url=path.as_uri(),
+        source="folder",
+        title=description.title or _title_from_name(path),
+        page_url=url_at(description.page_url),
+        author=description.author or None,
+        licence=licence or name_from_url(licence_url) or licence_url,
+        licence_url=licence_url,
+        revision=revision,
+    )
+
+
+def _title_from_name(path: Path) -> str:
+    """A name such as 017 or IMG_0404 says little without its folder's."""
+    is_serial = re.fullmatch(r"(img|dsc[nf]?|p)?[\d\W_]*", path.stem, re.IGNORECASE)
+    return one_line((f"{path.parent.name} {path.stem}" if is_serial else path.stem).replace("_", " "))

@@ -1,0 +1,54 @@
+"""Single addresses: the image that a curator names, and whether a link's page still exists."""
+
+from dataclasses import replace
+from http import HTTPStatus
+from pathlib import PurePosixPath
+from urllib.parse import unquote, urlsplit
+
+from enrich.errors import SourceError, UnusableImageError
+from enrich.settings import Settings
+from enrich.sources.commons import Commons
+from enrich.sources.context import Context
+from enrich.sources.guard import RefusedError, host_of, is_web_url
+from enrich.sources.http import Client
+from enrich.sources.mediawiki import API_LIMITS
+from enrich.sources.model import Candidate
+from enrich.sources.replies import one_line
+from enrich.sources.service import download_image
+from enrich.sources.throttle import Limits
+from enrich.sources.transport import Caps
+
+CURATOR_SOURCE = "curator"
+STATUS_ONLY = Caps(size=0, silence=10, duration=20)
+PAGE_LIMITS = Limits(at_once=1, quotas=API_LIMITS.quotas)  # Wikimedia's pace suits any site
+
+
+def fetch_image(url: str, settings: Settings) -> tuple[Candidate, bytes]:
+    """The image at a curator's URL. A file's page on Commons gives that file, with its credit."""
+    url = url.strip()
+    with Client(settings) as client:
+        if name := _commons_file_name(url, settings):
+            commons = Commons(Context(settings, client))
+            if not (candidate := commons.file(name)):
+                raise UnusableImageError(f"Commons has no photograph named {name!r}.")
+            return replace(candidate, source=CURATOR_SOURCE), commons.download(candidate)
+        data = download_image(client, url)
+    title = one_line(unquote(PurePosixPath(urlsplit(url).path).stem).replace("_", " "))
+    return Candidate(url, CURATOR_SOURCE, title, page_url=url), data
+
+
+def page_is_gone(url: str, client: Client) -> bool:
+    """True only for a definite 404 or 410: a server that is down or refuses us proves nothing."""
+    if not is_web_url(url):
+        return False
+    try:
+        client.get(url, STATUS_ONLY, client.throttle(f"pages of {host_of(url)}", PAGE_LIMITS))
+    except SourceError as error:
+        return isinstance(error, RefusedError) and error.status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+    return False
+
+
+def _commons_file_name(url: str, settings: Settings) -> str:
+    if not (is_web_url(url) and host_of(url) == host_of(settings.commons_url)):
+        return ""
+    return unquote(urlsplit(url).path).partition("/wiki/File:")[2]

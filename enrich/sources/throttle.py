@@ -1,0 +1,101 @@
+"""Keeps all the threads that use a service within its limits, and knows when to give it up."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from enrich.errors import SourceDownError
+
+SLOW_SECONDS = 1.0  # Wikimedia's measure of a costly call
+
+
+@dataclass(frozen=True)
+class Limits:
+    at_once: int = 2
+    quotas: tuple[tuple[int, float], ...] = ()  # at most so many requests in so many seconds
+    bytes_per_second: float = math.inf
+    pause_after_slow: float = 0
+    strikes: int = 8  # failed requests in a row after which the service is given up
+
+
+class Pace:
+    """When the next request may start. Services under one set of limits share one."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.slot = threading.Semaphore(limits.at_once)  # held by each request under way
+        self.limits = limits
+        self._lock = threading.Lock()
+        # Ends, not starts: only once it has answered is it certain that the server has counted a request.
+        self._ends: deque[float] = deque(maxlen=max((count for count, _ in limits.quotas), default=0))
+        self._paused_until = self._bandwidth_free_at = 0.0
+
+    def delay(self) -> float:
+        with self._lock:
+            moments = [self._paused_until, self._bandwidth_free_at]
+            for count, seconds in self.limits.quotas:
+                ended = count - (self.limits.at_once - 1)  # the others under way have no end yet
+                if len(self._ends) >= ended:
+                    moments.append(self._ends[-ended] + seconds)
+        return max(moments) - time.monotonic()
+
+    def count(self, started: float, size: int) -> None:
+        """Count a request that has just ended."""
+        now = time.monotonic()
+        with self._lock:
+            self._ends.append(now)
+            transfer = size / self.limits.bytes_per_second
+            self._bandwidth_free_at = max(self._bandwidth_free_at, started) + transfer
+        if now - started > SLOW_SECONDS:
+            self.pause(self.limits.pause_after_slow)
+
+    def pause(self, seconds: float) -> None:
+        with self._lock:
+            self._paused_until = max(self._paused_until, time.monotonic() + seconds)
+
+
+class Throttle:
+    """A service's pace, and whether it is still worth asking."""
+
+    def __init__(self, name: str, pace: Pace, stop: threading.Event) -> None:
+        self.name, self.pace, self._stop = name, pace, stop
+        self._lock = threading.Lock()
+        self._strikes = 0
+        self._why_down = ""
+
+    @contextmanager
+    def slot(self) -> Iterator[None]:
+        """A place among the requests under way. A service that is down does not queue for one."""
+        self.raise_if_down()
+        with self.pace.slot:
+            yield
+
+    def wait_turn(self) -> None:
+        self.raise_if_down()
+        while (delay := self.pace.delay()) > 0:
+            self._stop.wait(delay)
+            self.raise_if_down()
+
+    def raise_if_down(self) -> None:
+        if self._stop.is_set():
+            raise SourceDownError(f"{self.name}: the run was stopped.")
+        if self._why_down:
+            raise SourceDownError(self._why_down)
+
+    def succeeded(self) -> None:
+        with self._lock:
+            self._strikes = 0
+
+    def failed(self, message: str, strikes: int) -> None:
+        """Count a failure, and raise `SourceDownError` if it is one too many."""
+        with self._lock:
+            self._strikes += strikes
+            if self._strikes >= self.pace.limits.strikes:
+                raise self.give_up(message)
+
+    def give_up(self, message: str) -> SourceDownError:
+        self._why_down = message
+        return SourceDownError(message)
