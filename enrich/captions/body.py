@@ -1,0 +1,59 @@
+"""The running text of a page, told from captions by its shape: many lines of one size, flush and evenly spaced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from enrich.captions.lines import Line
+
+FEWEST_LINES = 5  # a shorter paragraph, alone on its page, may as well be a caption
+SMALLER = 0.88  # of the body's size: type under this is set apart from it
+# In letter heights.
+FLUSH = 0.6
+DEEPEST_INDENT = 4
+SHORTEST_FULL_LINE = 9
+WIDEST_PITCH = 4.2
+
+
+@dataclass(frozen=True)
+class Body:
+    lines: frozenset[Line] = frozenset()
+    size: float = 0.0  # 0 on a plate
+    measure: int = 0  # the width of its full lines
+
+    def is_smaller(self, line: Line) -> bool:
+        return line.size < SMALLER * self.size
+
+
+def find_body(lines: Sequence[Line]) -> Body:
+    """Start from stacks of three flush lines, and take in the indented and the short lines that go on from them."""
+    lines = [line for line in lines if not line.sideways]
+    if len(lines) < FEWEST_LINES:
+        return Body()
+    left, top, width, height = np.array([line.box for line in lines], float).T
+    sizes = np.array([line.size for line in lines])
+    pitch = _differences(top + height / 2)
+    shift_left, shift_right = (np.abs(_differences(edge)) / sizes for edge in (left, left + width))
+    follows = (pitch > sizes) & (pitch < WIDEST_PITCH * sizes) & (np.abs(_differences(np.log(sizes))) < 0.2)
+    long = width > SHORTEST_FULL_LINE * sizes
+    flush = follows & (shift_left < FLUSH) & long & long[:, None]
+    seeds = flush.any(axis=0) & flush.any(axis=1)
+    if not seeds.any():
+        return Body()
+    size = float(np.median(np.repeat(sizes[seeds], width[seeds].astype(int))))
+    usual_pitch = np.median(np.where(flush, pitch, np.inf).min(axis=1)[seeds])
+    goes_on = follows & (pitch < 1.25 * usual_pitch) & ((shift_left < DEEPEST_INDENT) | (shift_right < FLUSH))
+    full_size = sizes >= SMALLER * size
+    member = seeds & full_size
+    while (more := (goes_on | goes_on.T)[member].any(axis=0) & full_size & ~member).any():
+        member |= more
+    if member.sum() < FEWEST_LINES:
+        return Body()
+    members = frozenset(line for line, is_member in zip(lines, member, strict=True) if is_member)
+    return Body(members, size, int(np.percentile(width[member], 90)))
+
+
+def _differences(values: np.ndarray) -> np.ndarray:
+    """Entry i, j is value j less value i."""
+    return values - values[:, None]

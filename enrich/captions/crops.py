@@ -1,0 +1,66 @@
+"""A line of type cut out and made ready for OCR."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from enrich.captions.lines import INK_LEVEL, Line
+from enrich.geometry import turn_clockwise
+from enrich.layout.ink import components, keep_components
+from index.images import Pixels, resize
+
+BORDER = 12  # pixels of white; Tesseract misreads letters that touch the edge
+WIDEST = 6000  # pixels
+# In letter heights.
+MARGIN = 0.6  # takes in accents and stops, which are too small to have joined the line
+SPACED = 0.33  # the usual gap between letters that are set apart
+LETTER_GAP = 0.14
+WORD_GAP = 0.7
+
+
+class Rendering(NamedTuple):
+    """One way to show a line to Tesseract. Worn type that fails one way often reads in another."""
+
+    size: int = 24  # pixels, of a small letter
+    blur: float = 0.03  # in letter heights; smooths the steps of a bitonal scan
+    weight: float = 1.0  # above 1, darkens the blur so that broken strokes join
+
+
+def cut_line(grey: Pixels, line: Line, rotation: int) -> Pixels:
+    """The line upright, without the pieces of its neighbours that reach into its margin."""
+    room = line.box.grown(MARGIN * line.size + 1).clipped(grey.shape[1], grey.shape[0])
+    crop = grey[room.slices].copy()
+    numbers, marks = components(crop < INK_LEVEL)
+    x, y, width, height, _ = marks.T
+    inner = line.box.moved(-room.x, -room.y)
+    at_edge = (x == 0) | (y == 0) | (x + width == room.width) | (y + height == room.height)
+    own = (x >= inner.x) & (y >= inner.y) & (x + width <= inner.right) & (y + height <= inner.bottom)
+    foreign = cv2.dilate(keep_components(numbers, at_edge & ~own).view(np.uint8), np.ones((3, 3), np.uint8))
+    foreign[inner.slices] = 0
+    crop[foreign > 0] = 255
+    return _close_up(turn_clockwise(crop, rotation), line.size)
+
+
+def render(crop: Pixels, size: float, rendering: Rendering) -> Pixels:
+    factor = min(rendering.size / size, WIDEST / crop.shape[1])
+    scaled = resize(crop, max(1, round(crop.shape[1] * factor)), max(1, round(crop.shape[0] * factor)))
+    ink = 255 - cv2.GaussianBlur(scaled, (0, 0), rendering.blur * rendering.size).astype(np.float32)
+    ink *= rendering.weight * 255 / max(1.0, float(ink.max()))
+    return np.pad(255 - ink.clip(0, 255).astype(np.uint8), BORDER, constant_values=255)
+
+
+def _close_up(crop: Pixels, size: float) -> Pixels:
+    """Set spaced letters at their usual distance, since OCR would take each for a word."""
+    inked = np.flatnonzero((crop < INK_LEVEL).any(axis=0))
+    breaks = np.flatnonzero(np.diff(inked) > 1)
+    starts, ends = inked[breaks] + 1, inked[breaks + 1]
+    gaps = ends - starts
+    if len(gaps) < 3 or np.percentile(gaps, 40) < SPACED * size:
+        return crop
+    between_words = gaps > np.median(gaps) + max(0.35 * size, 0.5 * np.median(gaps))
+    kept = np.ones(crop.shape[1], bool)
+    for start, end, parts_words in zip(starts, ends, between_words, strict=True):
+        half = max(1, round(size * (WORD_GAP if parts_words else LETTER_GAP) / 2))
+        kept[start + half : max(0, end - half)] = False
+    return np.ascontiguousarray(crop[:, kept])
