@@ -35,3 +35,11 @@ class UnusableImageError(SourceError):
 
 class LibraryError(EnrichError):
     """The library cannot be opened or written."""
+
+
+class WorkerError(EnrichError):
+    """One task crashed or hung its worker. The other tasks go on."""
+
+
+class ClusterError(EnrichError):
+    """The cluster cannot be reached, so no task can go on."""
