@@ -36,3 +36,18 @@ class Region:
     outline: Outline | None = None  # only where the method finds more than a rectangle
     caption: Caption | None = None
     heading: str | None = None  # the nearest heading, read for an illustration with no caption
+
+
+@dataclass(frozen=True)
+class PageLayout:
+    """A page's regions, boxed in the pixels of the input as a viewer shows it."""
+
+    file: str
+    number: int  # from 1 in each file
+    width: int
+    height: int
+    regions: tuple[Region, ...]
+
+    @property
+    def illustrations(self) -> list[Region]:
+        return [region for region in self.regions if region.kind == Kind.ILLUSTRATION]

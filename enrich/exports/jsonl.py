@@ -1,0 +1,73 @@
+"""JSON Lines: a line per page from `segment`, and a line per illustration from `export`."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from enrich.exports.output import open_output
+from enrich.exports.records import book_details, illustrations_with_pages, link_fields
+from enrich.library import Library
+from enrich.library.books import Book
+from enrich.library.links import all_links
+from enrich.regions import PageLayout, Region
+
+
+def write_layouts(layouts: Iterable[PageLayout], count: int, out: Path | None) -> None:
+    _write_lines(map(_page, layouts), out)
+
+
+def write_books(library: Library, books: Sequence[Book], out: Path | None) -> None:
+    _write_lines((line for book in books for line in _illustrations(library, book)), out)
+
+
+def json_bytes(document: Any, indent: int | None = None) -> bytes:
+    """UTF-8. The stray bytes of a file name that is not UTF-8 become JSON escapes."""
+    return json.dumps(document, ensure_ascii=False, indent=indent).encode(errors="backslashreplace") + b"\n"
+
+
+def _write_lines(lines: Iterable[dict[str, Any]], out: Path | None) -> None:
+    with open_output(out) as file:
+        for line in lines:
+            file.write(json_bytes(line))
+            file.flush()
+
+
+def _page(layout: PageLayout) -> dict[str, Any]:
+    return {
+        "file": layout.file,
+        "page": layout.number,
+        "width": layout.width,
+        "height": layout.height,
+        "regions": [_region(region) for region in layout.regions],
+    }
+
+
+def _region(region: Region) -> dict[str, Any]:
+    caption = region.caption
+    return {
+        "kind": region.kind,
+        "bbox": region.box,
+        "score": round(region.score, 3),
+        "rotation": region.rotation,
+        "caption": caption
+        and {"bbox": caption.box, "text": caption.text, "credit": caption.credit, "number": caption.number},
+    }
+
+
+def _illustrations(library: Library, book: Book) -> Iterator[dict[str, Any]]:
+    for page, illustration in illustrations_with_pages(library, book):
+        yield {
+            "book": book.name,
+            "page": page.number,
+            "bbox": illustration.box,
+            "caption": illustration.caption,
+            "queries": illustration.queries,
+            "guessed": illustration.guessed,
+            "rotation": illustration.rotation,
+            "credit": illustration.credit,
+            "number": illustration.figure_number,
+            "page_label": page.label,
+            "book_details": book_details(book),
+            "links": [link_fields(link) for link in all_links(library, illustration.id)],
+        }

@@ -1,0 +1,58 @@
+"""Where an export goes: standard output, one file, or a folder of files."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path, PurePath
+from typing import BinaryIO
+
+from enrich.errors import UsageError
+from enrich.files import replacing, write_atomically
+from enrich.regions import PageLayout
+
+
+@contextmanager
+def open_output(out: Path | None) -> Iterator[BinaryIO]:
+    """Bytes, so that the encoding is the format's and not the terminal's."""
+    if out is None:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif out.is_dir():
+        raise UsageError(f"{out}: this is a folder, and this format is one file. Give --out a file name.")
+    else:
+        is_stream = out.exists() and (out.is_symlink() or not out.is_file())  # such as /dev/stdout
+        with out.open("wb") if is_stream else replacing(out) as file:
+            yield file
+
+
+def write_documents(documents: Iterable[tuple[str, bytes]], how_many: int, out: Path | None) -> None:
+    """Write named documents into the folder `out`. A single one may go to a file or to standard output."""
+    if out is not None and (out.is_dir() or out.suffix.lower() not in (".xml", ".json")):
+        out.mkdir(parents=True, exist_ok=True)
+        for name, data in documents:
+            write_atomically(out / name, data)
+    elif how_many > 1:
+        raise UsageError(f"this makes {how_many} files. Give --out a folder for them.")
+    else:
+        for _, data in documents:
+            with open_output(out) as file:
+                file.write(data)
+
+
+class PageNames:
+    """A file name for each page: the input's own, told apart where two would be alike."""
+
+    def __init__(self, suffix: str) -> None:
+        self._suffix = suffix
+        self._taken: set[str] = set()
+
+    def __call__(self, layout: PageLayout) -> str:
+        stem = re.sub(r'[<>:"\\|?*\x00-\x1f]', "_", PurePath(layout.file).stem)[:100] or "page"
+        if layout.number > 1 or PurePath(layout.file).suffix.lower() == ".pdf":
+            stem = f"{stem}-{layout.number:04}"
+        names = (stem if n == 1 else f"{stem}~{n}" for n in count(1))
+        name = next(name for name in names if name.casefold() not in self._taken)
+        self._taken.add(name.casefold())
+        return name + self._suffix

@@ -1,0 +1,79 @@
+"""A library's records in the shapes that several formats share."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from enrich.library import Library
+from enrich.library.books import Book
+from enrich.library.illustrations import Illustration, page_illustrations
+from enrich.library.links import Link, Status, reader_links
+from enrich.library.pages import StoredPage, book_pages, other_regions
+from enrich.regions import PageLayout
+
+SUGGESTIONS_PUBLISHED = 10  # a viewer lists every link, and a folder can give hundreds
+
+
+@dataclass(frozen=True)
+class PageRecord:
+    """What PAGE and ALTO say of a page. A bare layout from `segment` leaves the rest empty."""
+
+    layout: PageLayout
+    number_in_book: int = 0
+    label: str | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
+    links: Mapping[int, Sequence[Link]] = field(default_factory=dict)  # by place among the regions
+
+
+def book_details(book: Book) -> dict[str, str]:
+    names = ("title", "author", "year", "shelfmark", "rights")
+    return {name: value for name in names if (value := getattr(book, name))}
+
+
+def illustrations_with_pages(library: Library, book: Book) -> Iterator[tuple[StoredPage, Illustration]]:
+    for page in book_pages(library, book.id):
+        for illustration in page_illustrations(library, page.id):
+            yield page, illustration
+
+
+def published_links(library: Library, illustration: Illustration) -> list[Link]:
+    """What readers may see: every approved link, and the first suggestions."""
+    links = reader_links(library, illustration.id)
+    approved = sum(link.status == Status.APPROVED for link in links)
+    return links[: approved + SUGGESTIONS_PUBLISHED]
+
+
+def page_record(library: Library, book: Book, page: StoredPage) -> PageRecord:
+    illustrations = page_illustrations(library, page.id)
+    regions = (*(found.as_region() for found in illustrations), *other_regions(library, page.id))
+    return PageRecord(
+        PageLayout(page.file, page.number_in_file, page.width, page.height, regions),
+        page.number,
+        page.label,
+        book_details(book),
+        {place: published_links(library, found) for place, found in enumerate(illustrations)},
+    )
+
+
+def link_fields(link: Link) -> dict[str, str | float | None]:
+    candidate = link.candidate
+    return {
+        "url": candidate.url,
+        "title": candidate.title,
+        "author": candidate.author,
+        "licence": candidate.licence,
+        "source": candidate.source,
+        "score": round(link.score, 4),
+        "confidence": None if link.confidence is None else round(link.confidence, 4),
+        "status": link.status,
+        "page_url": candidate.page_url,
+        "licence_url": candidate.licence_url,
+        "medium": link.medium,
+        "weak": link.weak,
+    }
+
+
+def credit_line(link: Link) -> str:
+    candidate = link.candidate
+    parts = (candidate.title or "Untitled", candidate.author and f"by {candidate.author}", candidate.licence)
+    suggested = " (a machine's suggestion)" if link.status == Status.SUGGESTED else ""
+    return ", ".join(filter(None, parts)) + suggested
