@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
+from index.descriptors.matrix_log import ridged_log
 from index.descriptors.pyramid import CELLS, REGIONS
 from index.descriptors.sift import SIFT_LENGTH, dense_sift
 from index.images import Pixels, Vector, to_grey
@@ -60,9 +60,4 @@ def _flat_gaussian(moments: Moments) -> Vector:
     """The mean, then the covariance in the space that is tangent at the identity."""
     mean = moments.total / max(moments.count, 1)
     covariance = (moments.gram - np.outer(moments.total, mean)) / max(moments.count - 1, 1)
-    return np.concatenate([mean, _ridged_log(covariance).take(UPPER_TRIANGLE) * TRIANGLE_WEIGHTS])
-
-
-def _ridged_log(covariance: Vector) -> Vector:
-    values, vectors, _ = lapack.ssyevd(covariance, lower=True)  # NumPy's eigh would work in float64
-    return (vectors * np.log(np.maximum(values, 0) + RIDGE)) @ vectors.T
+    return np.concatenate([mean, ridged_log(covariance, RIDGE).take(UPPER_TRIANGLE) * TRIANGLE_WEIGHTS])

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from index.descriptors.compiled import compiled
-from index.descriptors.pyramid import STEP, Tile, tiles
+from index.descriptors.pyramid import STEP, TILE_SIDE, Tile, tiles
 from index.images import Pixels, Vector
 
 ORIENTATIONS = 8
@@ -24,39 +25,52 @@ CLIP = 0.2  # Lowe's cap on any one value, so that one strong edge does not rule
 FLAT = 1e-2  # a patch with less gradient than this holds only rounding noise, and is described by zeros
 
 TRIANGLE = (1 - np.abs(np.arange(1 - BIN_SIZE, BIN_SIZE)) / BIN_SIZE).astype(np.float32)
+TAPS = len(TRIANGLE)
 BIN_CENTRES = (np.arange(BINS) - (BINS - 1) / 2) * BIN_SIZE
 SPAN = (BINS - 1) * BIN_SIZE  # pixels from the first bin's centre to the last's
-REACH = SPAN // 2 + len(TRIANGLE) // 2  # pixels from a grid point to the last that counts for it
+REACH = SPAN // 2 + TAPS // 2  # pixels from a grid point to the last that counts for it
 _BELL = np.exp(-0.5 * (BIN_CENTRES / (BINS * BIN_SIZE / 2)) ** 2)
 WINDOW = np.outer(_BELL, _BELL).repeat(ORIENTATIONS).astype(np.float32)
 
+BIN = np.dtype([("histogram", np.float32, ORIENTATIONS)])  # copied whole, in one instruction
+Bins = NDArray[np.void]
+
 
 def dense_sift(grey: Pixels) -> Iterator[tuple[Tile, Vector]]:
-    """Each tile of the grid with its descriptors: one unit row for each point, in reading order."""
+    """Each tile of the grid with its descriptors: one unit row for each point, in reading order.
+
+    The next tile overwrites the array. Fresh memory for each would cost more than SIFT itself.
+    """
     margin = REACH + 1  # the gradient looks one pixel further
     padded = cv2.copyMakeBorder(grey, margin, margin, margin, margin, cv2.BORDER_REFLECT_101)
     smooth = cv2.GaussianBlur(padded.astype(np.float32), (0, 0), SMOOTHING)
+    room = np.empty((TILE_SIDE**2, SIFT_LENGTH), np.float32)
     for tile in tiles(*grey.shape):
         rows, columns = (slice(side[0], side[-1] + 2 * margin + 1) for side in (tile.rows, tile.columns))
         patch = smooth[rows, columns]
         gradient = cv2.cartToPolar(patch[1:-1, 2:] - patch[1:-1, :-2], patch[2:, 1:-1] - patch[:-2, 1:-1])
-        yield tile, _describe(_pooled_planes(*gradient), len(tile.rows), len(tile.columns))
+        descriptors = room[: len(tile.rows) * len(tile.columns)]
+        _describe(*gradient, descriptors.reshape(len(tile.rows), len(tile.columns), SIFT_LENGTH))
+        yield tile, descriptors
 
 
 @compiled
-def _pooled_planes(magnitude: Vector, angle: Vector) -> Vector:
-    """The orientation histogram of a bin centred on each pixel. A row holds 8 values per pixel."""
+def _describe(magnitude: Vector, angle: Vector, descriptors: Vector) -> None:
+    """Sweep down the pixels. Only the latest rows of each stage are kept, in rings that stay in the cache."""
     height, width = magnitude.shape
-    taps = len(TRIANGLE)
-    recent = np.empty((taps, width * ORIENTATIONS), np.float32)  # a ring of rows, which stays in the cache
+    planes = np.empty((TAPS, width * ORIENTATIONS), np.float32)
     down = np.empty(width * ORIENTATIONS, np.float32)
-    pooled = np.empty((height - taps + 1, (width - taps + 1) * ORIENTATIONS), np.float32)
+    pooled = np.empty((SPAN + 1, (width - TAPS + 1) * ORIENTATIONS), np.float32)
     for y in range(height):
-        _split_by_orientation(magnitude[y], angle[y], recent[y % taps])
-        if y >= taps - 1:
-            _pool_down(recent, (y + 1) % taps, down)
-            _pool_across(down, pooled[y - taps + 1])
-    return pooled
+        _split_by_orientation(magnitude[y], angle[y], planes[y % TAPS])
+        last = y - TAPS + 1  # the pooled row that this row completes
+        first = last - SPAN
+        if last >= 0:
+            _pool_down(planes, last % TAPS, down)
+            _pool_across(down, pooled[last % len(pooled)])
+        if first >= 0 and first % STEP == 0:
+            _gather(pooled.view(BIN), first, descriptors[first // STEP].view(BIN))
+            _normalise(descriptors[first // STEP])
 
 
 @compiled
@@ -76,7 +90,7 @@ def _pool_down(ring: Vector, oldest: int, out: Vector) -> None:
     weights = np.roll(TRIANGLE, oldest)
     for i in range(len(out)):
         total = np.float32(0)
-        for tap in range(len(TRIANGLE)):
+        for tap in range(TAPS):
             total += weights[tap] * ring[tap, i]
         out[i] = total
 
@@ -85,31 +99,19 @@ def _pool_down(ring: Vector, oldest: int, out: Vector) -> None:
 def _pool_across(row: Vector, out: Vector) -> None:
     for i in range(len(out)):
         total = np.float32(0)
-        for tap in range(len(TRIANGLE)):
+        for tap in range(TAPS):
             total += TRIANGLE[tap] * row[i + tap * ORIENTATIONS]
         out[i] = total
 
 
 @compiled
-def _describe(pooled: Vector, rows: int, columns: int) -> Vector:
-    descriptors = np.empty((rows * columns, SIFT_LENGTH), np.float32)
-    for row in range(rows):
-        line = descriptors[row * columns : (row + 1) * columns]
-        for bin_y in range(BINS):
-            _gather(pooled[row * STEP + bin_y * BIN_SIZE], line, bin_y)
-        _normalise(line)
-    return descriptors
-
-
-@compiled
-def _gather(pooled_row: Vector, line: Vector, bin_y: int) -> None:
-    """Copy one row of bins into each of a line of descriptors."""
-    start = np.uint64(bin_y * BINS * ORIENTATIONS)  # Numba does not check an unsigned index for wrapping
-    for point in range(len(line)):
-        for bin_x in range(BINS):
-            for o in range(ORIENTATIONS):
-                value = pooled_row[np.uint64((point * STEP + bin_x * BIN_SIZE) * ORIENTATIONS + o)]
-                line[point, start + np.uint64(bin_x * ORIENTATIONS + o)] = value
+def _gather(ring: Bins, first: int, line: Bins) -> None:
+    """Look up the bins of a line of descriptors, whose top bins are in row `first`."""
+    for bin_y in range(BINS):
+        row = ring[(first + bin_y * BIN_SIZE) % len(ring)]
+        for point in range(len(line)):
+            for bin_x in range(BINS):
+                line[point, bin_y * BINS + bin_x] = row[point * STEP + bin_x * BIN_SIZE]
 
 
 @compiled
