@@ -16,7 +16,7 @@ class Canvas:
     """The IIIF canvas that a page came from. Its units are not image pixels."""
 
     id: str
-    width: int
+    width: int  # 0 where the manifest gives no size
     height: int
     image_url: str
 
@@ -28,6 +28,12 @@ class Scan:
     file: str
     number: int
     data: bytes
+    part: str = ""  # which page or member of the file it is, for messages
+    size: tuple[int, int] | None = None  # of the input, where `data` is a reduced copy of it
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}: {self.part}" if self.part else self.file
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,113 @@
 """Image files → pixels as a viewer shows them."""
 
 import io
+import struct
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+import cv2
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import ExifTags, Image, UnidentifiedImageError
 
-from enrich.errors import InputError
-from index.images import Pixels, shrink
+from enrich.pages.faults import DAMAGED, EMPTY, UnreadableError, reading
+from enrich.pages.formats import Format, format_of
+from enrich.pages.limits import MAX_COLOUR_PIXELS, MAX_GREY_PIXELS, MAX_PHOTOGRAPH_PIXELS, check_pixels
+from enrich.pages.tiff import TiffFile
+from enrich.pages.tones import converter_for, grey_if_colourless
+from index.images import Pixels, resize
+
+Size = tuple[int, int]
+
+# Only these: some of Pillow's other decoders start outside programs.
+DECODERS = ("JPEG", "PNG", "TIFF", "JPEG2000", "WEBP", "AVIF", "GIF", "BMP", "PPM")
+DECODER_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, OverflowError, TypeError)
+ONE_BYTE_MODES = ("1", "L", "P")
+BAND_PIXELS = 8_000_000  # a huge image is converted and reduced band by band, so it is never held twice
+# By EXIF orientation: whether to mirror, and then how many quarter turns to make anticlockwise.
+ORIENTATIONS = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
+
+Image.MAX_IMAGE_PIXELS = MAX_GREY_PIXELS  # Pillow's own limit would refuse a large scan
+warnings.filterwarnings("ignore", module=r"PIL\.")  # about odd metadata, which nobody can act on
 
 
 def decode_image(data: bytes, name: str, long_side: int) -> Pixels:
+    """A photograph or an illustration, reduced (never enlarged) to `long_side`."""
+
+    def fitted(width: int, height: int) -> Size:
+        check_pixels(width, height, MAX_PHOTOGRAPH_PIXELS)
+        factor = min(1, long_side / max(width, height))
+        return max(1, round(width * factor)), max(1, round(height * factor))
+
+    with reading(name):
+        return decode_raster(data, fitted)[0]
+
+
+def decode_raster(data: bytes, wanted_size: Callable[[int, int], Size]) -> tuple[Pixels, Size]:
+    """The pixels at the size wanted, and the image's own size. Both are as a viewer shows them."""
+    with _decoding(), _open(data) as image:
+        width, height = image.size
+        check_pixels(width, height, MAX_GREY_PIXELS if image.mode in ONE_BYTE_MODES else MAX_COLOUR_PIXELS)
+        size = wanted_size(width, height)
+        image.draft(None, size)  # JPEG can skip the detail that would be thrown away
+        image.load()
+        pixels = grey_if_colourless(_reduced(image, size))
+        mirror, quarters = ORIENTATIONS.get(_orientation(image), (0, 0))
+    pixels = np.ascontiguousarray(np.rot90(np.fliplr(pixels) if mirror else pixels, quarters))
+    return pixels, (height, width) if quarters % 2 else (width, height)
+
+
+@contextmanager
+def _decoding() -> Iterator[None]:
     try:
-        image = ImageOps.exif_transpose(Image.open(io.BytesIO(data)))
-        return shrink(np.array(image.convert("L" if image.mode in ("1", "L") else "RGB")), long_side)
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
-        raise InputError(f"{name}: this is no readable image.") from error
+        yield
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
+        raise UnreadableError(
+            f"it is over the limit of {MAX_GREY_PIXELS // 10**6:,} million pixels."
+        ) from error
+    except (*DECODER_ERRORS, LookupError, struct.error, cv2.error) as error:
+        raise UnreadableError(DAMAGED) from error
+
+
+def _open(data: bytes) -> Image.Image:
+    kind = format_of(data)
+    if kind not in (Format.IMAGE, Format.TIFF):
+        raise UnreadableError(
+            "this is no image that Enrich reads. Save it as PNG or JPEG." if data else EMPTY
+        )
+    try:
+        return Image.open(io.BytesIO(data), formats=DECODERS)
+    except UnidentifiedImageError:
+        if kind is Format.TIFF:
+            return _unusual_tiff(data)
+        raise
+
+
+def _unusual_tiff(data: bytes) -> Image.Image:
+    """OpenCV reads layouts that Pillow lacks, such as grey with a second channel."""
+    check_pixels(*TiffFile(io.BytesIO(data), len(data)).first_size(), MAX_PHOTOGRAPH_PIXELS)
+    cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR)
+    if pixels is None:
+        raise UnreadableError(DAMAGED)
+    return Image.fromarray(pixels[..., ::-1])
+
+
+def _reduced(image: Image.Image, size: Size) -> Pixels:
+    convert = converter_for(image)
+    factor = max(1, min(image.width // size[0], image.height // size[1]))
+    rows = factor * max(1, BAND_PIXELS // (image.width * factor))
+    bands = (
+        convert(image.crop((0, top, image.width, min(top + rows, image.height)))).reduce(factor)
+        for top in range(0, image.height, rows)
+    )
+    pixels = np.concatenate([np.asarray(band) for band in bands])
+    return pixels if pixels.shape[1::-1] == size else resize(pixels, *size)
+
+
+def _orientation(image: Image.Image) -> int:
+    """What is left to apply after loading. A broken EXIF block is no reason to lose the page."""
+    try:
+        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    except (*DECODER_ERRORS, struct.error):
+        return 1

@@ -1,0 +1,1 @@
+"""IIIF: a Presentation 2 or 3 manifest lists the pages, and the Image API serves each."""

@@ -1,0 +1,40 @@
+"""The limits on inputs. Each lies above what libraries bring, and is checked before any decoding."""
+
+from enrich.pages.faults import UnreadableError
+
+MAX_GREY_PIXELS = 1_000_000_000  # decoded at a byte each; a 2,400 dpi quarto has 640 million
+MAX_COLOUR_PIXELS = 400_000_000  # decoded at four bytes each
+MAX_PHOTOGRAPH_PIXELS = 250_000_000  # above any camera's
+MAX_PAGES = 20_000  # in one file or manifest
+MAX_UNPACKED_BYTES = 2_000_000_000  # one encoded page, or one file in an archive: either is held whole
+MAX_ARCHIVE_BYTES = 500_000_000_000  # a whole archive, unpacked
+MAX_MANIFEST_BYTES = 100_000_000
+MAX_DOWNLOAD_BYTES = 256_000_000  # one page from a IIIF server
+
+# Larger pages are reduced to this. It leaves a quarto 350 dpi and a folio 240, which reads six-point type.
+WORKING_PIXELS = 16_000_000
+WORKING_SIDE = 16_000  # OpenCV warps and Tesseract reads nothing over 32,767
+
+
+def working_size(width: int, height: int) -> tuple[int, int]:
+    """The size at which a page is worked on."""
+    factor = min(1, (WORKING_PIXELS / (width * height)) ** 0.5, WORKING_SIDE / max(width, height))
+    return max(1, round(width * factor)), max(1, round(height * factor))
+
+
+def check_pixels(width: int, height: int, limit: int) -> None:
+    if width * height > limit:
+        raise UnreadableError(
+            f"{width:,} × {height:,} pixels is over the limit of {limit // 10**6:,} million. "
+            "Save it at a lower resolution."
+        )
+
+
+def check_page_count(count: int) -> None:
+    if count > MAX_PAGES:
+        raise UnreadableError(f"it has more pages than the limit of {MAX_PAGES:,}. Split it into volumes.")
+
+
+def check_bytes(size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
+    if size > limit:
+        raise UnreadableError(f"{size / 10**6:,.0f} MB is over the limit of {limit // 10**6:,} MB.")

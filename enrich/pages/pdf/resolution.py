@@ -1,0 +1,92 @@
+"""How many pixels a PDF page has: the scan's own if it is one, whatever paper size the file claims."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import pypdfium2 as pdfium
+from pypdfium2 import raw
+
+from enrich.pages.limits import MAX_GREY_PIXELS, check_pixels
+
+BORN_DIGITAL_SCALE = 300 / 72  # pixels for each point
+FULL_COVER = 0.9  # of the page. Text on such an image is a watermark, or OCR
+LEAST_COVER = 0.25  # a scan may have been placed on larger paper
+LEAST_PIECE = 0.02  # a smaller image is a logo, and does not set the resolution
+LEAST_SCAN_SIDE = 1000  # pixels; a coarser image under visible text is a background
+MASK_REFERENCE = re.compile(rb"/S?Mask (\d+) 0 R")
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """An image on the page."""
+
+    width: int
+    height: int
+    across: float  # the length of its rows on the page, in points
+    down: float
+    is_sideways: bool
+
+    @property
+    def scales(self) -> tuple[float, float]:
+        """Pixels for each point, along the unrotated page's width and height."""
+        scales = self.width / self.across, self.height / self.down
+        return scales[::-1] if self.is_sideways else scales
+
+
+def pixel_size(page: pdfium.PdfPage, pdf: bytes) -> tuple[int, int]:
+    width, height = page.get_size()
+    across, down = _scan_scales(page, pdf) or (BORN_DIGITAL_SCALE, BORN_DIGITAL_SCALE)
+    if not math.isclose(across, down, rel_tol=0.05):  # oblong pixels, as in a fax
+        across = down = max(across, down)
+    elif page.get_rotation() % 180:
+        across, down = down, across
+    return max(1, round(width * across)), max(1, round(height * down))
+
+
+def _scan_scales(page: pdfium.PdfPage, pdf: bytes) -> tuple[float, float] | None:
+    area = math.prod(page.get_size())
+    images, has_text_on_top = [], False
+    for item in page.get_objects():
+        if isinstance(item, pdfium.PdfImage):
+            image = _placed(item)
+            check_pixels(image.width, image.height, MAX_GREY_PIXELS)
+            if image.across * image.down > LEAST_PIECE * area and image.width and image.height:
+                images.append(image)
+                has_text_on_top &= image.across * image.down < FULL_COVER * area
+        elif item.type == raw.FPDF_PAGEOBJ_TEXT:
+            has_text_on_top |= raw.FPDFTextObj_GetTextRenderMode(item) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+    cover = sum(image.across * image.down for image in images) / area if images else 0
+    if cover < (FULL_COVER if has_text_on_top else LEAST_COVER):
+        return None
+    finest = max(images + _masks(images, pdf), key=lambda image: math.prod(image.scales))
+    is_coarse = max(finest.scales) * max(page.get_size()) < LEAST_SCAN_SIDE
+    return None if has_text_on_top and is_coarse else finest.scales
+
+
+def _placed(image: pdfium.PdfImage) -> _Placed:
+    matrix, form = image.get_matrix(), image.container
+    while form:
+        matrix, form = matrix.multiply(form.get_matrix()), form.container
+    across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+    return _Placed(*image.get_px_size(), across, down, abs(matrix.b) > abs(matrix.a))
+
+
+def _masks(images: list[_Placed], pdf: bytes) -> list[_Placed]:
+    """In a layered (MRC) scan, only the mask of the ink has the full resolution.
+
+    PDFium does not tell a mask's size, so it is read from the file, which PDFium itself wrote in plain form.
+    """
+    masks = []
+    for number in set(MASK_REFERENCE.findall(pdf)):
+        found = re.search(rb"\n%b 0 obj\s*<<(.{0,2000}?)>>\s*stream" % number, pdf, re.DOTALL)
+        sides = dict(re.findall(rb"/(Width|Height) ([1-9]\d{0,9})\b(?! 0 R)", found[1])) if found else {}
+        if len(sides) == 2:
+            width, height = int(sides[b"Width"]), int(sides[b"Height"])
+            check_pixels(width, height, MAX_GREY_PIXELS)
+            masks += [
+                _Placed(width, height, image.across, image.down, image.is_sideways)
+                for image in images
+                if math.isclose(width / height, image.across / image.down, rel_tol=0.02)
+            ]
+    return masks
