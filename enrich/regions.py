@@ -1,6 +1,6 @@
 """What layout finds on a page, and what caption reading adds to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from enrich.geometry import Box, Outline
@@ -36,6 +36,11 @@ class Region:
     outline: Outline | None = None  # only where the method finds more than a rectangle
     caption: Caption | None = None
     heading: str | None = None  # the nearest heading, read for an illustration with no caption
+
+    def scaled(self, factor: float) -> "Region":
+        outline = self.outline and tuple((round(x * factor), round(y * factor)) for x, y in self.outline)
+        caption = self.caption and replace(self.caption, box=self.caption.box.scaled(factor))
+        return replace(self, box=self.box.scaled(factor), outline=outline, caption=caption)
 
 
 @dataclass(frozen=True)

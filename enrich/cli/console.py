@@ -1,5 +1,6 @@
 """Messages and progress bars. They go to standard error, which leaves standard output to results."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
@@ -31,3 +32,11 @@ def progress_bars() -> Progress:
 def track(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
     with progress_bars() as bars:
         yield from bars.track(items, total=total, description=description)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def is_interactive() -> bool:
+    return sys.stdin.isatty() and sys.stderr.isatty()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+from enrich.captions.context import BookContext
 from enrich.errors import UsageError
 from enrich.library.database import Library, Row
 
@@ -113,8 +114,17 @@ def store_options(library: Library, book_id: int, options: Mapping[str, Any]) ->
     library.update("books", book_id, options=json.dumps(options))
 
 
-def book_vocabulary(library: Library, book_id: int) -> Any:
-    return json.loads(library.value("SELECT vocabulary FROM books WHERE id = ?", [book_id]))
+def book_context(library: Library, book_id: int, recipe: str | None = None) -> BookContext | None:
+    """What the book's survey found, unless there was none, or one by another `recipe`."""
+    row = library.rows("SELECT * FROM books WHERE id = ?", [book_id])[0]
+    if row["survey_recipe"] is None or recipe not in (None, row["survey_recipe"]):
+        return None
+    return BookContext(row["language"], row["subject"], json.loads(row["vocabulary"]))
+
+
+def store_context(library: Library, book_id: int, context: BookContext, recipe: str) -> None:
+    columns = {"language": context.language, "subject": context.subject, "survey_recipe": recipe}
+    library.update("books", book_id, vocabulary=json.dumps(context.vocabulary), **columns)
 
 
 def tally_book(library: Library, book_id: int) -> Tally:
@@ -139,3 +149,7 @@ def count_curated(library: Library, book_id: int) -> int:
         "SELECT count(*) FROM illustrations JOIN pages ON pages.id = page_id WHERE book_id = ? AND curated",
         [book_id],
     )
+
+
+def latest_ranker(library: Library) -> str | None:
+    return library.value("SELECT ranker FROM illustrations WHERE ranker NOT NULL ORDER BY id DESC LIMIT 1")

@@ -2,12 +2,12 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from enrich.errors import LibraryError, UsageError
 from enrich.library import formats
@@ -61,9 +61,19 @@ class Library:
         """The folder for all that can be made again. A backup leaves it out."""
         return self.path / "cache"
 
-    def lock(self) -> FileLock:
-        """Held by whoever adds or removes books. The system frees it when its process dies."""
-        return FileLock(self.path / "library.lock")
+    @contextmanager
+    def exclusively(self, notice: Callable[[str], None]) -> Iterator[None]:
+        """One turn at adding, removing or repairing. The system frees the lock if its holder dies."""
+        lock = FileLock(self.path / "library.lock")
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            notice(f"Another Enrich is at work in {self.path}. Waiting for it to finish.")
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
 
     def rows(self, sql: str, parameters: Parameters = ()) -> list[Row]:
         with self._explained():

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from enrich.library.database import Library, Row
 from enrich.library.images import StoredImage
-from enrich.sources.licences import licence_allowed
+from enrich.sources.licences import is_allowed
 from enrich.sources.model import Candidate
 from index.ranking import Medium
 
@@ -71,4 +71,4 @@ def settings_allow(library: Library, link: Link) -> bool:
     settings = library.settings
     if link.status == Status.SUGGESTED and not settings.show_suggestions:
         return False
-    return licence_allowed(link.candidate, settings.licences)
+    return is_allowed(link.candidate.licence, link.candidate.licence_url, settings.licences)

@@ -11,7 +11,7 @@ from enrich.jpeg import Jpeg
 from enrich.library.database import Library, Row
 from enrich.library.images import IMAGE_COLUMNS, StoredImage, store_image
 from enrich.pages.model import Canvas, PageRef
-from enrich.regions import Kind, Region
+from enrich.regions import Kind, PageLayout, Region
 
 # Pages that are not read yet have no image, and so are left out.
 SELECT_PAGES = f"SELECT pages.*, {IMAGE_COLUMNS} FROM pages JOIN images ON images.id = image_id"
@@ -109,24 +109,17 @@ def _merge_orders(old: Sequence[int], new: Sequence[int]) -> list[int]:
     return followers[None] + [page for page_id in new for page in (page_id, *followers[page_id])]
 
 
-def pages_made_by(library: Library, book_id: int, recipe: str) -> set[int]:
-    return set(library.values("SELECT id FROM pages WHERE book_id = ? AND recipe = ?", [book_id, recipe]))
+def page_recipes(library: Library, book_id: int) -> dict[int, str]:
+    """What segmented each page, for those that are done."""
+    rows = library.rows("SELECT id, recipe FROM pages WHERE book_id = ? AND recipe NOT NULL", [book_id])
+    return {row["id"]: row["recipe"] for row in rows}
 
 
-def store_page(
-    library: Library, page_id: int, size: tuple[int, int], jpeg: Jpeg, regions: Sequence[Region], recipe: str
-) -> None:
+def store_page(library: Library, page_id: int, layout: PageLayout, image: Jpeg, recipe: str) -> None:
     """Store a page's image and the regions that are no illustrations."""
-    others = [[r.kind, r.box, r.score, r.outline] for r in regions if r.kind != Kind.ILLUSTRATION]
-    library.update(
-        "pages",
-        page_id,
-        image_id=store_image(library, jpeg),
-        width=size[0],
-        height=size[1],
-        regions=json.dumps(others),
-        recipe=recipe,
-    )
+    others = [[r.kind, r.box, r.score, r.outline] for r in layout.regions if r.kind != Kind.ILLUSTRATION]
+    columns = {"width": layout.width, "height": layout.height, "regions": json.dumps(others)}
+    library.update("pages", page_id, image_id=store_image(library, image), recipe=recipe, **columns)
 
 
 def other_regions(library: Library, page_id: int) -> list[Region]:

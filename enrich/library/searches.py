@@ -77,13 +77,13 @@ def store_search(
             )
 
 
-def store_link(library: Library, illustration_id: int, find: Find, spec: str | None) -> None:
-    """Link an image, unless another source has already. `spec` is None for a curator's own link."""
-    library.execute(
+def store_link(library: Library, illustration_id: int, find: Find, spec: str | None) -> int | None:
+    """The link's id, unless another source has linked the image already. A curator's link has no `spec`."""
+    return library.value(
         """INSERT INTO links (illustration_id, image_id, candidate_id, spec, source_rank, title_match)
            VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET candidate_id = excluded.candidate_id,
                source_rank = excluded.source_rank, title_match = excluded.title_match, spec = excluded.spec
-           WHERE spec = excluded.spec OR excluded.spec IS NULL""",
+           WHERE spec = excluded.spec OR excluded.spec IS NULL RETURNING id""",
         [
             illustration_id,
             find.image_id,

@@ -32,6 +32,7 @@ CREATE TABLE books (
     subject TEXT NOT NULL DEFAULT '',
     language TEXT,  -- NULL until the book is surveyed
     vocabulary TEXT NOT NULL DEFAULT '[]',  -- JSON
+    survey_recipe TEXT,  -- a digest of what the three columns above were worked out from
     options TEXT NOT NULL DEFAULT '{}',  -- JSON: how it was last added, for searching again
     added_at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ', 'now'))
 );

@@ -1,0 +1,103 @@
+"""`enrich add`: the main job."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from enrich.cli.console import counted, is_interactive, say
+from enrich.cli.observer import watching
+from enrich.cli.options import jobs_option, language_option, library_option, method_option, weights_option
+from enrich.library import Library
+from enrich.library.books import Book, tally_book
+from enrich.parallel import use_one_thread
+from enrich.pipeline import AddOptions, Summary, add_book
+from enrich.settings import load_settings, save_setting
+from enrich.sources import needs_contact
+from index.rankers import DEFAULT_RANKER, RANKERS
+
+
+@click.command()
+@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
+@library_option
+@click.option("--title", metavar="TEXT", help="The book's title. Its subject is added to every search.")
+@click.option(
+    "--subject", metavar="TEXT", help="What the book is about, in place of what its title suggests."
+)
+@language_option
+@click.option(
+    "--source",
+    "sources",
+    multiple=True,
+    metavar="SPEC",
+    help="commons, wikidata, openverse, europeana, searxng:URL or folder:PATH; may be repeated.  "
+    "[default: commons and wikidata]",
+)
+@click.option(
+    "--candidates",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="For each illustration and source.  [default: 50, and 500 from a folder]",
+)
+@method_option
+@weights_option
+@click.option(
+    "--ranker",
+    type=click.Choice(list(RANKERS)),
+    default=DEFAULT_RANKER,
+    show_default=True,
+    help="How to order the candidates.",
+)
+@jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@click.option("--draft", is_flag=True, help="Keep the book from readers until a curator publishes it.")
+def add(inputs: tuple[str, ...], library: Path, **options: Any) -> None:
+    """Find a book's illustrations and link them to photographs of today.
+
+    The INPUTs are one book: image files, folders, PDFs, ZIP or CBZ archives, or a IIIF manifest.
+    Running the command again finishes what is missing and repeats nothing.
+    """
+    _ask_for_contact(library, options["sources"])
+    summary = add_and_summarise(library, inputs, AddOptions(**options))
+    if summary.book:
+        say(f"See it with: {serve_command(library)}")
+    if summary.problems or not summary.book:
+        raise click.exceptions.Exit(1)
+
+
+def add_and_summarise(folder: Path, inputs: Sequence[str], options: AddOptions) -> Summary:
+    use_one_thread()
+    with Library(folder, create=True) as library:
+        with watching() as observer:
+            summary = add_book(library, inputs, options, observer)
+        say(
+            _describe(library, summary.book)
+            if summary.book
+            else "No page could be read, so no book was added."
+        )
+    if summary.book and summary.problems:
+        say(
+            f"{counted(len(summary.problems), 'problem')}, named above. Once mended, run the same command again."
+        )
+    return summary
+
+
+def serve_command(library: Path) -> str:
+    return "enrich serve" + ("" if library == Path("library") else f" --library {shlex.quote(str(library))}")
+
+
+def _describe(library: Library, book: Book) -> str:
+    tally = tally_book(library, book.id)
+    return (
+        f"{book.title} ({book.name}{'' if book.published else ', a draft'}): {counted(tally.pages, 'page')}, "
+        f"{counted(tally.illustrations, 'illustration')}, {tally.captions:,} with a caption, "
+        f"{tally.matched:,} with a good match among {counted(tally.links, 'link')}."
+    )
+
+
+def _ask_for_contact(library: Path, sources: Sequence[str]) -> None:
+    if is_interactive() and needs_contact(sources, load_settings(library)):
+        say("Wikimedia asks who is calling. Your answer goes with each request, and is saved in the library.")
+        save_setting(library, "contact", click.prompt("Your e-mail or web address", err=True).strip())

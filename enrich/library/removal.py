@@ -1,0 +1,36 @@
+"""Taking a book out, and with it the images that nothing else uses."""
+
+from enrich.library.database import Library
+from enrich.library.images import image_path
+from enrich.library.likeness import discard_indexes
+
+
+def remove_book(library: Library, book_id: int) -> None:
+    """The caller holds the library's lock. The curators' log stays."""
+    with library.transaction():
+        hashes = library.values(
+            """WITH own_pages AS (SELECT * FROM pages WHERE book_id = ?),
+                    own AS (SELECT * FROM illustrations WHERE page_id IN (SELECT id FROM own_pages))
+               SELECT hash FROM images WHERE id IN (
+                   SELECT image_id FROM own_pages UNION SELECT image_id FROM own
+                   UNION SELECT image_id FROM links WHERE illustration_id IN (SELECT id FROM own))""",
+            [book_id],
+        )
+        library.execute("DELETE FROM books WHERE id = ?", [book_id])
+        unused = [image_hash for image_hash in hashes if _forget_if_unused(library, image_hash)]
+        library.execute("DELETE FROM candidates WHERE id NOT IN (SELECT candidate_id FROM links)")
+    for image_hash in unused:  # only now, so that a crash leaves no row without its file
+        image_path(library, image_hash).unlink(missing_ok=True)
+    if unused:
+        discard_indexes(library)
+
+
+def _forget_if_unused(library: Library, image_hash: str) -> bool:
+    forgotten = library.value(
+        """DELETE FROM images WHERE hash = ?
+           AND NOT EXISTS (SELECT 1 FROM pages WHERE image_id = images.id)
+           AND NOT EXISTS (SELECT 1 FROM illustrations WHERE image_id = images.id)
+           AND NOT EXISTS (SELECT 1 FROM links WHERE image_id = images.id) RETURNING id""",
+        [image_hash],
+    )
+    return forgotten is not None

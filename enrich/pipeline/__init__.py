@@ -1,0 +1,23 @@
+"""Joins the steps, and is alone in writing their results to a library.
+
+read → segment → caption → query → fetch → describe → rank → store
+
+One process coordinates, with asyncio: workers compute, threads wait on sources, and it stores.
+"""
+
+from enrich.pipeline.adding import add_book
+from enrich.pipeline.curating import crop_illustration, library_ranker, link_image, rerank, search_again
+from enrich.pipeline.options import AddOptions
+from enrich.pipeline.report import Observer, Summary
+
+__all__ = [
+    "AddOptions",
+    "Observer",
+    "Summary",
+    "add_book",
+    "crop_illustration",
+    "library_ranker",
+    "link_image",
+    "rerank",
+    "search_again",
+]

@@ -1,0 +1,87 @@
+"""The small jobs that follow from what a curator does. They run in the caller's process."""
+
+import asyncio
+from contextlib import suppress
+
+from enrich import steps
+from enrich.captions import BookContext, title_match
+from enrich.choices import choose_ranker
+from enrich.errors import UsageError
+from enrich.geometry import Box, turn_clockwise
+from enrich.jpeg import PICTURE_SIDE, decode_jpeg, encode_jpeg
+from enrich.library import Library, books
+from enrich.library.illustrations import Illustration, find_illustration
+from enrich.library.images import read_image, store_description, store_image
+from enrich.library.pages import StoredPage
+from enrich.library.searches import Find, store_link
+from enrich.pipeline.describing import Describer
+from enrich.pipeline.fetching import open_fetchers
+from enrich.pipeline.linking import Linker
+from enrich.pipeline.ranking import rank_links
+from enrich.pipeline.report import Report, Summary
+from enrich.sources.model import Candidate
+from enrich.workers import InlineWorkers
+from index.rankers import DEFAULT_RANKER, load_ranker
+from index.ranking import ModelUnavailableError, Ranker
+
+
+def library_ranker(library: Library) -> Ranker:
+    """The ranker of the newest illustration, whose vectors the library's index holds."""
+    return choose_ranker(books.latest_ranker(library) or DEFAULT_RANKER, library.settings, Report().notice)
+
+
+def rerank(library: Library, illustration_id: int) -> None:
+    """Let a verdict move the other links. Without the illustration's ranker they stay as they are."""
+    illustration = find_illustration(library, illustration_id)
+    if illustration and illustration.ranker:
+        with suppress(ModelUnavailableError):
+            rank_links(
+                library, illustration_id, load_ranker(illustration.ranker, library.settings.model_path)
+            )
+
+
+def search_again(library: Library, illustration_id: int) -> Summary:
+    """Follow a changed box, caption or query through, with the sources that the book was added with."""
+    illustration, report = _require(library, illustration_id), Report()
+    options = books.book_options(library, illustration.book_id)
+    context = books.book_context(library, illustration.book_id) or BookContext()
+    describer = Describer(library, _ranker_of(library, illustration), InlineWorkers(), report)
+    with open_fetchers(library, options["sources"], options["candidates"]) as fetchers:
+        asyncio.run(Linker(describer, fetchers, context, report).link(illustration_id))
+    return Summary(books.book_by_id(library, illustration.book_id), tuple(report.problems))
+
+
+def crop_illustration(library: Library, page: StoredPage, box: Box, rotation: int) -> int:
+    """Store the upright crop of a box that a curator drew, and return its image's id."""
+    pixels = decode_jpeg(read_image(library, page.image.id))
+    crop = pixels[box.scaled(page.image.width / page.width).slices]
+    if not crop.size:
+        raise UsageError("The box is empty, or lies outside the page.")
+    return store_image(library, encode_jpeg(turn_clockwise(crop, rotation), PICTURE_SIDE))
+
+
+def link_image(library: Library, illustration_id: int, candidate: Candidate, data: bytes) -> int:
+    """Link a curator's own image, and return the link's id."""
+    illustration = _require(library, illustration_id)
+    ranker = _ranker_of(library, illustration)
+    jpeg, description = steps.prepare_photograph(data, candidate.title or candidate.url, ranker)
+    with library.transaction():
+        image_id = store_image(library, jpeg)
+        store_description(library, image_id, description)
+        find = Find(candidate, image_id, title_match=title_match(illustration.caption or "", candidate.title))
+        link_id = store_link(library, illustration_id, find, spec=None)
+        if illustration.ranker in (None, ranker.name):
+            rank_links(library, illustration_id, ranker)
+    assert link_id  # a curator's link is always written
+    return link_id
+
+
+def _require(library: Library, illustration_id: int) -> Illustration:
+    if not (illustration := find_illustration(library, illustration_id)):
+        raise UsageError("This illustration has been deleted.")
+    return illustration
+
+
+def _ranker_of(library: Library, illustration: Illustration) -> Ranker:
+    name = illustration.ranker or books.book_options(library, illustration.book_id)["ranker"]
+    return choose_ranker(name, library.settings, Report().notice)

@@ -1,0 +1,119 @@
+"""Each image is downloaded and described once, however many illustrations ask for it."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from enrich import steps
+from enrich.errors import InputError, SourceError, UnusableImageError, WorkerError
+from enrich.library import Library
+from enrich.library.images import read_image, store_description, store_image, undescribed
+from enrich.library.searches import Address, address, known_downloads, store_download
+from enrich.pipeline.concurrency import for_each
+from enrich.pipeline.fetching import DOWNLOAD_THREADS, Fetcher
+from enrich.pipeline.report import PHOTOGRAPHS, Report
+from enrich.sources.model import Candidate
+from enrich.workers import Workers
+from index.ranking import Ranker
+
+SUSPECT_FAILURES = 5  # so many unusable images and no good one: the fault is likelier the network's
+
+
+@dataclass(frozen=True)
+class Harvest:
+    image_ids: dict[Address, int]
+    whole: bool  # false if an image failed that another try may bring
+
+
+class Describer:
+    def __init__(self, library: Library, ranker: Ranker, workers: Workers, report: Report) -> None:
+        self.library, self.ranker, self._workers, self._report = library, ranker, workers, report
+        self._fetching: dict[Address, asyncio.Task[int | Exception]] = {}
+        self._describing: dict[int, asyncio.Task[None]] = {}
+
+    async def fetch(self, fetcher: Fetcher, candidates: Sequence[Candidate]) -> Harvest:
+        """Store and describe the candidates' images."""
+        known = known_downloads(self.library, candidates)
+        image_ids = {at: image_id for at, image_id in known.items() if image_id}
+        failures: dict[Candidate, Exception] = {}
+
+        async def collect(candidate: Candidate) -> None:
+            outcome = await self._fetch_once(fetcher, candidate)
+            self._report.advance(PHOTOGRAPHS)
+            if isinstance(outcome, Exception):
+                failures[candidate] = outcome
+            else:
+                image_ids[address(candidate)] = outcome
+
+        missing = [candidate for candidate in candidates if address(candidate) not in known]
+        self._report.expect(PHOTOGRAPHS, len(missing))
+        await for_each(missing, collect, DOWNLOAD_THREADS + self._workers.capacity)
+        return Harvest(image_ids, self._settle(fetcher, failures, any_good=bool(image_ids)))
+
+    async def describe(self, image_ids: Iterable[int]) -> None:
+        """Describe the stored images that this ranker has not."""
+        missing = undescribed(self.library, image_ids, self.ranker.descriptors)
+        await for_each(missing, self._describe_once, self._workers.capacity)
+
+    async def _fetch_once(self, fetcher: Fetcher, candidate: Candidate) -> int | Exception:
+        """A failure is remembered for the run; a success is in the library."""
+        at = address(candidate)
+        if at not in self._fetching:
+            if image_id := known_downloads(self.library, [candidate]).get(at):
+                return image_id
+            self._fetching[at] = asyncio.create_task(self._fetch(fetcher, candidate))
+        outcome = await self._fetching[at]
+        if not isinstance(outcome, Exception):
+            self._fetching.pop(at, None)
+        return outcome
+
+    async def _fetch(self, fetcher: Fetcher, candidate: Candidate) -> int | Exception:
+        name = _name(candidate)
+        try:
+            data = await fetcher.download(candidate)
+            jpeg, description = await self._workers.run(steps.prepare_photograph, data, name, self.ranker)
+        except (InputError, SourceError) as error:
+            return type(error)(*error.args)  # without its traceback, which holds the image
+        except WorkerError as error:
+            return WorkerError(f"{name}: {error}; skipped.")
+        with self.library.transaction():
+            image_id = store_image(self.library, jpeg)
+            store_description(self.library, image_id, description)
+            store_download(self.library, candidate, image_id)
+        return image_id
+
+    def _settle(self, fetcher: Fetcher, failures: dict[Candidate, Exception], *, any_good: bool) -> bool:
+        """Give up for good on unusable images, report the other failures, and say if there were none."""
+        unusable = [c for c, error in failures.items() if isinstance(error, InputError | UnusableImageError)]
+        if len(unusable) >= SUSPECT_FAILURES and not any_good:
+            self._report.problem(
+                f"{fetcher.source.spec}: none of the images it found could be fetched and read."
+            )
+            return False
+        for candidate, error in failures.items():
+            if candidate in unusable:
+                store_download(self.library, candidate, None)
+            # The web is full of dead links, but a bad file in one's own folder is worth a line.
+            if candidate not in unusable or candidate.source == "folder":
+                self._report.problem(error)
+        return len(unusable) == len(failures)
+
+    async def _describe_once(self, image_id: int) -> None:
+        if image_id not in self._describing:
+            if not undescribed(self.library, [image_id], self.ranker.descriptors):
+                return
+            self._describing[image_id] = asyncio.create_task(self._describe(image_id))
+        await self._describing[image_id]
+        self._describing.pop(image_id, None)
+
+    async def _describe(self, image_id: int) -> None:
+        data = read_image(self.library, image_id)
+        description = await self._workers.run(steps.describe_stored, data, self.ranker)
+        store_description(self.library, image_id, description)
+
+
+def _name(candidate: Candidate) -> str:
+    url = urlsplit(candidate.url)
+    return url2pathname(url.path) if url.scheme == "file" else candidate.url

@@ -1,0 +1,62 @@
+"""Talking to a source without holding up the run."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from enrich.library import Library
+from enrich.library.searches import Address, address
+from enrich.sources import open_sources
+from enrich.sources.model import Candidate, Query, Source
+
+R = TypeVar("R")
+
+# The source's client keeps to its limits; these threads only do the waiting.
+SEARCH_THREADS = 2
+DOWNLOAD_THREADS = 6
+
+
+class Fetcher:
+    """A source with threads of its own, so that a slow one starves no other, nor searches downloads."""
+
+    def __init__(self, source: Source, limit: int | None) -> None:
+        self.source = source
+        self.limit = limit or source.default_candidates
+        self._searches = ThreadPoolExecutor(SEARCH_THREADS)
+        self._downloads = ThreadPoolExecutor(DOWNLOAD_THREADS)
+
+    async def search(self, queries: Sequence[Query]) -> list[Candidate]:
+        """Ask from the most exact query to the loosest, until there are enough candidates."""
+        found: dict[Address, Candidate] = {}
+        for query in queries:
+            for candidate in await self.call(self.source.search, query, self.limit):
+                found.setdefault(address(candidate), candidate)
+            if len(found) >= self.limit:
+                break
+        return list(found.values())[: self.limit]
+
+    async def download(self, candidate: Candidate) -> bytes:
+        return await asyncio.wrap_future(self._downloads.submit(self.source.download, candidate))
+
+    async def call(self, function: Callable[..., R], *arguments: Any) -> R:
+        return await asyncio.wrap_future(self._searches.submit(function, *arguments))
+
+    def close(self) -> None:
+        self._searches.shutdown(wait=False, cancel_futures=True)
+        self._downloads.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def open_fetchers(library: Library, specs: Sequence[str], limit: int | None) -> Iterator[list[Fetcher]]:
+    stop = threading.Event()
+    sources = open_sources(specs, library.settings, library.cache_path / "sources", stop)
+    fetchers = [Fetcher(source, limit) for source in sources]
+    try:
+        yield fetchers
+    finally:
+        stop.set()
+        for fetcher in fetchers:
+            fetcher.close()

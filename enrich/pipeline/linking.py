@@ -1,0 +1,144 @@
+"""From an illustration to its ranked links: query, search, fetch, describe, rank, store."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+from enrich.captions import BookContext, make_queries, title_match
+from enrich.captions.languages import describe as describe_language
+from enrich.errors import SourceError, WorkerError
+from enrich.library.illustrations import Illustration, find_illustration, store_queries
+from enrich.library.images import undescribed
+from enrich.library.searches import Find, address, contenders, finished_searches, store_search
+from enrich.pipeline.collection import Holdings
+from enrich.pipeline.concurrency import together
+from enrich.pipeline.describing import Describer
+from enrich.pipeline.fetching import Fetcher
+from enrich.pipeline.options import recipe
+from enrich.pipeline.ranking import rank_links
+from enrich.pipeline.report import Report
+from enrich.sources.model import Collection, Query
+
+
+@dataclass(frozen=True)
+class _Search:
+    spec: str
+    finds: list[Find]
+    recipe: str | None  # None if a part of it failed, so that it is made again
+
+
+class Linker:
+    def __init__(
+        self,
+        describer: Describer,
+        fetchers: Sequence[Fetcher],
+        context: BookContext,
+        report: Report,
+        *,
+        replace_rankings: bool = True,
+    ) -> None:
+        """A ranker that only stands in for a better one should not `replace_rankings`."""
+        self._library, self._ranker = describer.library, describer.ranker
+        self._describer, self._fetchers, self._context, self._report = describer, fetchers, context, report
+        self._replace_rankings = replace_rankings
+        self._listings: dict[str, asyncio.Task[Holdings]] = {}
+
+    async def link(self, illustration_id: int) -> None:
+        """Do what is missing for one illustration, and commit it all at once."""
+        if not (illustration := find_illustration(self._library, illustration_id)):
+            return
+        try:
+            await self._link(illustration)
+        except WorkerError as error:
+            self._report.problem(f"page {illustration.page_number}: an illustration was not linked: {error}.")
+
+    async def _link(self, illustration: Illustration) -> None:
+        queries = self._queries(illustration)
+        outcomes = await together(self._search(illustration, queries, fetcher) for fetcher in self._fetchers)
+        searches = [search for search in outcomes if search]
+        image_ids = [
+            illustration.image.id,
+            *(link.image_id for link in contenders(self._library, illustration.id)),
+            *(find.image_id for search in searches for find in search.finds),
+        ]
+        if not searches and not self._ranking_is_due(illustration, image_ids):
+            return
+        await self._describer.describe(image_ids)
+        with self._library.transaction():
+            if find_illustration(self._library, illustration.id):  # a curator may have deleted it meanwhile
+                for search in searches:
+                    store_search(self._library, illustration.id, search.spec, search.finds, search.recipe)
+                rank_links(self._library, illustration.id, self._ranker)
+
+    def _queries(self, illustration: Illustration) -> Sequence[Query]:
+        context = self._context
+        if illustration.queries_curated:
+            language = describe_language(context.language).iso
+            return [Query(text, language, context.subject) for text in illustration.queries]
+        queries = make_queries(illustration.caption, illustration.heading, context)
+        texts, guessed = tuple(query.text for query in queries), any(query.guess for query in queries)
+        if (texts, guessed) != (illustration.queries, illustration.guessed):
+            store_queries(self._library, illustration.id, texts, guessed=guessed)
+        return queries
+
+    def _ranking_is_due(self, illustration: Illustration, image_ids: Sequence[int]) -> bool:
+        if illustration.ranker != self._ranker.name:
+            return self._replace_rankings or illustration.ranker is None
+        return bool(undescribed(self._library, image_ids, self._ranker.descriptors))
+
+    async def _search(
+        self, illustration: Illustration, queries: Sequence[Query], fetcher: Fetcher
+    ) -> _Search | None:
+        """None if this very search was made before, or if the source fails."""
+        try:
+            holdings = await self._holdings(fetcher)
+            asked = (fetcher.limit, self._library.settings.licences, *map(astuple, queries))
+            wanted = recipe(
+                asked, illustration.caption, illustration.image.hash, holdings and holdings.recipe
+            )
+            if finished_searches(self._library, illustration.id).get(fetcher.source.spec) == wanted:
+                return None
+            finds, whole = await self._find(illustration, queries, fetcher, holdings)
+        except SourceError as error:
+            self._report.problem(error)
+            return None
+        return _Search(fetcher.source.spec, finds, wanted if whole else None)
+
+    async def _find(
+        self,
+        illustration: Illustration,
+        queries: Sequence[Query],
+        fetcher: Fetcher,
+        holdings: Holdings | None,
+    ) -> tuple[list[Find], bool]:
+        by_words = await fetcher.search(queries)
+        candidates, whole = by_words, True
+        if holdings and len(by_words) < fetcher.limit:
+            await self._describer.describe([illustration.image.id])
+            alike, whole = await holdings.nearest(illustration.image.id, fetcher.limit)
+            candidates = list(dict.fromkeys(by_words + alike))[: fetcher.limit]
+        harvest = await self._describer.fetch(fetcher, candidates)
+        caption = illustration.caption or ""
+        finds = [
+            Find(
+                candidate,
+                image_id,
+                rank if rank < len(by_words) else None,
+                title_match(caption, candidate.title),
+            )
+            for rank, candidate in enumerate(candidates)
+            if (image_id := harvest.image_ids.get(address(candidate)))
+        ]
+        return finds, whole and harvest.whole
+
+    async def _holdings(self, fetcher: Fetcher) -> Holdings | None:
+        source = fetcher.source
+        if not isinstance(source, Collection):
+            return None
+
+        async def take_stock() -> Holdings:
+            return Holdings(await fetcher.call(source.everything), fetcher, self._describer)
+
+        if source.spec not in self._listings:
+            self._listings[source.spec] = asyncio.create_task(take_stock())
+        return await self._listings[source.spec]

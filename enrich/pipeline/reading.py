@@ -1,0 +1,85 @@
+"""Taking pages to workers: first a sample, to get to know the book, and then each in turn."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from enrich import steps
+from enrich.captions import (
+    SAMPLE_PAGES,
+    BookContext,
+    installed_languages,
+    resolve_language,
+    survey_book,
+)
+from enrich.errors import InputError, OcrError, SourceError, WorkerError
+from enrich.layout.method import Method, StudiesBook
+from enrich.pages.model import PageRef
+from enrich.pipeline.concurrency import together
+from enrich.pipeline.report import Report
+from enrich.workers import Workers
+
+R = TypeVar("R")
+
+PAGE_FAILURES = (InputError, OcrError, SourceError, WorkerError)
+STUDY_PAGES = 12
+
+
+def can_read_captions(language: str | None, report: Report) -> bool:
+    """Without Tesseract or the language, the run goes on and leaves the captions for later."""
+    try:
+        resolve_language(language) if language else installed_languages()
+    except OcrError as error:
+        report.problem(f"{error} (Going on without captions; the same command reads them later.)")
+        return False
+    return True
+
+
+@dataclass(frozen=True)
+class PageReader:
+    pages: Sequence[PageRef]
+    workers: Workers
+    report: Report
+
+    async def survey(self, title: str | None, subject: str | None, language: str | None) -> BookContext:
+        language = language and resolve_language(language)
+        samples = await self._sample(SAMPLE_PAGES, steps.sample_words, language)
+        context = survey_book(samples, title, subject, language)
+        if context.notice:
+            self.report.notice(context.notice)
+        return context
+
+    async def choose_language(self, given: str | None) -> str:
+        return resolve_language(given) if given else (await self.survey(None, None, None)).language
+
+    async def study(self, method: Method) -> Method:
+        if isinstance(method, StudiesBook) and (
+            sample := await self._sample(STUDY_PAGES, steps.sample_pixels)
+        ):
+            return await self.workers.run(steps.study_book, method, sample)
+        return method
+
+    async def read(self, ref: PageRef, step: Callable[..., R]) -> R | None:
+        """None, and one line for the user, if the page fails."""
+        try:
+            return await self._run(ref, step)
+        except PAGE_FAILURES as error:
+            self.report.skipped_page(ref, error)
+            return None
+
+    async def _run(self, ref: PageRef, step: Callable[..., R], *arguments: Any) -> R:
+        return await self.workers.run(step, await asyncio.to_thread(ref.load), *arguments)
+
+    async def _sample(self, count: int, step: Callable[..., list[R]], *arguments: Any) -> list[R]:
+        """From pages spread evenly through the book. A bad one is reported later, when its turn comes."""
+
+        async def take(place: int) -> list[R]:
+            with suppress(*PAGE_FAILURES):
+                return await self._run(self.pages[place], step, *arguments)
+            return []
+
+        count = min(count, len(self.pages))
+        places = ((2 * part + 1) * len(self.pages) // (2 * count) for part in range(count))
+        return [item for items in await together(map(take, places)) for item in items]

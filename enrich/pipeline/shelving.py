@@ -1,0 +1,62 @@
+"""Which book some inputs are: one that the library knows, or a new one."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from enrich.library import Library, books
+from enrich.library.books import Book
+from enrich.pages.model import Contents
+from enrich.pipeline.options import AddOptions, recipe
+from enrich.sources.guard import is_web_url
+
+LONGEST_NAME = 60
+INHERITED = ("title", "subject", "language")  # adding a book again does not forget these
+
+
+def shelve(
+    library: Library, inputs: Sequence[str], contents: Contents, options: AddOptions
+) -> tuple[Book, AddOptions]:
+    """The book, and the options completed by what is known of it."""
+    origin = recipe(*(given if is_web_url(given) else str(Path(given).resolve()) for given in inputs))
+    called = options.name or _input_name(inputs, options.title or contents.title)
+    title = options.title or contents.title or called
+    with library.transaction():
+        book = (
+            books.recognise_book(library, origin, title, {page.key for page in contents.pages})
+            or (books.book_from_origin(library, origin, options.title) if options.title else None)
+            or books.create_book(library, slug(called), origin, title, published=not options.draft)
+        )
+        earlier = books.book_options(library, book.id)
+        options = replace(
+            options, **{key: earlier.get(key) for key in INHERITED if getattr(options, key) is None}
+        )
+        options = replace(options, title=options.title or contents.title)
+        details = {"title": options.title, "author": contents.author, "rights": contents.rights}
+        books.update_book(
+            library, book.id, origin=origin, published=False if options.draft else None, **details
+        )
+        remembered = (*INHERITED, "sources", "candidates", "ranker")
+        books.store_options(library, book.id, {key: getattr(options, key) for key in remembered})
+    return books.book_by_id(library, book.id), options
+
+
+def slug(text: str) -> str:
+    """Lower-case words and hyphens, with no accents: safe in a URL, a file name and a shell."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return "-".join(re.findall(r"[^\W_]+", plain))[:LONGEST_NAME].strip("-") or "book"
+
+
+def _input_name(inputs: Sequence[str], title: str | None) -> str:
+    """A lone file or folder names its book. A manifest's name says nothing, nor does the first of many."""
+    first = Path(os.path.abspath(inputs[0]))  # noqa: PTH100 - `resolve` would name it after a link's target
+    if is_web_url(inputs[0]):
+        return title or "book"
+    if len(inputs) > 1 or first.suffix.lower() == ".json":
+        name = title or first.parent.name
+    else:
+        name = first.name if first.is_dir() else first.stem
+    return name.encode(errors="replace").decode() or "book"
