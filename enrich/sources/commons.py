@@ -8,9 +8,10 @@ from enrich.errors import SourceError
 from enrich.sources.context import Context
 from enrich.sources.guard import RefusedError
 from enrich.sources.http import WIKIMEDIA_MEDIA, Document, Parameters
-from enrich.sources.mediawiki import MediaWiki
+from enrich.sources.licences import name_from_url
+from enrich.sources.mediawiki import MediaWiki, pages_of
 from enrich.sources.model import Candidate, Query
-from enrich.sources.replies import at, html_at, list_at, number_at, text_at, url_at
+from enrich.sources.replies import at, html_at, number_at, text_at, url_at
 from enrich.sources.service import TRIAL_WORD, WebSource, download_image, page_budget
 from enrich.sources.words import search_text
 
@@ -88,10 +89,8 @@ def _batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
     """Until a batch is complete, the same pages come again with other parts."""
     batch: dict[str, Document] = {}
     for document in documents:
-        pages = at(document, "query", "pages")
-        for page in pages.values() if isinstance(pages, dict) else list_at(pages):
-            if isinstance(page, dict):
-                batch.setdefault(str(page.get("pageid") or page.get("title")), {}).update(page)
+        for page in pages_of(document):
+            batch.setdefault(str(page.get("pageid") or page.get("title")), {}).update(page)
         if "batchcomplete" in document:
             yield list(batch.values())
             batch = {}
@@ -103,14 +102,15 @@ def _candidate(page: Document, source: str) -> Candidate | None:
     url = url_at(info, "thumburl") or url_at(info, "url")
     if not url or at(info, "mime") not in (None, *BITMAP_TYPES):
         return None
+    licence_url = url_at(info, "extmetadata", "LicenseUrl", "value")
     return Candidate(
         url=url,
         source=source,
         title=_title(page),
         page_url=url_at(info, "descriptionurl"),
         author=_first_of(info, "Attribution", "Artist", "Credit"),  # the first is the credit asked for
-        licence=_first_of(info, "LicenseShortName", "UsageTerms"),
-        licence_url=url_at(info, "extmetadata", "LicenseUrl", "value"),
+        licence=_first_of(info, "LicenseShortName", "UsageTerms") or name_from_url(licence_url),
+        licence_url=licence_url,
         revision=text_at(info, "sha1"),
     )
 

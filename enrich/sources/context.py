@@ -11,5 +11,5 @@ from enrich.sources.http import Client
 class Context:
     settings: Settings
     client: Client
-    cache_dir: Path | None = None
+    cache_dir: Path | None = None  # directly inside the library
     names: frozenset[str] = frozenset()  # of all the sources in this run

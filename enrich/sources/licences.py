@@ -15,13 +15,13 @@ RIGHTS_STATEMENTS = {"inc": "In copyright", "noc": "No copyright, with condition
 
 def is_allowed(licence: str | None, licence_url: str | None, allowed: Sequence[str]) -> bool:
     """Whether the `licences` setting keeps an image. An empty setting keeps all."""
-    kind = licence_kind(licence or name_from_url(licence_url) or "")
-    return not allowed or kind in map(licence_kind, allowed)
+    names = [name for name in (licence, name_from_url(licence_url)) if name] or [UNKNOWN]
+    return not allowed or not set(map(licence_kind, names)).isdisjoint(map(licence_kind, allowed))
 
 
 def licence_kind(name: str) -> str:
     """`cc-by-sa` for "CC BY-SA 3.0 de", and so on. Other terms are a kind of their own."""
-    slug = "-".join(re.findall(r"[^\W_]+", fold(name_from_url(name) or name)))
+    slug = "-".join(re.findall(r"[^\W\d_]+|\d+", fold(name_from_url(name) or name)))
     if re.match(r"(cc|creative-commons)-?(0|zero)\b", slug):
         return CC0
     if re.match(r"(cc-)?(public-?domain|pdm?)\b", slug):

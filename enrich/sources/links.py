@@ -28,6 +28,8 @@ def fetch_image(url: str, settings: Settings) -> tuple[Candidate, bytes]:
     url = url.strip()
     with Client(settings) as client:
         if name := _commons_file_name(url, settings):
+            if not settings.contact:
+                raise SourceError("Wikimedia asks who is calling, so the setting contact must be filled in.")
             commons = Commons(Context(settings, client))
             if not (candidate := commons.file(name)):
                 raise UnusableImageError(f"Commons has no photograph named {name!r}.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enrich.sources.context import Context
 from enrich.sources.guard import RefusedError
 from enrich.sources.http import Api, Document, Parameters
-from enrich.sources.replies import at, text_at
+from enrich.sources.replies import at, list_at, text_at
 from enrich.sources.retries import BusyError, retry_after
 from enrich.sources.service import address_setting
 from enrich.sources.throttle import Limits
@@ -43,13 +43,19 @@ class MediaWiki:
             continuation = following
 
 
+def pages_of(document: Document) -> list[Document]:
+    """The pages of a reply: a list, or keyed by id where a mirror speaks the older format."""
+    pages = at(document, "query", "pages")
+    listed = pages.values() if isinstance(pages, dict) else list_at(pages)
+    return [page for page in listed if isinstance(page, dict)]
+
+
 def verify(document: Document, reply: Reply) -> None:
     """MediaWiki reports its errors under HTTP 200."""
     if "error" in document:
         code = text_at(document, "error", "code")
-        message = (
-            f"the server reports {code or 'an error'} ({text_at(document, 'error', 'info').rstrip('.')})"
-        )
+        explanation = text_at(document, "error", "info").rstrip(".")
+        message = f"the server reports {code or 'an error'} ({explanation})"
         if code in BUSY_CODES:
             raise BusyError(message, retry_after(reply))
         raise TemporaryError(message) if code.startswith(TEMPORARY_CODES) else RefusedError(f"{message}.")

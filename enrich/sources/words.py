@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Articles and prepositions of English, Italian, French, German and Spanish, without their accents.
 STOP_WORDS = frozenset(
@@ -37,6 +38,7 @@ def stems(text: str) -> set[str]:
     return {_stem(word) for word in words if word not in STOP_WORDS}
 
 
+@lru_cache(maxsize=50_000)
 def _stem(word: str) -> str:
     """Drop what singular and plural differ by: porch(es), galler(y|ies), capitell(o|i), Kirche(n)."""
     for ending in (r"(?<!s)s$|(?<=u)x$", r"(?<=e)n$", r"[aeiouy]+$"):

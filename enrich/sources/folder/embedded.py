@@ -10,6 +10,7 @@ from lxml import etree
 from PIL import ExifTags, Image, IptcImagePlugin
 
 from enrich.sources.folder.description import Description
+from enrich.sources.licences import name_from_url
 from enrich.sources.replies import list_at, one_line
 from enrich.textfiles import decode_text
 
@@ -56,11 +57,12 @@ def _xmp(image: Image.Image) -> Description:
     def first(*names: str) -> str:
         return next((value for name in names for value in values(name)), "")
 
+    licence_url = first("cc:license", "rights:WebStatement")
     return Description(
         title=_meaningful(first("dc:title", "dc:description")),
         author=", ".join(values("dc:creator")),
-        licence=first("rights:UsageTerms", "dc:rights"),
-        licence_url=first("cc:license", "rights:WebStatement"),
+        licence=name_from_url(licence_url) or first("rights:UsageTerms", "dc:rights"),
+        licence_url=licence_url,
         keywords=" ".join(
             map(_meaningful, values("dc:title") + values("dc:description") + values("dc:subject"))
         ),

@@ -1,11 +1,11 @@
 """The source `folder:PATH`."""
 
 import logging
-import os
 import re
 import threading
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from itertools import filterfalse
 from pathlib import Path
 
 from enrich.errors import SourceDownError, SourceError, UnusableImageError, UsageError
@@ -36,12 +36,11 @@ class Folder:
     default_candidates = 500
 
     def __init__(self, context: Context, path: str) -> None:
-        self._root = Path(os.path.expanduser(path)).resolve()  # noqa: PTH111 - it lets an unknown ~name pass
-        if not os.path.isdir(self._root):  # noqa: PTH112 - it never raises
-            raise UsageError(f"{path}: there is no such folder of photographs.")
+        self._root = _existing_folder(path)
         self.spec = f"folder:{self._root}"
         self._licences = context.settings.licences
         self._cache = Cache(context.cache_dir)
+        self._library = context.cache_dir.resolve().parent if context.cache_dir else self._root
         self._lock = threading.Lock()
         self._holdings: _Holdings | None = None
 
@@ -89,11 +88,15 @@ class Folder:
 
     def _revisions(self) -> dict[Path, str]:
         revisions = {}
-        for path in image_files(self._root):
-            with suppress(FileNotFoundError):
+        for path in filterfalse(self._is_in_library, image_files(self._root)):
+            with suppress(OSError):  # removed since the listing
                 status = path.stat()
                 revisions[path] = f"{status.st_size}-{status.st_mtime_ns}"
         return revisions
+
+    def _is_in_library(self, path: Path) -> bool:
+        """With `folder:.` the library lies inside, and each illustration would find its own copy."""
+        return self._library in path.parents and self._root in self._library.parents
 
     def _embedded(self, revisions: dict[Path, str]) -> dict[Path, Description]:
         """Only new and changed files are opened."""
@@ -105,11 +108,16 @@ class Folder:
         return {path: Description(**current[key]) for path, key in keys.items()}
 
 
+def _existing_folder(path: str) -> Path:
+    with suppress(OSError, RuntimeError, ValueError):
+        if (folder := Path(path).expanduser().resolve()).is_dir():
+            return folder
+    raise UsageError(f"{path}: there is no such folder of photographs.")
+
+
 def _candidate(path: Path, revision: str, description: Description) -> Candidate:
     licence_url = url_at(description.licence_url) or url_at(description.licence)
     licence = "" if url_at(description.licence) else description.licence
-    if licence.lower().startswith(("©", "(c)", "copyright")):  # a notice; the address names the terms
-        licence = name_from_url(licence_url) or licence
     return Candidate(
         url=path.as_uri(),
         source="folder",
