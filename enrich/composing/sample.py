@@ -23,44 +23,53 @@ FACES = {
     "DejaVuSerif.ttf": "DejaVuSerif-Italic.ttf",
 }
 
-PALACE = """We left the city at daybreak, and after two hours of dust and jolting came to the gates of the Summer
-Palace. The great tower stands half way up a wooded hill, on a terrace of stone so steep that we were glad to rest
-twice upon the stairs. It has eight sides and three storeys, and each roof is edged with green and yellow tiles.
+PALACE = """
+We left the city at daybreak, and after two hours of dust and jolting came to the gates of the Summer
+Palace. The great tower stands half way up a wooded hill, on a terrace of stone so steep that we were glad
+to rest twice upon the stairs. It has eight sides and three storeys, and each roof is edged with green and
+yellow tiles.
 
-From the upper gallery the whole lake lies open, with its island and its long bridge, and the boats upon it look no
-larger than fallen leaves. We stayed until the haze had hidden the farther shore."""
-GARDEN = """No flower repays the gardener so late or so handsomely as the dahlia. All through the summer it is a
-coarse green thing, tied to a stake and much troubled by earwigs; then, when the roses are over and the borders have
-begun to look tired, it opens all at once.
+From the upper gallery the whole lake lies open, with its island and its long bridge, and the boats upon it
+look no larger than fallen leaves. We stayed until the haze had hidden the farther shore.
+"""
+GARDEN = """
+No flower repays the gardener so late or so handsomely as the dahlia. All through the summer it is a coarse
+green thing, tied to a stake and much troubled by earwigs; then, when the roses are over and the borders
+have begun to look tired, it opens all at once.
 
-The specimen here drawn grew beside the door of our inn. Its petals were of the colour of a ripe apricot, each one
-rolled like a little horn, and they were set in rings so exact that our landlord, who had been a clockmaker, would
-stand before it for a quarter of an hour together. He told us that he had twice tried to count them, and had twice
-been called away to dinner.
+The specimen here drawn grew beside the door of our inn. Its petals were of the colour of a ripe apricot,
+each one rolled like a little horn, and they were set in rings so exact that our landlord, who had been a
+clockmaker, would stand before it for a quarter of an hour together. He told us that he had twice tried to
+count them, and had twice been called away to dinner.
 
-The roots must be lifted before the first hard frost, and laid up in dry sand in a cellar. In April they may be
-divided, and in May planted out again, in a deep soil and an open place. He gave us three of them at parting, wrapped
-in a newspaper, and we carried them for the rest of the journey in a hat box. Two survived, and their children are
-now in half the gardens of the parish, where they go by the name of the Clockmaker."""
-EVENING = """It rained for three days, and we came to know the parlour very well. The best chair belonged to the cat,
-who received us with the air of one that has seen many travellers and thought little of any. She had green eyes, a
-striped forehead, and whiskers of which she was evidently vain. By the second evening she had consented to sit upon
-our maps.
+The roots must be lifted before the first hard frost, and laid up in dry sand in a cellar. In April they may
+be divided, and in May planted out again, in a deep soil and an open place. He gave us three of them at
+parting, wrapped in a newspaper, and we carried them for the rest of the journey in a hat box. Two survived,
+and their children are now in half the gardens of the parish, where they go by the name of the Clockmaker.
+"""
+EVENING = """
+It rained for three days, and we came to know the parlour very well. The best chair belonged to the cat, who
+received us with the air of one that has seen many travellers and thought little of any. She had green eyes,
+a striped forehead, and whiskers of which she was evidently vain. By the second evening she had consented to
+sit upon our maps.
 
-Coffee was brought at four, very black and very hot, in cups so small that we at first suspected a joke. We have
-since learned better, and can no longer drink it in any other way. The spoon is for stirring only; the saucer is for
-the sugar, which one is expected to refuse. When the cups had been cleared we wrote up our journals, and the cat,
-having read them, went to sleep."""
-MEADOW = """On the last morning we found a photographer at work in the meadow behind the station. He had set his
-instrument upon three legs, turned up the collar of his coat, and was waiting, he said, for a cloud to get out of the
-way.
+Coffee was brought at four, very black and very hot, in cups so small that we at first suspected a joke. We
+have since learned better, and can no longer drink it in any other way. The spoon is for stirring only; the
+saucer is for the sugar, which one is expected to refuse. When the cups had been cleared we wrote up our
+journals, and the cat, having read them, went to sleep.
+"""
+MEADOW = """
+On the last morning we found a photographer at work in the meadow behind the station. He had set his
+instrument upon three legs, turned up the collar of his coat, and was waiting, he said, for a cloud to get
+out of the way.
 
-We asked whether he did not think that the pencil had had its day. He answered politely that he hoped not, for a
-drawing shows what the traveller noticed, and a photograph only what was there; and that the best plan would be to
-lay the two side by side, a hundred years apart, and let the reader judge what had changed.
+We asked whether he did not think that the pencil had had its day. He answered politely that he hoped not,
+for a drawing shows what the traveller noticed, and a photograph only what was there; and that the best plan
+would be to lay the two side by side, a hundred years apart, and let the reader judge what had changed.
 
-We thought this a fanciful notion, and told him so. But the cloud had moved, and he had no more attention to spare
-for us; so we took up our bags and the hat box, and went to look for the train."""
+We thought this a fanciful notion, and told him so. But the cloud had moved, and he had no more attention to
+spare for us; so we took up our bags and the hat box, and went to look for the train.
+"""
 
 
 @dataclass(frozen=True)
@@ -118,12 +127,12 @@ def _evening(sheet: Sheet) -> None:
         Wording("A cup of coffee", "Fig. 4", capitals=True),
     )
     sheet.figure(engrave(photographs.CAT.pixels(), 760), Box(120, 300, 560, 460), cat)
-    sheet.figure(engrave(photographs.COFFEE.pixels(), 760), Box(520, 1050, 560, 460), coffee)
+    sheet.figure(engrave(photographs.COFFEE.pixels(), 760), Box(520, 915, 560, 460), coffee)
     sheet.text(EVENING.split("\n\n"))
 
 
 def _meadow(sheet: Sheet) -> None:
     sheet.running_head("THE WAY HOME", 6)
-    caption = Wording("The photographer with his camera", "Fig. 5", capitals=True)
-    sheet.figure(engrave(photographs.PHOTOGRAPHER.pixels(), 960), Box(230, 385, 740, 640), caption)
+    caption = Wording("The photographer with his camera", "Fig. 5", capitals=True, scale=0.7)
+    sheet.figure(engrave(photographs.PHOTOGRAPHER.pixels(), 960), Box(230, 375, 740, 650), caption)
     sheet.text(MEADOW.split("\n\n"))
