@@ -1,0 +1,64 @@
+"""What is taken from a page before any trained weights come in."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from enrich.layout.ink import binarise, components, printed_ink
+from enrich.layout.patches.head import PatchTokens
+from index.backbone import PATCH, WIDTH, Backbone
+from index.images import Pixels, resize, shrink, to_grey
+
+PATCHES = 600  # on a page of any shape; the backbone's time grows faster than this number
+MOST_IN_A_ROW = 60
+DEPTHS = (6, 12)  # the middle layer knows where edges lie, and the last what things are
+TOKEN_WIDTH = WIDTH * len(DEPTHS)
+SIDE = 900  # pixels along the page on which boxes are fitted
+
+# What makes a page plainly text. Lengths are shares of its longer side.
+FEWEST_LETTERS = 300
+SMALLEST_LETTER = 0.0035
+TALLEST_WORD = 0.04
+LONGEST_WORD = 0.2
+THICKEST_RULE = 0.015
+FAINT = 0.88  # of the paper's brightness
+MOST_FAINT_MARKS = 0.004  # of the page's area; more may be a drawing in pencil, or a stamp
+
+
+@dataclass(frozen=True)
+class Features:
+    grey: Pixels  # at most SIDE pixels long
+    width: int  # of the page as it was given
+    height: int
+    tokens: PatchTokens | None  # a page that is plainly text needs none
+
+
+def describe_page(pixels: Pixels, backbone: Backbone) -> Features:
+    small = shrink(pixels, SIDE)
+    grey = to_grey(small)
+    tokens = None if is_plainly_text(grey) else _tokens(small, backbone)
+    return Features(grey, pixels.shape[1], pixels.shape[0], tokens)
+
+
+def is_plainly_text(grey: Pixels) -> bool:
+    """Many letters, nothing larger than a word but rules, and no faint marks away from the print."""
+    width, height = components(printed_ink(grey))[1][:, 2:4].T / max(grey.shape)
+    tall = (height > TALLEST_WORD) & (width > THICKEST_RULE)
+    long = (width > LONGEST_WORD) & (height > THICKEST_RULE)
+    if (tall | long).any() or (height > SMALLEST_LETTER).sum() < FEWEST_LETTERS:
+        return False
+    nearby = np.ones((9, 9), np.uint8)
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, nearby)
+    faint = (grey < cv2.convertScaleAbs(paper, alpha=FAINT)) & (
+        cv2.dilate(binarise(grey).view(np.uint8), nearby) == 0
+    )
+    top, left = (side // 12 for side in grey.shape)  # the margins hold shadows and the edges of other leaves
+    return bool(faint[top : -top or None, left : -left or None].mean() < MOST_FAINT_MARKS)
+
+
+def _tokens(page: Pixels, backbone: Backbone) -> PatchTokens:
+    height, width = page.shape[:2]
+    rows = int(np.clip(round((PATCHES * height / width) ** 0.5), PATCHES // MOST_IN_A_ROW, MOST_IN_A_ROW))
+    layers = backbone.layers(resize(page, PATCH * round(PATCHES / rows), PATCH * rows), DEPTHS)
+    return PatchTokens.pack(np.concatenate([layer.patches for layer in layers], axis=2))

@@ -1,0 +1,58 @@
+"""Text, handwriting and rules: the ink that lies outside every boxed region."""
+
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+
+from enrich.geometry import Box
+from enrich.layout.ink import Mask, components, fit_to_ink, keep_components, line_height, printed_ink
+from enrich.layout.patches.network import Array
+from enrich.layout.patches.targets import CLASSES
+from enrich.layout.xy_cut import xy_cut
+from enrich.regions import Kind, Region
+from index.images import Pixels
+
+RULE_LENGTH = 6  # in lines
+RULE_SLENDERNESS = 25  # length over breadth
+LIKELY_WRITING = 0.15  # low, since a caption's one line fills little of a patch
+LIKELY_HANDWRITING = 0.5
+FEWEST_HANDWRITTEN = 3  # patches
+SMALLEST_BLOCK = 0.3  # in lines, both ways
+
+
+def find_writing(grey: Pixels, boxed: Sequence[Box], classes: Array | None) -> list[Region]:
+    """With no `classes` from the head, all the ink is print."""
+    ink = printed_ink(grey)
+    for box in boxed:
+        ink[box.grown(1).slices] = False
+    line = line_height(ink)
+    rules, ink = _take_rules(ink, line)
+    notes = []
+    if classes is not None:
+        notes = list(_handwriting(classes[..., CLASSES.index(Kind.HANDWRITING)], grey.shape))
+        ink &= _spread(classes[..., CLASSES.index(Kind.TEXT)], grey.shape) > LIKELY_WRITING
+    blocks = (box for box in xy_cut(ink, line) if min(box.width, box.height) > SMALLEST_BLOCK * line)
+    return [*(Region(Kind.TEXT, box) for box in blocks), *notes, *rules]
+
+
+def _take_rules(ink: Mask, line: float) -> tuple[list[Region], Mask]:
+    numbers, stats = components(ink)
+    length, breadth = stats[:, 2:4].max(axis=1, initial=0), stats[:, 2:4].min(axis=1, initial=max(ink.shape))
+    ruled = (length > RULE_LENGTH * line) & (length > RULE_SLENDERNESS * breadth)
+    rules = [Region(Kind.SEPARATOR, Box(*box)) for box in stats[ruled, :4].tolist()]
+    return rules, keep_components(numbers, ~ruled) if rules else ink
+
+
+def _handwriting(likelihood: Array, shape: tuple[int, ...]) -> Iterator[Region]:
+    numbers, stats = components(likelihood > LIKELY_HANDWRITING)
+    scale = np.tile(np.divide(shape, likelihood.shape)[::-1], 2)
+    for number, (x, y, width, height, area) in enumerate(stats, 1):
+        if area >= FEWEST_HANDWRITTEN:
+            box = Box.from_edges(*(x, y, x + width, y + height) * scale)
+            yield Region(Kind.HANDWRITING, box, float(likelihood[numbers == number].mean()))
+
+
+def _spread(grid: Array, shape: tuple[int, ...]) -> Array:
+    """A value for each pixel, from one for each patch."""
+    return np.asarray(cv2.resize(np.ascontiguousarray(grid), (shape[1], shape[0])), np.float32)
