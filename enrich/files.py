@@ -1,4 +1,4 @@
-"""Writing files so that a crash or a full disk never leaves half of one."""
+"""Files: writing them so that a crash or a full disk never leaves half of one, and finding them by URL."""
 
 import os
 import secrets
@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 PARTIAL_SUFFIX = ".partial"
 
@@ -32,3 +34,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, data: bytes) -> None:
     with replacing(path) as file:
         file.write(data)
+
+
+def local_path(url: str) -> Path | None:
+    """The file that a `file:` URL names."""
+    return Path(url2pathname(urlsplit(url).path)) if url.startswith("file:") else None

@@ -1,6 +1,8 @@
 """`enrich add`: the main job."""
 
 import shlex
+import shutil
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -78,14 +80,14 @@ def add_and_summarise(folder: Path, inputs: Sequence[str], options: AddOptions) 
             else "No page could be read, so no book was added."
         )
     if summary.book and summary.problems:
-        say(
-            f"{counted(len(summary.problems), 'problem')}, named above. Once mended, run the same command again."
-        )
+        say(f"{counted(len(summary.problems), 'problem')}, named above. The same command finishes the rest.")
     return summary
 
 
 def serve_command(library: Path) -> str:
-    return "enrich serve" + ("" if library == Path("library") else f" --library {shlex.quote(str(library))}")
+    """As it can be pasted, also where the environment is not activated."""
+    program = "enrich" if shutil.which("enrich") or Path(sys.argv[0]).stem != "enrich" else sys.argv[0]
+    return shlex.join([program, "serve", "--library", str(library)])
 
 
 def _describe(library: Library, book: Book) -> str:

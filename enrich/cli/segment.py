@@ -36,7 +36,7 @@ from enrich.workers import open_workers
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
-    help="A file, or a folder for PAGE and ALTO, which take a file for each page.  [default: standard output]",
+    help="A file, or a folder for the files of PAGE and ALTO.  [default: standard output]",
 )
 @click.option(
     "--overlay",

@@ -150,7 +150,7 @@ def store_ranking(
 
 
 def _one_of_each_photograph(ranked: Sequence[Contender], matches: Sequence[Match]) -> set[int]:
-    """Of each set of copies: one with a verdict, so that it holds for all, else the best that may be shown."""
+    """Of each set of copies: one whose verdict then holds for all, else the best that may be shown."""
     copies: dict[int, list[int]] = defaultdict(list)
     for match in matches:
         copies[match.candidate if match.copy_of is None else match.copy_of].append(match.candidate)

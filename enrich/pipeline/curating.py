@@ -8,7 +8,7 @@ from enrich.captions import BookContext, title_match
 from enrich.choices import choose_ranker
 from enrich.errors import UsageError
 from enrich.geometry import Box, turn_clockwise
-from enrich.jpeg import PICTURE_SIDE, decode_jpeg, encode_jpeg
+from enrich.jpeg import PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
 from enrich.library import Library, books
 from enrich.library.illustrations import Illustration, find_illustration
 from enrich.library.images import read_image, store_description, store_image
@@ -53,11 +53,15 @@ def search_again(library: Library, illustration_id: int) -> Summary:
 
 def crop_illustration(library: Library, page: StoredPage, box: Box, rotation: int) -> int:
     """Store the upright crop of a box that a curator drew, and return its image's id."""
+    return store_image(library, cut_from_page(library, page, box, rotation))
+
+
+def cut_from_page(library: Library, page: StoredPage, box: Box, rotation: int) -> Jpeg:
     pixels = decode_jpeg(read_image(library, page.image.id))
     crop = pixels[box.scaled(page.image.width / page.width).slices]
     if not crop.size:
         raise UsageError("The box is empty, or lies outside the page.")
-    return store_image(library, encode_jpeg(turn_clockwise(crop, rotation), PICTURE_SIDE))
+    return encode_jpeg(turn_clockwise(crop, rotation), PICTURE_SIDE)
 
 
 def link_image(library: Library, illustration_id: int, candidate: Candidate, data: bytes) -> int:

@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 from enrich import steps
 from enrich.errors import InputError, SourceError, UnusableImageError, WorkerError
+from enrich.files import local_path
 from enrich.library import Library
 from enrich.library.images import read_image, store_description, store_image, undescribed
 from enrich.library.searches import Address, address, known_downloads, store_download
@@ -70,7 +69,7 @@ class Describer:
         return outcome
 
     async def _fetch(self, fetcher: Fetcher, candidate: Candidate) -> int | Exception:
-        name = _name(candidate)
+        name = str(local_path(candidate.url) or candidate.url)
         try:
             data = await fetcher.download(candidate)
             jpeg, description = await self._workers.run(steps.prepare_photograph, data, name, self.ranker)
@@ -112,8 +111,3 @@ class Describer:
         data = read_image(self.library, image_id)
         description = await self._workers.run(steps.describe_stored, data, self.ranker)
         store_description(self.library, image_id, description)
-
-
-def _name(candidate: Candidate) -> str:
-    url = urlsplit(candidate.url)
-    return url2pathname(url.path) if url.scheme == "file" else candidate.url
