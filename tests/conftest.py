@@ -1,10 +1,18 @@
+import os
+import shutil
+
 import pytest
 from click.testing import CliRunner
+from filelock import FileLock
 from hypothesis import settings
 
 from benchmarks.figures import DATA
 from enrich.cli import main
+from enrich.composing.sample import TITLE, Sample
+from enrich.library import Library
 from enrich.parallel import use_one_thread
+
+KEPT_VARIABLES = ("ENRICH_DATA", "ENRICH_MODEL_DIR")
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -27,3 +35,44 @@ def enrich():
         return CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False, **options)
 
     return run
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder that is filled once for the whole run, however many processes share the tests."""
+    root = tmp_path_factory.getbasetemp()
+    folder = (root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / name
+    with FileLock(f"{folder}.lock"):
+        if not (done := folder.with_suffix(".done")).exists():
+            make(folder)
+            done.touch()
+    return folder
+
+
+@pytest.fixture(scope="session")
+def sample_library(tmp_path_factory, enrich):
+    """The folder that `enrich demo` makes: the book `sample`, enriched. Copy it before you change it."""
+
+    def run_demo(folder):
+        result = enrich("demo", "--library", folder)
+        assert result.exit_code == 0, result.stderr
+
+    return made_once(tmp_path_factory, "sample-library", run_demo)
+
+
+@pytest.fixture(scope="session")
+def sample(sample_library):
+    """The inputs of `sample_library`."""
+    return Sample(TITLE, sample_library / "sample" / "pages", sample_library / "sample" / "photographs")
+
+
+@pytest.fixture
+def library(sample_library, tmp_path):
+    """An open copy of `sample_library`."""
+    with Library(shutil.copytree(sample_library, tmp_path / "library")) as copy:
+        yield copy
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("ENRICH_") and name not in KEPT_VARIABLES]:
+        monkeypatch.delenv(name)
