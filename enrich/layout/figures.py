@@ -13,29 +13,41 @@ from enrich.regions import Kind
 
 # Lengths are in lines.
 MIN_CORE = 2.0  # a smaller piece may belong to a figure, but does not make one
-JOIN = 1.0  # the widest gap inside a figure
+MAX_GAP = 3.0  # between the parts of one drawing
+CRUMB_GAP = 1.0
+SOLID = 0.3  # the share of ink from which a piece is a whole picture, such as a photograph
+MAX_TEXT_SHARE = 0.3  # of a figure's ink; with more it is a frame or a rule round text
 MAX_REACH = 4.0  # how far a trail of small pieces may lead from the core
 MAX_TEXT_TAKEN = 0.02  # the share of text ink in the area that joining two pieces adds
 MIN_ILLUSTRATION_SIDE = 2.5
 MIN_ILLUSTRATION_AREA = 28
-MAX_BAND_HEIGHT, MIN_BAND_RATIO = 5, 3.5  # a headpiece
+MAX_BAND_HEIGHT, MIN_BAND_RATIO = 7, 3.5  # a headpiece
 MAX_RULE_WIDTH, MIN_RULE_RATIO = 1, 8
 MAX_INITIAL = 9
 MIN_TEXT_BESIDE = 0.04  # the share of ink in a strip that text runs through
 
 
-def gather_figures(pieces: Sequence[Box], text: Mask, line: float) -> list[Box]:
+def gather_figures(pieces: Sequence[Box], ink: Mask, text: Mask, line: float) -> list[Box]:
     """Large pieces join where no text lies between them, and take in the small pieces round them."""
 
     def belong_together(a: Box, b: Box) -> bool:
-        if not a.intersection(b.grown(JOIN * line)).area:
+        if not a.intersection(b.grown(MAX_GAP * line)).area:
+            return False
+        if a.intersection(b).area:
+            return True
+        if all(_count(ink, box) > SOLID * box.area for box in (a, b)):
             return False
         both = Box.around([a, b])
         taken = _count(text, both) - _count(text, a) - _count(text, b)
-        return bool(a.intersection(b).area) or taken <= MAX_TEXT_TAKEN * (both.area - a.area - b.area)
+        return taken <= MAX_TEXT_TAKEN * (both.area - a.area - b.area)
 
     cores = [box for box in pieces if min(box.width, box.height) > MIN_CORE * line]
-    crumbs = [box for box in pieces if box not in cores and max(box.width, box.height) > line / 2]
+    cores = [box for box in cores if _count(text, box) < MAX_TEXT_SHARE * _count(ink, box)]
+    crumbs = [
+        box
+        for box in pieces
+        if min(box.width, box.height) <= MIN_CORE * line and max(box.width, box.height) > line / 2
+    ]
     grown = [_with_crumbs(core, crumbs, line) for core in _merge(cores, belong_together)]
     return _merge(grown, belong_together)
 
@@ -53,7 +65,7 @@ def _merge(boxes: Iterable[Box], belong_together: Callable[[Box, Box], bool]) ->
 def _with_crumbs(core: Box, crumbs: Iterable[Box], line: float) -> Box:
     limit = core.grown(MAX_REACH * line)
     waiting = {crumb for crumb in crumbs if crumb.share_inside(limit) == 1}
-    while near := {crumb for crumb in waiting if crumb.intersection(core.grown(JOIN * line)).area}:
+    while near := {crumb for crumb in waiting if crumb.intersection(core.grown(CRUMB_GAP * line)).area}:
         waiting -= near
         core = Box.around([core, *near])
     return core

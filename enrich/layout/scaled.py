@@ -44,7 +44,8 @@ def inked_page(pixels: Pixels, line: float) -> tuple[InkedPage, Pixels]:
     ink = printed_ink(grey)
     side = round(line * np.clip(max(ink.shape) / line_height(ink), MIN_LINES, MAX_LINES))
     darkness = fit_long_side(_darkness(grey, ink), side)
-    ink = remove_specks(fit_long_side(ink.view(np.uint8) * np.uint8(255), side) > 63, line)  # keeps hairlines
+    coverage = fit_long_side(ink.view(np.uint8) * np.uint8(255), side)
+    ink = remove_specks(coverage > 255 / 4, line)  # a quarter, so that hairlines survive
     whole = Box(0, 0, pixels.shape[1], pixels.shape[0])
     return InkedPage(np.packbits(ink, axis=1), (ink.shape[0], ink.shape[1]), line, whole), darkness
 

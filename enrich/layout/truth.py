@@ -7,9 +7,14 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from enrich.errors import InputError
 from enrich.geometry import Box
 from enrich.regions import Kind, Region
+from enrich.settings import Settings
 from index.images import Pixels, resize
+
+MAX_SIDE = 30_000  # pixels
+MAX_STRETCH = 0.02  # labels drawn on a smaller copy fit; those of a turned or cropped one do not
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +29,27 @@ class LabelledPage:
     collection: str
     labelled: frozenset[Kind]  # the kinds whose labels are complete: score and train on these only
     regions: tuple[Region, ...]
+    number: int = 1  # in a PDF or a TIFF of many pages
+
+    def __post_init__(self) -> None:
+        if not (0 < min(self.width, self.height) <= max(self.width, self.height) <= MAX_SIDE):
+            raise ValueError(f"{self.name} is said to be {self.width} × {self.height} pixels")
 
     def pixels(self) -> Pixels:
-        """The image at the size that the labels were drawn at."""
+        """The image at the size that the labels were drawn at. InputError if it cannot be read."""
         if not isinstance(self.image, Path):
             return self.image
-        from enrich.pages import decode_image  # only labelled files need the decoders
-
-        pixels = decode_image(self.image.read_bytes(), str(self.image), max(self.width, self.height))
-        fits = pixels.shape[:2] == (self.height, self.width)
-        return pixels if fits else resize(pixels, self.width, self.height)
+        pixels = _decode(self.image, self.number)
+        rows, columns = pixels.shape[:2]
+        if abs(columns * self.height / (rows * self.width) - 1) > MAX_STRETCH:
+            raise InputError(
+                f"{self.image}: its shape is not the {self.width} × {self.height} of its labels."
+            )
+        return (
+            pixels
+            if (rows, columns) == (self.height, self.width)
+            else resize(pixels, self.width, self.height)
+        )
 
     def boxes(self, kind: Kind) -> list[Box]:
         return [region.box for region in self.regions if region.kind is kind]
@@ -49,3 +65,13 @@ class LabelledPage:
                 )
                 cv2.fillPoly(mask, [np.rint(corners - 0.5).astype(np.int32)], 1)
         return mask.view(np.bool_)
+
+
+def _decode(path: Path, number: int) -> Pixels:
+    from enrich.pages import decode_page, find_pages  # a method that only segments needs no decoders
+
+    contents = find_pages([str(path)], Settings())
+    for page in contents.pages:
+        if page.number == number:
+            return decode_page(page.load()).pixels
+    raise contents.problems[0] if contents.problems else InputError(f"{path}: it has no page {number}.")

@@ -1,7 +1,6 @@
 """Labelled pages from a COCO file."""
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
@@ -9,7 +8,7 @@ from typing import Any
 
 from enrich.errors import InputError
 from enrich.geometry import Box, Outline
-from enrich.layout.truth import LabelledPage
+from enrich.layout.truth import MAX_SIDE, LabelledPage
 from enrich.regions import Caption, Kind, Region
 from enrich.textfiles import read_text
 
@@ -21,6 +20,12 @@ KINDS = {kind.value: kind for kind in Kind} | {
 UNKNOWN_PLACE = Box(0, 0, 0, 0)  # a typed caption is scored by its words alone
 
 Record = Mapping[str, Any]
+
+
+def is_coco(path: Path) -> bool:
+    """Judged by its words alone, so that a damaged label file is reported and not passed over."""
+    text = read_text(path)
+    return path.name == "truth.json" or all(f'"{key}"' in text for key in ("images", "annotations"))
 
 
 def read_coco(path: Path) -> list[LabelledPage]:
@@ -51,8 +56,6 @@ def _pages(coco: Record, path: Path) -> list[LabelledPage]:
 
 def _page(image: Record, regions: list[Region], used: set[str], path: Path) -> LabelledPage:
     width, height = int(image["width"]), int(image["height"])
-    if min(width, height) < 1:
-        raise ValueError(f"{image['file_name']} is said to be {width} × {height} pixels")
     file = find_image(image["file_name"], path.parent)
     complete = {_plain(name) for name in image.get("labelled", used)} - {"caption"}  # only some of the text
     return LabelledPage(
@@ -61,15 +64,16 @@ def _page(image: Record, regions: list[Region], used: set[str], path: Path) -> L
         width=width,
         height=height,
         book=str(image.get("book") or book_of(image["file_name"])),
-        collection=path.absolute().parent.name,
+        collection=path.absolute().parent.resolve().name,
         labelled=frozenset(KINDS[name] for name in complete if name in KINDS),
         regions=tuple(regions),
+        number=int(image.get("page", 1)),
     )
 
 
 def _region(annotation: Record, kind: Kind) -> Region:
     numbers = [float(number) for number in annotation["bbox"]]
-    if len(numbers) != 4 or not all(map(math.isfinite, numbers)) or min(numbers[2:]) < 0:
+    if len(numbers) != 4 or not all(abs(number) < MAX_SIDE for number in numbers) or min(numbers[2:]) < 0:
         raise ValueError(f"the bbox {annotation['bbox']} is not [x, y, width, height]")
     x, y, width, height = numbers
     typed = annotation.get("caption_text")
@@ -95,9 +99,9 @@ def _plain(name: str) -> str:
 
 
 def find_image(name: str, folder: Path) -> Path:
-    """The image that a label file names: beside it, in `images/`, or one folder up."""
+    """The image that a label file names: beside it, in `images/`, one folder up, or from here."""
     written = Path(PureWindowsPath(name).as_posix())
-    places = [folder, folder / "images", folder.parent / "images", folder.parent]
+    places = [folder, folder / "images", folder.parent / "images", folder.parent, Path()]
     guesses = [place / file for file in (written, written.name) for place in places]
     return next((guess for guess in guesses if guess.is_file()), guesses[0])
 

@@ -46,3 +46,13 @@ def folds_by_collection(pages: Sequence[LabelledPage]) -> list[Fold]:
     if len(collections) < 2:
         raise UsageError("cross-testing needs two collections or more, each in a folder of its own.")
     return [Fold(lambda page: page.collection, frozenset([name])) for name in collections]
+
+
+SPLITS: dict[str, Callable[[Sequence[LabelledPage]], list[Fold]]] = {
+    "book": folds_by_book,
+    "collection": folds_by_collection,
+}
+
+
+def possible_splits(pages: Sequence[LabelledPage]) -> list[str]:
+    return [split for split in SPLITS if len({getattr(page, split) for page in pages}) > 1]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from enrich.geometry import Box
@@ -49,9 +50,13 @@ def illustration_boxes(regions: Iterable[Region]) -> list[Box]:
 def match_boxes(
     truth: Sequence[Box], found: Sequence[Box], min_iou: float = MATCH_IOU
 ) -> list[tuple[int, int]]:
+    iou = np.array([[a.iou(b) for b in found] for a in truth]).reshape(len(truth), len(found))
+    return match_overlaps(iou, min_iou)
+
+
+def match_overlaps(iou: NDArray[np.floating], min_iou: float) -> list[tuple[int, int]]:
     """The pairs (true, found) of greatest total IoU, among those that reach `min_iou`."""
-    overlap = np.array([[a.iou(b) for b in found] for a in truth]).reshape(len(truth), len(found))
-    overlap[overlap < min_iou] = 0
+    overlap = np.where(iou >= min_iou, iou, 0)
     rows, columns = linear_sum_assignment(overlap, maximize=True)
     return [(int(i), int(j)) for i, j in zip(rows, columns, strict=True) if overlap[i, j] > 0]
 

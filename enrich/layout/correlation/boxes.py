@@ -37,7 +37,7 @@ def blocks_to_regions(blocks: Blocks, margins: Floats) -> list[Region]:
             box,
             float(expit(SCORE_SLOPE * votes[box.slices][ink[box.slices]].mean())),
         )
-        for box in gather_figures(_picture_pieces(ink & ~text, votes, line), text, line)
+        for box in gather_figures(_picture_pieces(ink & ~text, votes, line), ink, text, line)
     ]
     for figure in figures:
         ink[figure.box.slices] = False

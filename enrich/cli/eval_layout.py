@@ -1,0 +1,80 @@
+"""`enrich eval layout`: layout methods scored on labelled pages."""
+
+from pathlib import Path
+
+import click
+
+from enrich.cli.console import say, track
+from enrich.cli.labels import Skipped, dataset_argument
+from enrich.cli.options import jobs_option, language_option, weights_option
+from enrich.errors import UsageError
+from enrich.files import write_atomically
+from enrich.layout import DEFAULT_METHOD, METHODS
+from enrich.settings import load_settings
+
+
+@click.command()
+@dataset_argument
+@click.option(
+    "--method",
+    "methods",
+    type=click.Choice(list(METHODS)),
+    multiple=True,
+    default=[DEFAULT_METHOD],
+    show_default=True,
+    help="A method to score. Repeat it to compare several.",
+)
+@click.option(
+    "--split",
+    type=click.Choice(["book", "collection", "none"]),
+    help="Train without each book, or each collection, and score on it; or score the weights as they are."
+    "  [default: book, then collection]",
+)
+@weights_option
+@language_option
+@click.option("--no-captions", is_flag=True, help="Do not read and score the captions.")
+@click.option("--format", "form", type=click.Choice(["table", "json"]), default="table", show_default=True)
+@click.option(
+    "--report",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write an HTML file with the tables and the worst pages.",
+)
+@jobs_option
+def layout(
+    dataset: Path,
+    methods: tuple[str, ...],
+    split: str | None,
+    weights: Path | None,
+    language: str | None,
+    no_captions: bool,
+    form: str,
+    report: Path | None,
+    jobs: int,
+) -> None:
+    """Score layout methods beside Tesseract's layout analysis.
+
+    DATASET is a COCO file, a folder of PAGE files, or a folder of such collections.
+    """
+    from enrich.captions import resolve_language
+    from enrich.evaluation.layout.datasets import read_dataset
+    from enrich.evaluation.layout.experiment import Experiment
+    from enrich.evaluation.layout.folds import possible_splits
+    from enrich.evaluation.layout.report import as_html, as_json, as_markdown
+    from enrich.evaluation.layout.trials import Runner
+
+    if weights and split not in (None, "none"):
+        raise UsageError(f"`--split {split}` trains weights of its own. Leave out either it or `--weights`.")
+    skipped = Skipped()
+    pages = read_dataset(dataset, skipped.report)
+    splits = [] if weights or split == "none" else [split] if split else possible_splits(pages)
+    if not (splits or split or weights):
+        say("These pages are of one book, so nothing is trained: the shipped weights are scored.")
+    language = language and resolve_language(language)
+    experiment = Experiment(methods, splits, weights, load_settings().model_path, not no_captions, language)
+    tables, trials = experiment.run(pages, Runner(jobs, track, skipped.report))
+    click.echo(as_json(tables) if form == "json" else as_markdown(tables), nl=False)
+    if report:
+        page = as_html(f"Layout on {dataset.resolve().name}", tables, trials)
+        write_atomically(report, page.encode(errors="replace"))
+        say(f"Wrote {report}.")
+    skipped.exit()
