@@ -1,0 +1,48 @@
+"""Where the two pages of an open book meet."""
+
+import cv2
+import numpy as np
+
+from index.images import Pixels, shrink, to_grey
+
+MIN_ASPECT = 1.05  # two pages side by side are wider than they are high
+SIDE = 1000  # the search is made at this width, and the next four are in its pixels
+REACH = 70  # from the middle
+MIN_WIDTH = 9
+EDGE_CONTRAST = 16  # grey levels, over two pixels
+FOLD_CONTRAST = 20
+MAX_CROSSINGS = 0.7  # edges in a column, on average: a speck or two, but no line, which has two
+END_SHARE = 0.05  # of the height, at the head and the foot, where the page's own edges lie
+
+
+def find_gutter(pixels: Pixels) -> int | None:
+    """A column near the middle that no print crosses. A fold's shadow runs down it, so crosses nothing."""
+    height, width = pixels.shape[:2]
+    if width < MIN_ASPECT * height:
+        return None
+    grey = _without_ends(shrink(to_grey(pixels), SIDE))
+    columns = np.arange(grey.shape[1])
+    off_centre = np.abs(columns - len(columns) / 2) * SIDE / len(columns)
+    clear = (_crossings(grey) < MAX_CROSSINGS) & (off_centre < REACH)
+    if not clear.any():
+        return None
+    shade = np.percentile(grey, 90) - np.percentile(grey, 75, axis=0)
+    in_fold = clear & (shade > max(FOLD_CONTRAST, 0.8 * shade[clear].max()))
+    choices = in_fold if in_fold.any() else clear
+    return round((columns[choices][off_centre[choices].argmin()] + 0.5) * width / len(columns))
+
+
+def _without_ends(grey: Pixels) -> Pixels:
+    """The rows that show paper, and not the scanner's bed or the book's edges."""
+    light = np.percentile(grey, 75, axis=1)
+    paper = np.flatnonzero(light >= 0.75 * np.median(light))
+    margin = round(END_SHARE * (paper[-1] - paper[0]))
+    return grey[paper[0] + margin : paper[-1] + 1 - margin]
+
+
+def _crossings(grey: Pixels) -> np.ndarray:
+    """For each column, how many edges one meets on the way down it and its neighbours."""
+    smooth = cv2.blur(grey, (3, 1)).astype(np.int16)
+    edges = np.abs(smooth[2:] - smooth[:-2]) > EDGE_CONTRAST
+    starts = np.count_nonzero(edges[1:] & ~edges[:-1], axis=0)
+    return np.convolve(starts, np.ones(MIN_WIDTH) / MIN_WIDTH, mode="same")

@@ -1,0 +1,124 @@
+"""Finds lines of type, across or down the page, by chaining marks of like size. It reads nothing."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from enrich.geometry import Box
+from index.images import Pixels
+
+Marks = NDArray[np.float64]  # a row of left, top, right and bottom for each
+
+INK_CONTRAST = 18  # grey levels below the surroundings; show-through is fainter
+SURROUNDINGS = 1 / 50  # this and the next two are shares of the page's side
+SMALLEST_MARK = 1 / 300
+LARGEST_MARK = 1 / 12
+NEIGHBOURS = 8
+MIN_LETTERS = 6  # in a line
+WORD_SPACE = 1.5  # the widest, in letter heights
+MAX_UNEVENNESS = 0.14  # how far a line's letters may stray from it, in letter heights
+MIN_LETTER_WIDTH = 0.4  # of the height; the strokes of hatching are thinner
+
+
+@dataclass(frozen=True)
+class Line:
+    """In the frame where it runs from left to right."""
+
+    letters: Marks
+    slope: float
+
+    @property
+    def box(self) -> Box:
+        return Box.from_edges(*self.letters[:, :2].min(axis=0), *self.letters[:, 2:].max(axis=0))
+
+    @property
+    def height(self) -> float:
+        return float(np.median(self.letters[:, 3] - self.letters[:, 1]))
+
+
+def count_letters(lines: list[Line]) -> int:
+    return sum(len(line.letters) for line in lines)
+
+
+def find_marks(grey: Pixels) -> Marks:
+    """The blots of ink that could be letters."""
+    side = math.sqrt(grey.size)
+    window = max(3, int(side * SURROUNDINGS) | 1)
+    ink = cv2.adaptiveThreshold(
+        grey, 1, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, window, INK_CONTRAST
+    )
+    x, y, width, height, _ = cv2.connectedComponentsWithStats(ink)[2][1:].T
+    size = np.maximum(width, height)
+    sized = (size > max(4, side * SMALLEST_MARK)) & (size < side * LARGEST_MARK)
+    return np.column_stack([x, y, x + width, y + height])[sized].astype(np.float64)
+
+
+def turned_marks(marks: Marks, shape: tuple[int, ...], turn: int) -> Marks:
+    """The marks of an image of this shape, after a clockwise turn."""
+    height, width = shape[:2]
+    for _ in range(turn // 90):
+        left, top, right, bottom = marks.T
+        marks, height, width = np.column_stack([height - bottom, left, height - top, right]), width, height
+    return marks
+
+
+def find_lines(marks: Marks) -> list[Line]:
+    """The lines that run across. Letters lie closer to their own line's than to the next line's."""
+    if len(marks) <= NEIGHBOURS:
+        return []
+    centres = (marks[:, :2] + marks[:, 2:]) / 2
+    near = KDTree(centres).query(centres, k=range(2, NEIGHBOURS + 2))[1]
+    along = _gaps(marks, near)
+    across = np.abs(_gaps(marks[:, [1, 0, 3, 2]], near)).min(axis=1)
+    is_tight = np.abs(along).min(axis=1) < across
+    chains = _chains(near, along)
+    sizes = np.bincount(chains)
+    likely = (sizes >= MIN_LETTERS) & (np.bincount(chains, is_tight) > 0.75 * sizes)
+    return list(filter(None, (_line(marks[chains == chain]) for chain in np.flatnonzero(likely))))
+
+
+def _gaps(marks: Marks, near: NDArray[np.intp]) -> NDArray[np.float64]:
+    """The space to each near mark that could be a neighbour in a line, negative leftwards; else infinity."""
+    left, top, right, bottom = marks.T[:, :, None]
+    other_left, other_top, other_right, other_bottom = np.moveaxis(marks[near], 2, 0)
+    shorter = np.minimum(bottom - top, other_bottom - other_top)
+    taller = np.maximum(bottom - top, other_bottom - other_top)
+    overlap = np.minimum(bottom, other_bottom) - np.maximum(top, other_top)
+    gap = np.maximum(other_left - right, left - other_right)
+    fits = (overlap > 0.6 * shorter) & (taller < 2.5 * shorter) & (gap < WORD_SPACE * taller)
+    return np.where(fits, np.copysign(gap.clip(0.5), other_left - left), np.inf)
+
+
+def _chains(near: NDArray[np.intp], gaps: NDArray[np.float64]) -> NDArray[np.int32]:
+    """Joins each mark to the next on its right, and numbers the chains."""
+    rightwards = np.where(gaps > 0, gaps, np.inf)
+    linked = np.flatnonzero(np.isfinite(rightwards.min(axis=1)))
+    following = near[linked, rightwards[linked].argmin(axis=1)]
+    links = coo_array((np.ones(len(linked)), (linked, following)), shape=(len(near), len(near)))
+    return connected_components(links, directed=False)[1]
+
+
+def _line(letters: Marks) -> Line | None:
+    """A chain is a line if its feet or its heads are level."""
+    letters = letters[np.argsort(letters[:, 0])]
+    left, top, right, bottom = letters.T
+    height, middle, half = _median(bottom - top), (left + right) / 2, len(letters) // 2
+    if _median(right - left) < MIN_LETTER_WIDTH * height:
+        return None
+    runs = (middle[half:] - middle[:-half]).clip(1)
+    slope = _median(np.concatenate([(edge[half:] - edge[:-half]) / runs for edge in (top, bottom)]))
+    levels = (edge - slope * middle for edge in (top, bottom))
+    unevenness = min(np.abs(level - _median(level)).mean() for level in levels)
+    return Line(letters, slope) if unevenness < MAX_UNEVENNESS * height else None
+
+
+def _median(values: NDArray[np.float64]) -> float:
+    """On a few dozen values, `np.median` takes ten times as long."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
