@@ -22,11 +22,16 @@ WIKIMEDIA_SOURCES = ("commons", "wikidata")
 
 
 def open_sources(
-    specs: Sequence[str], settings: Settings, cache_dir: Path | None, stop: threading.Event | None = None
+    specs: Sequence[str],
+    settings: Settings,
+    cache_dir: Path | None,
+    stop: threading.Event | None = None,
+    library: Path | None = None,
 ) -> list[Source]:
     """The sources named, or else those of the settings, over one client. No request is made yet.
 
     Setting `stop` ends every wait and transfer with a `SourceDownError`.
+    A folder source passes over the images of `library`.
     """
     # Imported here so that reading the types in `model` does not load the HTTP stack.
     from enrich.sources.cache import Cache
@@ -43,7 +48,7 @@ def open_sources(
     Cache(cache_dir).remove_stale()
     addresses = [argument for _, arguments in parsed for argument in arguments if is_web_url(argument)]
     client = Client(settings, cache_dir, trusted=addresses, stop=stop)
-    context = Context(settings, client, cache_dir, frozenset(name for name, _ in parsed))
+    context = Context(settings, client, cache_dir, frozenset(name for name, _ in parsed), library)
     sources = [load_entry(SOURCES, name, "source")(context, *arguments) for name, arguments in parsed]
     return list({source.spec: source for source in sources}.values())
 

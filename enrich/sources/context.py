@@ -11,5 +11,6 @@ from enrich.sources.http import Client
 class Context:
     settings: Settings
     client: Client
-    cache_dir: Path | None = None  # directly inside the library
+    cache_dir: Path | None = None
     names: frozenset[str] = frozenset()  # of all the sources in this run
+    library: Path | None = None

@@ -56,7 +56,7 @@ class Guard:
         found = [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
         if host.lower().strip("[]") not in self._trusted and not all(map(is_public, found)):
             raise RefusedError(
-                f"{host} is a private address, so it was not asked. If it is yours, add it to trusted_hosts."
+                f"private addresses are not fetched. If {host} is yours, add it to the setting trusted_hosts."
             )
         return found
 

@@ -84,7 +84,7 @@ class Transport:
 
     def _send(self, request: requests.PreparedRequest, caps: Caps) -> requests.Response:
         url = str(request.url)
-        options = self._environment.merge_environment_settings(url, {}, True, None, None)
+        options: Mapping[str, Any] = self._environment.merge_environment_settings(url, {}, True, None, None)
         if select_proxy(url, options["proxies"]):
             # The proxy makes the connection, and may be alone in knowing outside names.
             with suppress(socket.gaierror):

@@ -25,8 +25,8 @@ def folder(tmp_path):
             path = tmp_path / "photos" / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
-        photos = tmp_path / "photos"
-        return open_sources([f"folder:{photos}"], Settings(**settings), photos / "library" / "cache")[0]
+        specs, library = [f"folder:{tmp_path / 'photos'}"], tmp_path / "photos" / "library"
+        return open_sources(specs, Settings(**settings), library / "cache", library=library)[0]
 
     return write_and_open
 

@@ -40,7 +40,7 @@ class Folder:
         self.spec = f"folder:{self._root}"
         self._licences = context.settings.licences
         self._cache = Cache(context.cache_dir)
-        self._library = context.cache_dir.resolve().parent if context.cache_dir else self._root
+        self._library = context.library.resolve() if context.library else None
         self._lock = threading.Lock()
         self._holdings: _Holdings | None = None
 
@@ -96,7 +96,8 @@ class Folder:
 
     def _is_in_library(self, path: Path) -> bool:
         """With `folder:.` the library lies inside, and each illustration would find its own copy."""
-        return self._library in path.parents and self._root in self._library.parents
+        library = self._library
+        return library is not None and self._root in library.parents and library in path.parents
 
     def _embedded(self, revisions: dict[Path, str]) -> dict[Path, Description]:
         """Only new and changed files are opened."""
