@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from enrich.captions.lines import Line
 
-FEWEST_LINES = 5  # a shorter paragraph, alone on its page, may as well be a caption
+FEWEST_LINES = 5  # a shorter paragraph that stands apart may be a caption, so it is read
 SMALLER = 0.88  # of the body's size: type under this is set apart from it
 # In letter heights.
 FLUSH = 0.6
@@ -37,7 +38,7 @@ def find_body(lines: Sequence[Line]) -> Body:
     shift_left, shift_right = (np.abs(_differences(edge)) / sizes for edge in (left, left + width))
     follows = (pitch > sizes) & (pitch < WIDEST_PITCH * sizes) & (np.abs(_differences(np.log(sizes))) < 0.2)
     long = width > SHORTEST_FULL_LINE * sizes
-    flush = follows & (shift_left < FLUSH) & long & long[:, None]
+    flush = follows & (np.minimum(shift_left, shift_right) < FLUSH) & long & long[:, None]
     seeds = flush.any(axis=0) & flush.any(axis=1)
     if not seeds.any():
         return Body()
@@ -45,10 +46,9 @@ def find_body(lines: Sequence[Line]) -> Body:
     usual_pitch = np.median(np.where(flush, pitch, np.inf).min(axis=1)[seeds])
     goes_on = follows & (pitch < 1.25 * usual_pitch) & ((shift_left < DEEPEST_INDENT) | (shift_right < FLUSH))
     full_size = sizes >= SMALLER * size
-    member = seeds & full_size
-    while (more := (goes_on | goes_on.T)[member].any(axis=0) & full_size & ~member).any():
-        member |= more
-    if member.sum() < FEWEST_LINES:
+    stacks = connected_components(goes_on & full_size & full_size[:, None], directed=False)[1]
+    member = np.isin(stacks, stacks[seeds]) & (np.bincount(stacks)[stacks] >= FEWEST_LINES)
+    if not member.any():
         return Body()
     members = frozenset(line for line, is_member in zip(lines, member, strict=True) if is_member)
     return Body(members, size, int(np.percentile(width[member], 90)))

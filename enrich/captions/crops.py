@@ -5,7 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from enrich.captions.lines import INK_LEVEL, Line
+from enrich.captions.lines import Line
+from enrich.captions.surface import INK_LEVEL
 from enrich.geometry import turn_clockwise
 from enrich.layout.ink import components, keep_components
 from index.images import Pixels, resize

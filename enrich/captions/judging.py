@@ -1,25 +1,29 @@
 """Which rows at a place are a caption, and which are body text, a heading, a page number or dirt."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
 from enrich.captions.body import Body
 from enrich.captions.lines import Line
-from enrich.captions.placement import Place, Row, Side, gap_between
+from enrich.captions.placement import Place, Row, Side, gap_between, rows_of
+from enrich.captions.surface import Surface
 from enrich.captions.transcription import Reading, Transcriber
 from enrich.captions.wording import Parts, part_caption
 from enrich.geometry import Box
 
-LEGIBLE = 45  # Tesseract's confidence
-LEGIBLE_WHEN_SHORT = 75  # a scrap of drawing often reads as a short word
+LEGIBLE = 50  # Tesseract's confidence
+SURELY_TYPE = 75  # a scrap of drawing often reads as a short word, but less surely than this
 CHAPTER = re.compile(
-    r"\W*(?:chap(?:ter|itre|\.)|cap(?:itolo|[ií]tulo|ut)|kapitel|book|livre|libro)\s+[\dIVXLl]+\b", re.I
+    r"^\W*(?:chap(?:ter|itre|\.)|cap(?:itolo|[ií]tulo|ut)|kapitel|book|livre|libro)\s+[\dIVXL]+\b", re.I
 )
 PAGE_NUMBER = re.compile(r"^\W*\d{1,4}(?:\s|\W*$)|\s\d{1,3}\W?$")
+FULL = 0.9  # of the measure
+NUMBER_EARNS = 10  # so much less doubt
 # In letter heights.
 TIGHT = 1.7  # between the rows of one caption
-LOOSE = 3.5  # before a credit or a centred legend
+LOOSE = 3.5  # before a credit or a legend in smaller type
 OFF_CENTRE = 2
 
 
@@ -44,38 +48,124 @@ class Finding:
     doubt: float
 
 
-def judge(place: Place, body: Body, transcriber: Transcriber, top_row: Row | None) -> Finding | None:
-    rows = [said for row in place.rows if (said := hear(row, place.rotation, transcriber))]
-    if place.side is Side.ABOVE:
-        rows = list(takewhile(lambda said: not _is_running_head(said, place, body, top_row), rows))
-    taken: list[Said] = []
-    for said in rows:
-        if not _goes_on(taken, said, place, body):
-            break
-        taken.append(said)
-    taken.sort(key=lambda said: said.row.box.y)
-    parts = part_caption([text for said in taken for text in said.texts])
-    if not any(parts) or not (parts.number or _is_set_as_caption(taken, place, body)):
-        taken = [said for said in taken if not said.parts.text]
+@dataclass(frozen=True)
+class Judge:
+    page: Surface
+    body: Body
+    boxes: Sequence[Box]  # of the figures, as layout drew them
+    transcriber: Transcriber
+
+    def caption_at(self, place: Place) -> Finding | None:
+        heard = [said for row in place.rows if (said := self._hear(row, place))]
+        taken: list[Said] = []
+        for said in takewhile(lambda said: not self._is_running_head(said, place), heard):
+            if not self._goes_on(taken, said, place):
+                break
+            taken.append(said)
+        taken.sort(key=lambda said: said.row.box.y)
+        if not self._is_set_as_caption(taken, place):
+            taken = [said for said in taken if not said.parts.text]
         parts = part_caption([text for said in taken for text in said.texts])
-    if not any(parts):
-        return None
-    distance = min(gap_between(said.row.box, place.figure) / said.row.size for said in taken)
-    unsure = (100 - max(said.confidence for said in taken)) / 3
-    doubt = place.side + distance + unsure - (10 if parts.number else 0)
-    return Finding(place, tuple(line for said in taken for line in said.lines), parts, doubt)
+        if not any(parts):
+            return None
+        distance = min(gap_between(said.row.box, place.figure) / said.row.size for said in taken)
+        unsure = (100 - max(said.confidence for said in taken)) / 3
+        doubt = place.side + distance + unsure - (NUMBER_EARNS if parts.number else 0)
+        return Finding(place, tuple(line for said in taken for line in said.lines), parts, doubt)
 
+    def _hear(self, row: Row, place: Place) -> Said | None:
+        readings = {line: self.transcriber[line, place.rotation] for line in row.lines}
+        legible = {line: reading for line, reading in readings.items() if _is_legible(reading)}
+        if not legible:
+            return None
+        texts = tuple(reading.text for reading in legible.values())
+        confidence = readings[max(legible, key=lambda line: line.letters)].confidence
+        said = Said(row, tuple(legible), texts, part_caption(texts), confidence)
+        return None if self._is_drawn(said, place) else said
 
-def hear(row: Row, rotation: int, transcriber: Transcriber) -> Said | None:
-    readings = {line: transcriber[line, rotation] for line in row.lines}
-    legible = {line: reading for line, reading in readings.items() if _is_legible(reading)}
-    if not legible:
-        return None
-    texts = tuple(reading.text for reading in legible.values())
-    if re.fullmatch(r"\W*\w{2,8}\W*", texts[0]) and part_caption([" ".join(texts[:2])]).number:
-        texts = (" ".join(texts[:2]), *texts[2:])  # a wide space parted "Fig." from its numeral
-    confidence = readings[max(legible, key=lambda line: line.letters)].confidence
-    return Said(row, tuple(legible), texts, part_caption(texts), confidence)
+    def _is_drawn(self, said: Said, place: Place) -> bool:
+        """Inside a figure's box, only a number, a credit or a clear centred line is no part of the picture."""
+        if not any(said.lines[0].box.share_inside(box) > 0.7 for box in self.boxes):
+            return False
+        titled = said.confidence >= SURELY_TYPE and is_centred(said.row.box, place.figure, said.row.size)
+        return not (titled or said.parts.credit or _is_named_figure(said.parts))
+
+    def _is_running_head(self, said: Said, place: Place) -> bool:
+        """The page's first row, where it has a page number or stands off from the figure."""
+        if place.rotation or place.side is Side.BELOW or _is_named_figure(said.parts):
+            return False
+        top = rows_of({line: line.box for line in self.page.lines if not line.sideways and line.letters > 1})[
+            :1
+        ]
+        if not top or not set(said.lines) & set(top[0].lines):
+            return False
+        numbered = any(PAGE_NUMBER.search(text) for text in said.texts) or len(top[0].lines) > len(
+            said.row.lines
+        )
+        stands_off = (
+            gap_between(said.row.box, place.figure)
+            > (TIGHT if self.body.lines else 2 * LOOSE) * said.row.size
+        )
+        return place.side is Side.ABOVE and (
+            stands_off or (numbered and said.row.box.y < self.page.grey.shape[0] / 8)
+        )
+
+    def _goes_on(self, taken: list[Said], said: Said, place: Place) -> bool:
+        """Whether the next row away from the figure still belongs to the caption."""
+        text, worded = said.parts.text, [other for other in taken if other.parts.text]
+        if CHAPTER.match(text) or not (taken or _has_word(text) or not text):
+            return False
+        if not taken:
+            return True
+        size = max(said.row.size, taken[-1].row.size)
+        gap = gap_between(said.row.box, taken[-1].row.box) / size
+        if not text:
+            return gap < LOOSE
+        if not _has_word(text):
+            return gap < TIGHT / 2  # or it is a page number or a printer's signature
+        if not worded:
+            return self._is_set_as_caption([said], place) or (
+                gap < TIGHT and self.body.is_smaller(said.lines[0])
+            )
+        if self._starts_running_text(said, worded[-1], place):
+            return False
+        if not self.body.lines and said.row.size < 0.85 * worded[0].row.size:
+            return True  # the legend of a plate
+        inset = said.row.box.width < FULL * self._measure(place) and is_centred(
+            said.row.box, place.figure, size
+        )
+        return gap < TIGHT or (gap < LOOSE and inset and said.row.size < 1.05 * worded[0].row.size)
+
+    def _starts_running_text(self, said: Said, previous: Said, place: Place) -> bool:
+        """A full line, in no smaller type, after the short or capital line that closed the caption."""
+        capitals = is_in_capitals(previous.parts.text)
+        if is_in_capitals(said.parts.text) or said.row.size < (0.8 if capitals else 0.95) * previous.row.size:
+            return False
+        closed = capitals or said.row.box.width > 1.15 * previous.row.box.width
+        return closed and said.row.box.width > FULL * self._measure(place)
+
+    def _is_set_as_caption(self, rows: list[Said], place: Place) -> bool:
+        """False for stray lines of running text, which fill the measure or begin in the middle of a sentence."""
+        if not (worded := [said for said in rows if said.parts.text]):
+            return True
+        first, text = worded[0], " ".join(said.parts.text for said in worded)
+        centred = is_centred(first.row.box, place.figure, first.row.size)
+        if not _has_word(text, 3) or (len(place.owners) > 1 and not (centred and len(first.row.lines) == 1)):
+            return False
+        if _is_named_figure(rows[0].parts) or is_in_capitals(text):
+            return True
+        full = first.row.box.width > FULL * self._measure(place)
+        if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some small capitals for small letters
+            return centred and not full and len(worded) == 1 and place.side is Side.BELOW
+        if (centred and not full) or self.body.is_smaller(first.lines[0]):
+            return True
+        finished = worded[-1].texts[-1].endswith((".", ")", "]"))
+        if self.body.lines:
+            return not full and len(worded) == 1 and place.side is not Side.ABOVE and finished
+        return finished or not full or len(worded) == 1
+
+    def _measure(self, place: Place) -> int:
+        return self.body.measure if self.body.lines and not place.rotation else place.figure.width
 
 
 def is_centred(box: Box, on: Box, size: float) -> bool:
@@ -86,72 +176,15 @@ def is_in_capitals(text: str) -> bool:
     return sum(map(str.isupper, text)) > 1.5 * sum(map(str.islower, text))
 
 
+def _has_word(text: str, letters: int = 2) -> bool:
+    return bool(re.search(rf"[^\W\d_]{{{letters}}}", text))
+
+
+def _is_named_figure(parts: Parts) -> bool:
+    """ "Fig. 3" marks a caption. A bare "3." may as well begin a paragraph."""
+    return _has_word(parts.number or "")
+
+
 def _is_legible(reading: Reading) -> bool:
-    short = not re.search(r"[^\W\d_]{4}", reading.text) and not part_caption([reading.text]).number
-    return reading.confidence >= (LEGIBLE_WHEN_SHORT if short else LEGIBLE)
-
-
-def _is_running_head(said: Said, place: Place, body: Body, top_row: Row | None) -> bool:
-    """The page's first row, where the page has running text or the row has a page number."""
-    if place.rotation or not top_row or not set(said.lines) & set(top_row.lines) or said.parts.number:
-        return False
-    numbered = len(top_row.lines) > len(said.row.lines) or any(
-        PAGE_NUMBER.search(text) for text in said.texts
-    )
-    distant = gap_between(said.row.box, place.figure) > 1.5 * said.row.size
-    return numbered or (bool(body.lines) and distant)
-
-
-def _goes_on(taken: list[Said], said: Said, place: Place, body: Body) -> bool:
-    """Whether the next row away from the figure still belongs to the caption."""
-    text = said.parts.text
-    if CHAPTER.match(text) or (said.parts.number and any(other.parts.number for other in taken) and not text):
-        return False
-    if text and not re.search(r"[^\W\d_]{2}", text) and not taken:
-        return False  # a page number or a printer's signature
-    worded = [other for other in taken if other.parts.text]
-    if not worded:
-        return True
-    size = max(said.row.size, taken[-1].row.size)
-    gap = gap_between(said.row.box, taken[-1].row.box) / size
-    if not text:
-        return gap < LOOSE
-    if not re.search(r"[^\W\d_]{2}", text):
-        return gap < TIGHT / 2
-    if _fills_the_measure(said, body) and not _fills_the_measure(worded[0], body):
-        return False
-    smaller = said.row.size < 1.05 * worded[0].row.size
-    return gap < TIGHT or (gap < LOOSE and smaller and is_centred(said.row.box, place.figure, size))
-
-
-def _fills_the_measure(said: Said, body: Body) -> bool:
-    """A whole line in the type of the running text."""
-    if is_in_capitals(said.parts.text) or body.is_smaller(said.lines[0]):
-        return False
-    return bool(body.lines) and said.row.box.width > 0.9 * body.measure
-
-
-def _is_set_as_caption(taken: list[Said], place: Place, body: Body) -> bool:
-    """False for a stray line or two of running text, which begin or end in the middle of a sentence."""
-    worded = [said for said in taken if said.parts.text]
-    if not worded:
-        return True
-    first, last = worded[0], worded[-1]
-    text = " ".join(said.parts.text for said in worded)
-    if not re.search(r"[^\W\d_]{3}", text):
-        return False
-    centred = is_centred(first.row.box, place.figure, first.row.size)
-    if len(place.owners) > 1 and not (centred and len(first.row.lines) == 1):
-        return False
-    if is_in_capitals(text):
-        return True
-    inset = centred and first.row.box.width < 0.85 * max(body.measure, place.figure.width)
-    if text.lstrip("\"'“‘(")[:1].islower():
-        return inset and len(worded) == 1 and place.side is Side.BELOW
-    breaks_off = (
-        last.row.box.width > 0.9 * max(body.measure, place.figure.width) and last.texts[-1][-1] not in ".)]"
-    )
-    if place.side is Side.BELOW and not body.lines:
-        return not (breaks_off and len(worded) > 1)
-    set_apart = inset or body.is_smaller(first.lines[0]) or place.side is Side.BESIDE
-    return set_apart or (place.side is Side.BELOW and not breaks_off and not _fills_the_measure(last, body))
+    worded = _has_word(reading.text, 4) or _is_named_figure(part_caption([reading.text]))
+    return reading.confidence >= (LEGIBLE if worded else SURELY_TYPE)

@@ -9,20 +9,15 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from enrich.geometry import Box
-from enrich.layout.ink import Mask, components
-from index.images import Pixels, resize, shrink, to_grey
+from enrich.layout.ink import Mask
 
 Boxes = NDArray[np.int32]  # a row of x, y, width and height for each
 
-INK_LEVEL = (
-    165  # of 255 for the paper; faint captions are well above Otsu's level for a page with a photograph
-)
-SMALLEST_LETTER = 1 / 400  # of the page's long side
-LARGEST_LETTER = 1 / 25
-USUAL_LETTER = 1 / 120  # stands in where a page has too few letters to tell
-MOST_PEELED = 0.15  # of a figure's box, on each side
+MOST_LINES = 500  # on a page; bounds the work on noise
+CLEAR = 0.06  # the share of ink just above and below a line of type
 # The rest are in letter heights.
 REACH = 1.3  # to each side of a letter; twice this spans the wide space after a sentence
+WIDEST_BREAK = 3.3  # within a line, where worn letters may have vanished
 WIDEST_GUTTER = 6
 
 
@@ -34,16 +29,6 @@ class Line:
     sideways: bool = False
 
 
-@dataclass(frozen=True)
-class Print:
-    """A page as its captions are looked for."""
-
-    grey: Pixels  # with the paper made white
-    figures: tuple[Box, ...]  # without any rows of type that their boxes took in
-    lines: tuple[Line, ...]  # outside the figures
-    size: float  # of the usual letter
-
-
 def turned(box: Box, degrees: int) -> Box:
     """A box after a clockwise turn about the origin. Only positions relative to other boxes matter."""
     for _ in range(degrees % 360 // 90):
@@ -51,43 +36,50 @@ def turned(box: Box, degrees: int) -> Box:
     return box
 
 
-def examine(pixels: Pixels, figures: Sequence[Box] = ()) -> Print:
-    grey = whiten_paper(pixels)
-    side = max(grey.shape)
-    marks = components(grey < INK_LEVEL)[1][:, :4]
-    extent = marks[:, 2:].max(axis=1)
-    large = (marks[:, 2:].min(axis=1) > LARGEST_LETTER * side) | (extent > 3 * LARGEST_LETTER * side)
-    cores = tuple(_peel(figure, marks[large]) for figure in figures)
-    letters = marks[~large & (extent >= max(4, SMALLEST_LETTER * side))]
-    for core in cores:
-        letters = letters[~centred_in(letters, core)]
-    size = float(np.median(letters[:, 2:].max(axis=1))) / 1.15 if len(letters) > 30 else USUAL_LETTER * side
-    lines = list(chain_letters(letters, size, cores))
-    if cores:
-        lines += _sideways_lines(letters, lines, size, cores)
-    return Print(grey, cores, tuple(lines), size)
-
-
-def whiten_paper(pixels: Pixels) -> Pixels:
-    """Divide out the paper's tone, which yellowing and the shadow of the binding make uneven."""
-    grey = to_grey(pixels)
-    paper = cv2.morphologyEx(shrink(grey, 200), cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
-    paper = np.maximum(paper, max(1, int(0.7 * np.percentile(paper, 90)))).astype(
-        np.uint8
-    )  # pictures are not paper
-    return np.asarray(cv2.divide(grey, resize(paper, grey.shape[1], grey.shape[0]), scale=255), np.uint8)
-
-
 def centred_in(marks: Boxes, box: Box) -> Mask:
     x, y = (marks[:, :2] + marks[:, 2:] / 2).T
     return (x >= box.x) & (x <= box.right) & (y >= box.y) & (y <= box.bottom)
 
 
-def chain_letters(letters: Boxes, size: float, figures: Sequence[Box] = ()) -> Iterator[Line]:
-    """Smear each letter's waist to both sides. What runs together is a line."""
-    letters = letters[(letters[:, 3] >= max(4, 0.35 * size)) & (letters[:, 2] < 10 * letters[:, 3])]
+def chain_letters(marks: Boxes, size: float, figures: Sequence[Box] = ()) -> list[Line]:
+    """Level lines: letters that run together when smeared sideways, with the stops and crumbs among them."""
+    width, height = marks[:, 2:].T
+    letters = marks[(height >= max(4, 0.45 * size)) & (width < 10 * height)]
     if len(letters) < 2:
-        return
+        return []
+    gutters = [gutter for figure in figures for gutter in _gutters(figure, figures, letters, size)]
+    numbers = _smear(letters, size, gutters)
+    along = _neighbour_is_beside(letters)
+    order = np.argsort(numbers)
+    chains = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+    no_rules = marks[width < 10 * size]
+    lines: list[Line] = []
+    for chain in sorted(chains, key=len, reverse=True)[:MOST_LINES]:
+        if len(chain) < 2 or along[chain].mean() <= 0.5:
+            continue
+        line = _line_of(letters[chain])
+        if not any(line.box.share_inside(other.box) > 0.6 for other in lines):
+            lines.append(_lengthen(line, no_rules, max(size, line.size), gutters))
+    return lines
+
+
+def stands_clear(line: Line, ink: Mask) -> bool:
+    """Whether a row of marks has bare paper along both sides, as type has and shading has not."""
+    box, ink = (mirrored(line.box), ink.T) if line.sideways else (line.box, ink)
+    if line.letters < 3 or box.width < 2 * box.height or box.height > 3 * line.size:
+        return False
+    band = box._replace(height=max(2, round(line.size / 3)))
+    around = (ink[band.moved(0, down).slices] for down in (-band.height, box.height))
+    return ink[box.slices].mean() > CLEAR and all(not part.size or part.mean() < CLEAR for part in around)
+
+
+def mirrored(box: Box) -> Box:
+    """With rows and columns exchanged."""
+    return Box(box.y, box.x, box.height, box.width)
+
+
+def _smear(letters: Boxes, size: float, gutters: list[Box]) -> NDArray[np.int32]:
+    """For each letter, the number of the streak that its waist joins."""
     x, y, width, height = letters.T
     middle = y + height // 2
     reach = (REACH * height.clip(0.8 * size, 2 * size)).astype(int)
@@ -95,30 +87,35 @@ def chain_letters(letters: Boxes, size: float, figures: Sequence[Box] = ()) -> I
     smear = np.zeros((middle.max() + 1, (x + width).max() + 1), np.uint8)
     for corners in np.column_stack([x - reach, middle - waist, x + width + reach, middle + waist]).tolist():
         cv2.rectangle(smear, corners[:2], corners[2:], 1, cv2.FILLED)
-    for figure in figures:
-        for gutter in _gutters(figure, figures, letters, size):
-            smear[gutter.slices] = 0
-    numbers = cv2.connectedComponents(smear, connectivity=4)[1][middle, x + width // 2]
-    along = _neighbour_is_beside(letters)
-    for number in np.flatnonzero(np.bincount(numbers)[1:] > 1) + 1:
-        members = numbers == number
-        if along[members].mean() > 0.5:
-            yield _line_of(letters[members])
+    for gutter in gutters:
+        smear[gutter.slices] = 0
+    return np.asarray(cv2.connectedComponents(smear, connectivity=4)[1][middle, x + width // 2], np.int32)
 
 
-def _line_of(letters: Boxes) -> Line:
-    heights = np.sort(letters[:, 3])
-    heights = heights[heights >= 0.45 * heights[3 * len(heights) // 4]]  # no stops and commas
+def _lengthen(line: Line, marks: Boxes, size: float, gutters: list[Box]) -> Line:
+    """Follow a line through the marks at its level. Worn type falls into pieces too small to pass for letters."""
+    box = line.box
+    middle = marks[:, 1] + marks[:, 3] / 2
+    level = marks[(middle >= box.y) & (middle <= box.bottom) & (marks[:, 3] < box.height + size)]
+    walls = [gutter.x for gutter in gutters if gutter.y < box.y + box.height / 2 < gutter.bottom]
+    left = max((wall for wall in walls if wall < box.x), default=-np.inf)
+    right = min((wall for wall in walls if wall > box.right), default=np.inf)
+    level = level[(level[:, 0] > left) & (level[:, 0] < right)]
+    level = level[np.argsort(level[:, 0])]
+    gaps = level[1:, 0] - np.maximum.accumulate(level[:, 0] + level[:, 2])[:-1]
+    stretch = np.concatenate([[0], np.cumsum(gaps > WIDEST_BREAK * size)])
+    own = np.isin(stretch, stretch[centred_in(level, box)])
+    word = np.concatenate([[0], np.cumsum(gaps > size)])
+    is_word = np.bincount(word, level[:, 3])[word] > 0.7 * size  # and no speck of dirt off the line's end
+    kept = level[own & is_word]
+    return _line_of(kept) if len(kept) else line
+
+
+def _line_of(marks: Boxes) -> Line:
+    heights = np.sort(marks[:, 3])
+    heights = heights[heights >= 0.45 * heights[9 * len(heights) // 10]]  # no stops and crumbs
     small = heights[len(heights) // 8 : len(heights) // 2 + 1]
-    return Line(_around(letters), float(small.mean()), len(letters))
-
-
-def _sideways_lines(letters: Boxes, level: list[Line], size: float, figures: Sequence[Box]) -> list[Line]:
-    for line in level:
-        if line.box.width > 4 * line.box.height:
-            letters = letters[~centred_in(letters, line.box)]
-    mirrored = chain_letters(letters[:, [1, 0, 3, 2]], size, [_mirror(figure) for figure in figures])
-    return [Line(_mirror(line.box), line.size, line.letters, True) for line in mirrored if line.letters > 3]
+    return Line(box_round(marks), float(small.mean()), len(heights))
 
 
 def _neighbour_is_beside(letters: Boxes) -> Mask:
@@ -154,19 +151,5 @@ def _gutters(figure: Box, figures: Sequence[Box], letters: Boxes, size: float) -
         yield Box.from_edges(centre - 1, top, centre + 1, bottom)
 
 
-def _peel(figure: Box, drawn: Boxes) -> Box:
-    """A loose box may hold the caption, so keep to the marks that are too large to be letters."""
-    inside = drawn[centred_in(drawn, figure)]
-    if not len(inside):
-        return figure
-    across, down = MOST_PEELED * figure.width, MOST_PEELED * figure.height
-    least = Box.from_edges(figure.x + across, figure.y + down, figure.right - across, figure.bottom - down)
-    return Box.around([_around(inside), least]).intersection(figure)
-
-
-def _around(marks: Boxes) -> Box:
+def box_round(marks: Boxes) -> Box:
     return Box.from_edges(*marks[:, :2].min(axis=0), *(marks[:, :2] + marks[:, 2:]).max(axis=0))
-
-
-def _mirror(box: Box) -> Box:
-    return Box(box.y, box.x, box.height, box.width)

@@ -6,7 +6,8 @@ from enum import IntEnum
 from itertools import pairwise
 
 from enrich.captions.body import Body
-from enrich.captions.lines import Line, Print, turned
+from enrich.captions.lines import Line, turned
+from enrich.captions.surface import Surface
 from enrich.geometry import Box
 
 MOST_ROWS = 12
@@ -14,7 +15,6 @@ LEANING = 1.4  # a caption between two figures is the upper one's unless it is t
 # In letter heights.
 FARTHEST = 7
 FARTHEST_ON_PLATE = 16
-WIDEST_ROW_GAP = 5
 GROUP_GAP = 5  # between figures that may share a caption
 
 
@@ -49,7 +49,7 @@ class Place:
     rows: tuple[Row, ...]  # nearest first; from the top where they are beside the figure
 
 
-def find_places(page: Print, body: Body, rotations: Sequence[int]) -> Iterator[Place]:
+def find_places(page: Surface, body: Body, rotations: Sequence[int]) -> Iterator[Place]:
     reach = page.size * (FARTHEST if body.lines else FARTHEST_ON_PLATE)
     for rotation in rotations:
         lines = {
@@ -106,7 +106,7 @@ def _run(
     run: list[Row] = []
     for row in sorted(rows_of(facing), key=lambda row: distance(row.box))[:MOST_ROWS]:
         gap = gap_between(row.box, run[-1].box) if run else distance(row.box)
-        if gap > (WIDEST_ROW_GAP * max(row.size, run[-1].size) if len(run) > 1 else reach):
+        if gap > reach:
             break
         if body.lines.intersection(row.lines):
             return run
@@ -134,7 +134,7 @@ def _beside(figure: Box, lines: dict[Line, Box], body: Body, reach: float) -> It
             yield rows
 
 
-def _groups(page: Print, body: Body) -> list[tuple[int, ...]]:
+def _groups(page: Surface, body: Body) -> list[tuple[int, ...]]:
     """Figures that stand together, with no running text among them."""
     groups: list[set[int]] = []
     for index, figure in enumerate(page.figures):

@@ -1,45 +1,105 @@
 """Each illustration's caption: found by its place, read, and told from the text around it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from enrich.captions.body import find_body
-from enrich.captions.judging import Finding, judge
+from enrich.captions.headings import find_headings, heading_among
+from enrich.captions.judging import Finding, Judge
 from enrich.captions.languages import packs_for
-from enrich.captions.lines import examine
-from enrich.captions.placement import find_places, rows_of
-from enrich.captions.transcription import Transcriber
+from enrich.captions.lettering import find_lettering, title_among
+from enrich.captions.lines import Line
+from enrich.captions.placement import Place, find_places
+from enrich.captions.sharing import share_out
+from enrich.captions.surface import examine
+from enrich.captions.transcription import Transcriber, Turned
+from enrich.captions.wording import part_caption
 from enrich.geometry import Box
 from enrich.pages.model import Leaf
 from enrich.regions import Caption, Kind, Region
 
+NO_CAPTIONS_IN = (Kind.TABLE, Kind.MUSIC)
+NEAREST_ROWS = 3  # of a place, which earn a second look when no caption was found
+
 
 def read_captions(leaf: Leaf, regions: Sequence[Region], language: str) -> tuple[Region, ...]:
     """The same regions in the same order, with each illustration's caption, rotation and heading set."""
-    figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
-    if not figures:
+    if not any(region.kind is Kind.ILLUSTRATION for region in regions):
         return tuple(regions)
-    page = examine(leaf.pixels, [figure.box for figure in figures])
-    body = find_body(page.lines)
-    transcriber = Transcriber(page.grey, leaf.words, packs_for(language))
-    places = list(find_places(page, body, (0, 90, 270)))
-    lines = [(line, place.rotation) for place in places for row in place.rows for line in row.lines]
-    transcriber.read(lines)
-    transcriber.read_again(lines)
-    top_row = next(
-        iter(rows_of({line: line.box for line in page.lines if not line.sideways and line.letters > 1})), None
-    )
-    findings = [finding for place in places if (finding := judge(place, body, transcriber, top_row))]
-    findings.sort(key=lambda finding: (not finding.parts.text, len(finding.place.owners), finding.doubt))
-    read = iter(
-        [_captioned(figure, [f for f in findings if i in f.place.owners]) for i, figure in enumerate(figures)]
-    )
-    return tuple(next(read) if region.kind is Kind.ILLUSTRATION else region for region in regions)
+    figures = iter(_PageReader(leaf, regions, language).read())
+    return tuple(next(figures) if region.kind is Kind.ILLUSTRATION else region for region in regions)
 
 
-def _captioned(figure: Region, findings: list[Finding]) -> Region:
-    if not findings:
+class _PageReader:
+    """Each stage serves all the page's figures with one launch of Tesseract, or none."""
+
+    def __init__(self, leaf: Leaf, regions: Sequence[Region], language: str) -> None:
+        self.figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
+        boxes = [figure.box for figure in self.figures]
+        self.page = examine(
+            leaf.pixels, boxes, [region.box for region in regions if region.kind in NO_CAPTIONS_IN]
+        )
+        self.body = find_body(self.page.lines)
+        self.transcriber = Transcriber(self.page.grey, leaf.words, packs_for(language))
+        self.judge = Judge(self.page, self.body, boxes, self.transcriber)
+
+    def read(self) -> list[Region]:
+        findings = self._read_round_figures()
+        figures = [_with_caption(figure, findings.get(index)) for index, figure in enumerate(self.figures)]
+        return self._read_hints(figures, {line for finding in findings.values() for line in finding.lines})
+
+    def _read_round_figures(self) -> dict[int, Finding]:
+        upside_down = {figure.rotation for figure in self.figures} & {180}
+        places = list(find_places(self.page, self.body, (0, 90, 270, *upside_down)))
+        self.transcriber.read(_lines_at(places))
+        found = {index: it for index, it in self._choose(places).items() if it.parts.text or it.parts.number}
+        chosen = [(finding.place, len(finding.lines) + 1) for finding in found.values()]
+        open_ = [(place, NEAREST_ROWS) for place in places if not found.keys() >= set(place.owners)]
+        self.transcriber.read_again(
+            _lines_at(replace(it, rows=it.rows[:rows]) for it, rows in chosen + open_)
+        )
+        return self._choose(places)
+
+    def _choose(self, places: list[Place]) -> dict[int, Finding]:
+        return share_out(list(filter(None, map(self.judge.caption_at, places))), self.page.figures)
+
+    def _read_hints(self, figures: list[Region], used: set[Line]) -> list[Region]:
+        """For each figure that no caption describes, a title inside it, or else the heading above it."""
+        wanting = [index for index, it in enumerate(figures) if not (it.caption and it.caption.text)]
+        lettering = {index: find_lettering(self.page, figures[index].box, self.body) for index in wanting}
+        headings = {
+            index: [
+                line for line in find_headings(self.page, self.body, figures[index].box) if line not in used
+            ]
+            for index in wanting
+        }
+        self.transcriber.read((line, 0) for index in wanting for line in lettering[index] + headings[index])
+        self.transcriber.read_again((line, 0) for index in wanting for line in lettering[index])
+        for index in wanting:
+            if title := title_among(lettering[index], self.transcriber):
+                figures[index] = self._with_title(figures[index], title)
+            else:
+                figures[index] = replace(
+                    figures[index], heading=heading_among(headings[index], self.transcriber)
+                )
+        return figures
+
+    def _with_title(self, figure: Region, title: list[Line]) -> Region:
+        text, credit, number = part_caption([self.transcriber[line, 0].text for line in title])
+        if figure.caption:
+            credit, number = figure.caption.credit or credit, figure.caption.number or number
+        caption = Caption(Box.around(line.box for line in title), text, credit, number)
+        return replace(figure, caption=caption, rotation=0)
+
+
+def _lines_at(places: Iterable[Place]) -> Iterator[Turned]:
+    return ((line, place.rotation) for place in places for row in place.rows for line in row.lines)
+
+
+def _with_caption(figure: Region, finding: Finding | None) -> Region:
+    if not finding:
         return figure
-    best = findings[0]
-    caption = Caption(Box.around(line.box for line in best.lines), *best.parts)
-    return replace(figure, caption=caption, rotation=best.place.rotation)
+    # A credit may run up the edge of an upright picture, and a number may head a plate that lies sideways.
+    decides = finding.parts.text or (finding.parts.number and finding.place.rotation)
+    caption = Caption(Box.around(line.box for line in finding.lines), *finding.parts)
+    return replace(figure, caption=caption, rotation=finding.place.rotation if decides else figure.rotation)

@@ -13,8 +13,9 @@ from enrich.captions.languages import (
     is_installed,
     packs_for,
 )
-from enrich.captions.lines import Line, Print, examine
+from enrich.captions.lines import Line
 from enrich.captions.subject import subject_of
+from enrich.captions.surface import Surface, examine
 from enrich.captions.tesseract import install_command
 from enrich.captions.transcription import Transcriber, is_good_text
 from enrich.captions.words import fold, words_of
@@ -74,7 +75,7 @@ def _looks_like_type(line: Line) -> bool:
     return line.letters >= FEWEST_LETTERS and line.box.height < 3 * line.size
 
 
-def _read(page: Print, lines: list[Line], language: str) -> TextSample:
+def _read(page: Surface, lines: list[Line], language: str) -> TextSample:
     transcriber = Transcriber(page.grey, (), packs_for(language))
     transcriber.read((line, 0) for line in lines)
     readings = [transcriber[line, 0] for line in lines]

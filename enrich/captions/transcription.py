@@ -13,7 +13,7 @@ from enrich.geometry import Box
 from enrich.pages.model import Word
 from index.images import Pixels
 
-SURE = 80  # Tesseract's confidence in a line's weakest word, from which a second look gains nothing
+SURE = 90  # Tesseract's confidence in a line, from which a second look gains nothing
 HOPELESS = 25  # in a whole line: it is hatching or handwriting
 FIRST_LOOK = Rendering()
 SECOND_LOOKS = (Rendering(22, 0.06, 1.8), Rendering(32, 0.045, 1.25), Rendering(17, 0.04, 1.0))
@@ -59,9 +59,7 @@ class Transcriber:
         doubtful = [
             line
             for line in dict.fromkeys(lines)
-            if self[line].weakest < SURE
-            and self[line].confidence > HOPELESS
-            and not self._is_in_text_layer(line)
+            if HOPELESS < self[line].confidence < SURE and not self._is_in_text_layer(line)
         ]
         self._look(doubtful[:MOST_SECOND_LOOKS], SECOND_LOOKS)
 

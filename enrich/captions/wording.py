@@ -24,10 +24,10 @@ MEDIA = (
 CREDIT_OPENING = (
     rf"(?:fro?[mn]\w?|after|da|de|según|nach)\s+(?:\S+\s+){{0,2}}(?:{MEDIA})\b"
     r"|from\s+\S+['’]s\s+[\"“‘']"
-    r"|(?:drawn|engraved|photo\w*\.?|etched|sketched|painted|lent|reproduced)\s+(?:and\s+\w+\s+)?(?:by|from)\b"
+    r"|(?:drawn|engraved|photo\w*\.?|etched|sketched|painted|lent|reproduced|published|printed)\s+(?:and\s+\w+\s+)?(?:by|from)\b"
     r"|(?:by\s+(?:kind\s+)?(?:permission|courtesy)|courtesy\s+of|copyright)\b|©"
-    r"|(?:phot|photo|fot|foto|aufn|gez|dis)(?:\.|:|(?<=o)\s)|(?:cliché|d['’]apr[eè]s)\s"
-    r"|(?:dessin|gravure|photographie|disegno|fotograf[ií]a|dibujo|zeichnung|aufnahme|gezeichnet|gestochen)"
+    r"|(?:phot|photo|fot|foto|aufn|gez|dis)(?:\.|:|(?<=o)\s)(?=\s*\w)|(?:cliché|d['’]apr[eè]s)\s"
+    r"|(?:dessin|gravure|photographie|disegno|fotograf[ií]a|dibujo|zeichnung|aufnahme|verlag|gezeichnet|gestochen)"
     r"\s+(?:de|di|von)\s|(?:dessiné|gravé)\s+par\s"
 )
 # A credit opens a line, a sentence, a clause or a bracket, and runs to the end of the line or the bracket.
@@ -75,7 +75,13 @@ def split_credit(line: str) -> tuple[str, str]:
         text, credit = (text, rest[0]) if rest and len(rest[0].split()) > 1 else ("", line)
     else:
         return line, ""
-    return text.strip(), _trim(credit.strip("()[] .,") if credit[0] in "([" else credit.strip("[] "))
+    return text.strip(), _trim(_unbracketed(credit))
+
+
+def _unbracketed(credit: str) -> str:
+    """Printers often open a credit's bracket and never close it, or the other way round."""
+    credit = re.sub(r"^\W*(?=[\w©])", "", credit)
+    return credit if "(" in credit else credit.rstrip(")]} ")
 
 
 def tidy(line: str) -> str:
