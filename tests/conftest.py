@@ -11,6 +11,7 @@ from enrich.cli import main
 from enrich.composing.sample import TITLE, Sample
 from enrich.library import Library
 from enrich.parallel import use_one_thread
+from tests.shelf import Shelf
 
 KEPT_VARIABLES = ("ENRICH_DATA", "ENRICH_MODEL_DIR")
 
@@ -76,3 +77,8 @@ def library(sample_library, tmp_path):
 def _no_settings_from_outside(monkeypatch):
     for name in [name for name in os.environ if name.startswith("ENRICH_") and name not in KEPT_VARIABLES]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def shelf(tmp_path, sample, enrich):
+    return Shelf(tmp_path, sample, enrich)

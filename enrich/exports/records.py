@@ -69,6 +69,7 @@ def link_fields(link: Link) -> dict[str, str | float | None]:
         "licence_url": candidate.licence_url,
         "medium": link.medium,
         "weak": link.weak,
+        "gone": link.gone,
     }
 
 

@@ -15,7 +15,7 @@ from enrich.library.links import all_links
 COLUMNS = (
     *("book", "page", "page_label", "x", "y", "width", "height", "caption", "credit", "query", "rank"),
     *("url", "title", "author", "licence", "source", "score", "confidence", "status"),
-    *("page_url", "licence_url", "medium", "weak"),
+    *("page_url", "licence_url", "medium", "weak", "gone"),
     *("book_title", "book_author", "book_year", "book_shelfmark", "book_rights"),
 )
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")

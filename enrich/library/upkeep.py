@@ -44,7 +44,7 @@ def uses_of(library: Library, image_id: int) -> Uses:
         library.values("SELECT id FROM pages WHERE image_id = ?", [image_id]),
         library.values("SELECT id FROM illustrations WHERE image_id = ? AND NOT deleted", [image_id]),
         library.values(
-            "SELECT DISTINCT url FROM links JOIN candidates ON candidates.id = candidate_id WHERE image_id = ?",
+            "SELECT url FROM candidates WHERE id IN (SELECT candidate_id FROM links WHERE image_id = ?)",
             [image_id],
         ),
     )
@@ -68,13 +68,14 @@ def leave_to_add(library: Library, image_id: int) -> None:
             missing_ok=True
         )
         library.execute(
-            """UPDATE pages SET recipe = NULL
-               WHERE image_id = :image OR id IN (SELECT page_id FROM illustrations WHERE image_id = :image)""",
+            """UPDATE pages SET recipe = NULL WHERE image_id = :image
+               OR id IN (SELECT page_id FROM illustrations WHERE image_id = :image)""",
             {"image": image_id},
         )
         library.execute("DELETE FROM downloads WHERE image_id = ?", [image_id])
         library.execute(
-            "DELETE FROM searches WHERE illustration_id IN (SELECT illustration_id FROM links WHERE image_id = ?)",
+            """DELETE FROM searches
+               WHERE illustration_id IN (SELECT illustration_id FROM links WHERE image_id = ?)""",
             [image_id],
         )
 

@@ -1,0 +1,70 @@
+import pytest
+
+from benchmarks.loopback import LoopbackServer, json_answer
+from benchmarks.loopback_commons import LoopbackCommons
+
+
+def settings_for(url):
+    return {"ENRICH_CONTACT": "library@example.org", "ENRICH_COMMONS_URL": url, "ENRICH_WIKIDATA_URL": url}
+
+
+@pytest.fixture
+def commons(sample):
+    with LoopbackCommons(sample.photographs, "Travels") as server:
+        yield server
+
+
+def test_two_sources_share_their_downloads_and_a_second_run_asks_nothing(shelf, commons):
+    def add():
+        return shelf.add(
+            "--title", "Travels", "--source", "wikidata", source="commons", env=settings_for(commons.url)
+        )
+
+    assert add().exit_code == 0
+    asked = len(commons.requests)
+    assert add().exit_code == 0
+
+    assert len(commons.requests) == asked
+    assert commons.downloads
+    assert (commons.repeated_downloads(), commons.broken_limits()) == ([], [])
+    for line in shelf.lines():
+        urls = [link["url"] for link in line["links"]]
+        assert len(urls) == len(set(urls)) > 0
+        assert (line["links"][0]["author"], line["links"][0]["licence"]) == (
+            "Loopback Commons",
+            "CC BY-SA 4.0",
+        )
+
+
+def test_a_failing_source_stops_no_other_and_is_asked_again(shelf, commons):
+    def add(url):
+        return shelf.add("--title", "Travels", "--source", "commons", env=settings_for(url))
+
+    with LoopbackServer(
+        lambda request: json_answer({"error": {"code": "readonly", "info": "Closed."}})
+    ) as down:
+        result = add(f"{down.origin}/w/api.php")
+    assert (result.exit_code, result.stderr.count("Closed")) == (1, 1)
+    assert {link["source"] for line in shelf.lines() for link in line["links"]} == {"folder"}
+
+    assert add(commons.url).exit_code == 0
+    assert commons.downloads
+
+
+def test_wikimedia_is_not_called_without_a_contact(shelf, commons):
+    result = shelf.add(source="commons", env={"ENRICH_COMMONS_URL": commons.url})
+
+    assert (result.exit_code, commons.requests) == (2, [])
+    assert "contact" in result.stderr
+
+
+def test_doctor_marks_the_links_whose_page_has_gone(shelf, commons, monkeypatch):
+    settings = settings_for(commons.url)
+    shelf.add("--title", "Travels", source="commons", env=settings)
+    page = shelf.lines()[0]["links"][0]["page_url"]
+    monkeypatch.setattr(commons, "_files", {})
+
+    result = shelf.enrich("doctor", "--library", shelf.library, "--links", env=settings)
+
+    assert f"{page} has gone" in result.stdout
+    assert shelf.lines()[0]["links"][0]["gone"]
