@@ -27,8 +27,8 @@ SIGNATURES = {
     Format.PDF: re.compile(rb".*%PDF-\d", re.DOTALL),
 }
 IMAGE_SUFFIXES = frozenset(
-    f".{suffix}"
-    for suffix in "jpg jpeg jpe jfif png tif tiff jp2 j2k jpf jpx webp avif gif bmp pbm pgm ppm pnm".split()
+    {".jpg", ".jpeg", ".jpe", ".jfif", ".jp2", ".j2k", ".jpf", ".jpx", ".png", ".tif", ".tiff"}
+    | {".webp", ".avif", ".gif", ".bmp", ".pbm", ".pgm", ".ppm", ".pnm"}
 )
 ARCHIVE_SUFFIXES = frozenset({".zip", ".cbz"})
 

@@ -1,4 +1,4 @@
-"""Reads a manifest of either version. Structure tells them apart, since contexts and types are often wrong."""
+"""Reads a manifest of either version. Its structure tells which, since contexts are often wrong."""
 
 import json
 import re

@@ -43,13 +43,14 @@ def find_turn(grey: Pixels, marks: Marks) -> Reading:
     vote = _uprightness(best.lines)
     if best is as_it_lies and vote > CLEAR:
         return as_it_lies
-    flip = _flip_by_tesseract(turn_clockwise(grey, best.turn), best.lines)
-    if flip is None and abs(vote) > BEYOND_DOUBT:
-        flip = 0 if vote > 0 else 180
-    if flip is None:
+    verdict = _tesseract_uprightness(turn_clockwise(grey, best.turn), best.lines)
+    # Upright Cyrillic votes like Latin upside down, so the vote alone never turns a page that lies across.
+    is_backed = abs(vote) > BEYOND_DOUBT and (verdict * vote > 0 or best is not as_it_lies)
+    if abs(verdict) < MIN_CONFIDENCE and not is_backed:
         return as_it_lies
-    turn = best.turn + flip
-    return Reading(turn, find_lines(turned_marks(marks, grey.shape, turn))) if flip else best
+    if (verdict if abs(verdict) >= MIN_CONFIDENCE else vote) > 0:
+        return best
+    return Reading(best.turn + 180, find_lines(turned_marks(marks, grey.shape, best.turn + 180)))
 
 
 def _evidence(reading: Reading) -> int:
@@ -69,8 +70,8 @@ def _uprightness(lines: list[Line]) -> float:
     return (rising - falling) / math.sqrt(max(1, rising + falling))
 
 
-def _flip_by_tesseract(grey: Pixels, lines: list[Line]) -> int | None:
-    """0 or 180 by the shapes of the letters, in any script. None where Tesseract is unsure or missing."""
+def _tesseract_uprightness(grey: Pixels, lines: list[Line]) -> float:
+    """Its confidence, in any script: negative for upside down, and 0 where it is missing or cannot tell."""
     import pytesseract
 
     os.environ["OMP_THREAD_LIMIT"] = "1"
@@ -80,13 +81,12 @@ def _flip_by_tesseract(grey: Pixels, lines: list[Line]) -> int | None:
             _sample(grey, lines), config=options, output_type=pytesseract.Output.DICT, timeout=TIMEOUT
         )
     except (OSError, RuntimeError):
-        return None
-    is_sure = found.get("orientation_conf", 0) >= MIN_CONFIDENCE and found.get("rotate") in (0, 180)
-    return int(found["rotate"]) if is_sure else None
+        return 0
+    return {0: 1, 180: -1}.get(found.get("rotate"), 0) * float(found.get("orientation_conf", 0))
 
 
 def _sample(grey: Pixels, lines: list[Line]) -> Pixels:
-    """The longest lines, level and at one size, on white. Tesseract is then quick, and no picture misleads it."""
+    """The longest lines, level and at one size, on white: quick to judge, with no picture to mislead."""
     longest = sorted(lines, key=lambda line: -len(line.letters))[:SAMPLE_LINES]
     strips = [_strip(grey, line) for line in longest]
     width, margin = max(strip.shape[1] for strip in strips), SAMPLE_LETTER_HEIGHT
