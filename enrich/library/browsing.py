@@ -1,0 +1,111 @@
+"""Finding one's way through a book. The caller has made sure that the visitor may see it."""
+
+import json
+from collections.abc import Collection
+from typing import NamedTuple
+
+from enrich.library.database import Library
+from enrich.library.illustrations import READING_ORDER, SELECT_ILLUSTRATIONS, Illustration, find_illustration
+from enrich.library.images import StoredImage
+from enrich.library.links import Link, settings_allow
+from enrich.library.pages import SELECT_PAGES, StoredPage
+from enrich.library.paging import Batch, Window
+
+COVER_CHOICES = 40  # the first illustrations only, so that a thick book costs the shelf no more
+IN_BOOK = "FROM illustrations JOIN pages ON pages.id = page_id WHERE book_id = :book AND NOT deleted"
+
+
+class Extent(NamedTuple):
+    pages: int
+    illustrations: int
+
+
+class Neighbours(NamedTuple):
+    """The ids of what comes before and after in the book."""
+
+    previous: int | None
+    next: int | None
+
+
+def book_extent(library: Library, book_id: int) -> Extent:
+    counts = f"SELECT count(image_id), (SELECT count(*) {IN_BOOK}) FROM pages WHERE book_id = :book"
+    return Extent(*library.rows(counts, {"book": book_id})[0])
+
+
+def cover_illustration(library: Library, book_id: int) -> Illustration | None:
+    """The illustration with the surest photograph, of those early in the book."""
+    chosen = library.value(
+        f"""SELECT id FROM (SELECT illustrations.id {IN_BOOK} {READING_ORDER} LIMIT {COVER_CHOICES}) AS early
+            ORDER BY (SELECT max(2 * lead + (status = 'approved') + coalesce(confidence, 0)) FROM reader_links
+                      WHERE illustration_id = early.id) DESC LIMIT 1""",
+        {"book": book_id},
+    )
+    return find_illustration(library, chosen) if chosen else None
+
+
+def page_batch(library: Library, book_id: int, window: Window) -> Batch[StoredPage]:
+    rows = library.rows(f"{SELECT_PAGES} WHERE book_id = ? ORDER BY number {window.sql}", [book_id])
+    return window.batch([StoredPage.from_row(row) for row in rows])
+
+
+def illustration_batch(library: Library, book_id: int, window: Window) -> Batch[Illustration]:
+    rows = library.rows(
+        f"{SELECT_ILLUSTRATIONS} WHERE book_id = ? AND NOT deleted {READING_ORDER} {window.sql}", [book_id]
+    )
+    return window.batch([Illustration.from_row(row) for row in rows])
+
+
+def page_named(library: Library, book_id: int, name: str) -> int | None:
+    """The id of the page that has this number printed on it, or else this place in the book."""
+    return library.value(
+        """SELECT id FROM pages WHERE book_id = :book AND image_id IS NOT NULL
+           AND (label = :name COLLATE NOCASE OR CAST(number AS TEXT) = :name)
+           ORDER BY label = :name COLLATE NOCASE DESC, number""",
+        {"book": book_id, "name": name},
+    )
+
+
+def page_labels(library: Library, page_ids: Collection[int]) -> dict[int, str | None]:
+    rows = library.rows(
+        "SELECT id, label FROM pages WHERE id IN (SELECT value FROM json_each(?))",
+        [json.dumps(list(page_ids))],
+    )
+    return {row["id"]: row["label"] for row in rows}
+
+
+def neighbouring_pages(library: Library, page: StoredPage) -> Neighbours:
+    select = "SELECT id FROM pages WHERE book_id = ? AND image_id IS NOT NULL AND number"
+    place = [page.book_id, page.number]
+    return Neighbours(
+        library.value(f"{select} < ? ORDER BY number DESC LIMIT 1", place),
+        library.value(f"{select} > ? ORDER BY number LIMIT 1", place),
+    )
+
+
+def neighbouring_illustrations(library: Library, illustration: Illustration) -> Neighbours:
+    select = f"SELECT illustrations.id {IN_BOOK} AND number"
+    key, here = "(number, y, x, illustrations.id)", "(:number, :y, :x, :id)"
+    place = {"book": illustration.book_id, "number": illustration.page_number, "id": illustration.id}
+    place |= illustration.box._asdict()
+    return Neighbours(
+        library.value(
+            f"{select} <= :number AND {key} < {here} ORDER BY number DESC, y DESC, x DESC, 1 DESC LIMIT 1",
+            place,
+        ),
+        library.value(f"{select} >= :number AND {key} > {here} ORDER BY number, y, x, 1 LIMIT 1", place),
+    )
+
+
+def with_photographs(library: Library, illustration_ids: Collection[int]) -> set[int]:
+    """Those of the illustrations that have a photograph of today for readers."""
+    rows = library.rows(
+        """SELECT * FROM reader_links WHERE illustration_id IN (SELECT value FROM json_each(?))
+           AND medium = 'photograph' GROUP BY illustration_id, status, licence, source""",
+        [json.dumps(list(illustration_ids))],
+    )
+    return {link.illustration_id for link in map(Link.from_row, rows) if settings_allow(library, link)}
+
+
+def find_image(library: Library, image_hash: str) -> StoredImage | None:
+    row = library.row("SELECT id, hash, width, height FROM images WHERE hash = ?", [image_hash])
+    return StoredImage(*row) if row else None

@@ -1,0 +1,86 @@
+"""The library as a visitor may see it. Pages, the API and image URLs all look records up here."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from enrich.library.books import SELECT_BOOKS, Book
+from enrich.library.database import Library, Row
+from enrich.library.illustrations import SELECT_ILLUSTRATIONS, Illustration
+from enrich.library.links import Link, settings_allow
+from enrich.library.pages import SELECT_PAGES, StoredPage
+from enrich.library.paging import Batch, Window
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    library: Library
+    drafts: bool = False
+    only_books: tuple[int, ...] | None = None
+
+    def admits(self, book_id: str = "book_id") -> str:
+        """A SQL condition: the visitor may see the book whose id is in this column."""
+        conditions = ["TRUE"]
+        if not self.drafts:
+            conditions.append(f"(SELECT published FROM books AS owner WHERE owner.id = {book_id})")
+        if self.only_books is not None:
+            conditions.append(f"{book_id} IN ({', '.join(f'{book:d}' for book in self.only_books)})")
+        return " AND ".join(conditions)
+
+    def books(self, window: Window) -> Batch[Book]:
+        rows = self.library.rows(
+            f"{SELECT_BOOKS} WHERE {self.admits('books.id')} ORDER BY title COLLATE NOCASE, id {window.sql}"
+        )
+        return window.batch([Book.from_row(row) for row in rows])
+
+    def book(self, name: str) -> Book | None:
+        row = self.library.row(f"{SELECT_BOOKS} WHERE name = ? AND {self.admits('books.id')}", [name])
+        return Book.from_row(row) if row else None
+
+    def page(self, page_id: int) -> StoredPage | None:
+        row = self.library.row(f"{SELECT_PAGES} WHERE pages.id = ? AND {self.admits()}", [page_id])
+        return StoredPage.from_row(row) if row else None
+
+    def illustration(self, illustration_id: int) -> Illustration | None:
+        return next(iter(self.illustrations([illustration_id])), None)
+
+    def illustrations(self, ids: Sequence[int]) -> list[Illustration]:
+        """Those that may be seen, in the order given."""
+        found = {illustration.id: illustration for illustration in self._illustrations("id", ids)}
+        return [found[wanted] for wanted in ids if wanted in found]
+
+    def illustrations_showing(self, image_ids: Collection[int]) -> list[Illustration]:
+        return self._illustrations("image_id", image_ids)
+
+    def link(self, link_id: int) -> Link | None:
+        return next(iter(self._links("id", [link_id])), None)
+
+    def links_showing(self, image_ids: Collection[int]) -> list[Link]:
+        return self._links("image_id", image_ids)
+
+    def shows_image(self, image_id: int) -> bool:
+        page = f"SELECT 1 FROM pages WHERE image_id = ? AND {self.admits()} LIMIT 1"
+        return bool(
+            self.library.value(page, [image_id])
+            or self.illustrations_showing([image_id])
+            or self.links_showing([image_id])
+        )
+
+    def _illustrations(self, column: str, values: Collection[int]) -> list[Illustration]:
+        rows = self._rows(SELECT_ILLUSTRATIONS, f"illustrations.{column}", values)
+        return [Illustration.from_row(row) for row in rows]
+
+    def _links(self, column: str, values: Collection[int]) -> list[Link]:
+        select = """SELECT reader_links.* FROM reader_links
+                    JOIN illustrations ON illustrations.id = illustration_id
+                    JOIN pages ON pages.id = page_id"""
+        links = map(Link.from_row, self._rows(select, f"reader_links.{column}", values))
+        return [link for link in links if settings_allow(self.library, link)]
+
+    def _rows(self, select: str, column: str, values: Collection[Any]) -> list[Row]:
+        return self.library.rows(
+            f"""{select} WHERE {column} IN (SELECT value FROM json_each(?))
+                AND NOT deleted AND {self.admits()}""",
+            [json.dumps(list(values))],
+        )

@@ -1,0 +1,118 @@
+"""What curators correct in illustrations, pages and books."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from enrich.geometry import Box
+from enrich.library.database import Library
+from enrich.library.decisions import UNSEEN, Edit, Place, decide
+from enrich.library.illustrations import Illustration
+from enrich.library.pages import StoredPage
+
+BOOK_DETAILS = ("title", "author", "year", "shelfmark", "rights")
+
+
+class Correction(NamedTuple):
+    value: Any
+    seen: Any = UNSEEN  # the value that the curator was shown
+
+
+class Framing(NamedTuple):
+    box: Box
+    rotation: int
+
+    @property
+    def columns(self) -> dict[str, int]:
+        return {**self.box._asdict(), "rotation": self.rotation}
+
+
+def correct_words(
+    library: Library,
+    curator: str,
+    illustration: Illustration,
+    caption: Correction | None,
+    queries: Correction | None,
+) -> None:
+    """Emptied queries are made from the caption again."""
+    edits, parts = [], []
+    if caption:
+        edits += _edits(illustration, {"caption": caption, "caption_curated": Correction(1)})
+        parts.append(f"the caption to “{caption.value or ''}”")
+    if queries:
+        stored = Correction(*(texts if texts is UNSEEN else json.dumps(texts) for texts in queries))
+        curated = Correction(int(bool(queries.value)))
+        edits += _edits(
+            illustration, {"queries": stored, "queries_curated": curated, "guessed": Correction(0)}
+        )
+        parts.append(f"the queries to “{'; '.join(queries.value)}”")
+    decide(library, curator, f"Changed {' and '.join(parts)}", _place(illustration), edits)
+
+
+def draw_box(
+    library: Library, curator: str, page: StoredPage, framing: Framing, image_id: int, caption: str | None
+) -> int:
+    """The row starts out deleted, which is what undoing returns it to."""
+    columns = {"page_id": page.id, "image_id": image_id, **framing.columns, "box_curated": 1, "deleted": 1}
+    with library.transaction():
+        new_id = library.insert("illustrations", **columns, caption=caption, caption_curated=bool(caption))
+        edits = [Edit("illustrations", new_id, "deleted", 0)]
+        decide(library, curator, f"Drew a box on scan {page.number}", Place(page.book_id, new_id), edits)
+    return new_id
+
+
+def move_box(
+    library: Library, curator: str, illustration: Illustration, framing: Correction, image_id: int
+) -> None:
+    seen = {} if framing.seen is UNSEEN else framing.seen.columns
+    columns = {
+        name: Correction(value, seen.get(name, UNSEEN)) for name, value in framing.value.columns.items()
+    }
+    columns |= {"image_id": Correction(image_id), "box_curated": Correction(1)}
+    verb = "Turned" if framing.value.box == illustration.box else "Moved"
+    decide(
+        library,
+        curator,
+        f"{verb} {_box_name(illustration)}",
+        _place(illustration),
+        _edits(illustration, columns),
+    )
+
+
+def delete_box(library: Library, curator: str, illustration: Illustration) -> None:
+    edits = _edits(illustration, {"deleted": Correction(1)})
+    decide(library, curator, f"Deleted {_box_name(illustration)}", _place(illustration), edits)
+
+
+def label_pages(library: Library, curator: str, pages: Sequence[tuple[StoredPage, Correction]]) -> None:
+    """Set the printed numbers of one or more pages of a book."""
+    edits = []
+    for page, label in pages:
+        edits += [Edit("pages", page.id, "label", *label), Edit("pages", page.id, "label_curated", 1)]
+    (first, label), onwards = pages[0], ", and numbered on from it" if len(pages) > 1 else ""
+    summary = f"Set the printed number of scan {first.number} to “{label.value or ''}”{onwards}"
+    decide(library, curator, summary, Place(first.book_id), edits)
+
+
+def correct_book(library: Library, curator: str, book_id: int, details: Mapping[str, Correction]) -> None:
+    names = [name for name in BOOK_DETAILS if name in details]
+    summary = "Changed " + ", ".join(f"the {name} to “{details[name].value or ''}”" for name in names)
+    decide(library, curator, summary, Place(book_id), [Edit("books", book_id, n, *details[n]) for n in names])
+
+
+def publish_book(library: Library, curator: str, book_id: int, *, published: bool) -> None:
+    summary = "Published the book" if published else "Made the book a draft"
+    decide(library, curator, summary, Place(book_id), [Edit("books", book_id, "published", int(published))])
+
+
+def _edits(illustration: Illustration, columns: Mapping[str, Correction]) -> list[Edit]:
+    return [Edit("illustrations", illustration.id, name, *change) for name, change in columns.items()]
+
+
+def _place(illustration: Illustration) -> Place:
+    return Place(illustration.book_id, illustration.id)
+
+
+def _box_name(illustration: Illustration) -> str:
+    caption = illustration.caption
+    return f"the box of “{caption}”" if caption else f"a box on scan {illustration.page_number}"

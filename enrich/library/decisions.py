@@ -1,0 +1,168 @@
+"""The log of decisions. Every change by a curator goes through `decide`, and so can be undone."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from enrich.errors import EnrichError
+from enrich.library.database import Library, Row
+from enrich.library.paging import Batch, Window
+
+UNSEEN: Any = object()
+
+SELECT_DECISIONS = """
+    SELECT *, EXISTS (SELECT 1 FROM decisions AS later WHERE later.undoes = decisions.id) AS undone
+    FROM decisions"""
+
+
+class ConflictError(EnrichError):
+    """A value is no longer the one that the curator saw."""
+
+    def __init__(self, column: str, present: Any, wanted: Any) -> None:
+        super().__init__(f"The {column} was changed in the meantime.")
+        self.column, self.present, self.wanted = column, present, wanted
+
+
+class UndoError(EnrichError):
+    """A decision can no longer be taken back."""
+
+
+class Edit(NamedTuple):
+    """Table and column names come from code, never from users."""
+
+    table: str
+    row_id: int
+    column: str
+    value: Any
+    seen: Any = UNSEEN  # what the curator meant to replace, if that matters
+
+
+class Change(NamedTuple):
+    table: str
+    row_id: int
+    column: str
+    before: Any
+    after: Any
+
+
+class Place(NamedTuple):
+    """What a decision is about."""
+
+    book_id: int | None = None
+    illustration_id: int | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    id: int
+    at: str
+    curator: str
+    summary: str
+    book_title: str | None
+    place: Place
+    changes: tuple[Change, ...]
+    can_be_undone: bool
+    undone: bool
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Decision":
+        changes = tuple(Change(*change) for change in json.loads(row["changes"]))
+        return cls(
+            **{name: row[name] for name in ("id", "at", "curator", "summary", "book_title")},
+            place=Place(row["book_id"], row["illustration_id"]),
+            changes=changes,
+            can_be_undone=bool(changes) and not row["undone"] and not row["undoes"],
+            undone=bool(row["undone"]),
+        )
+
+
+def decide(library: Library, curator: str, summary: str, place: Place, edits: Iterable[Edit]) -> bool:
+    """Make the edits and log them, all or none. Returns whether anything changed."""
+    with library.transaction():
+        if changes := _apply(library, edits):
+            log(library, curator, summary, place, changes)
+    return bool(changes)
+
+
+def log(
+    library: Library,
+    curator: str,
+    summary: str,
+    place: Place,
+    changes: Iterable[Change] = (),
+    undoes: int | None = None,
+) -> None:
+    library.insert(
+        "decisions",
+        curator=curator,
+        summary=summary,
+        **place._asdict(),
+        book_title=library.value("SELECT title FROM books WHERE id = ?", [place.book_id]),
+        changes=json.dumps(list(changes)),
+        undoes=undoes,
+    )
+
+
+def undo(library: Library, curator: str, decision_id: int) -> Decision:
+    """Log a decision that reverses this one, unless that would undo someone's later work too."""
+    with library.transaction():
+        row = library.row(f"{SELECT_DECISIONS} WHERE id = ?", [decision_id])
+        if not row or not (decision := Decision.from_row(row)).can_be_undone:
+            raise UndoError("There is nothing left to undo in this decision.")
+        edits = [Edit(c.table, c.row_id, c.column, c.before, c.after) for c in reversed(decision.changes)]
+        try:
+            changes = _apply(library, edits)
+        except ConflictError as error:
+            raise UndoError(f"The {error.column} was changed again since. Undo that first.") from error
+        except sqlite3.IntegrityError as error:
+            raise UndoError("The earlier image is no longer stored. Move the box back by hand.") from error
+        if not changes:
+            raise UndoError("What this decision changed is gone, or is already as it was.")
+        log(library, curator, f"Undid: {decision.summary}", decision.place, changes, decision.id)
+    return decision
+
+
+def history(library: Library, window: Window, **wanted: str | int | None) -> Batch[Decision]:
+    """Newest first. Keywords name the `curator`, `book_id` or `illustration_id` to keep to."""
+    given = {column: value for column, value in wanted.items() if value}
+    condition = " AND ".join(f"{column} = :{column}" for column in given) or "TRUE"
+    rows = library.rows(f"{SELECT_DECISIONS} WHERE {condition} ORDER BY id DESC {window.sql}", given)
+    return window.batch([Decision.from_row(row) for row in rows])
+
+
+def last_to_undo(library: Library, curator: str) -> Decision | None:
+    row = library.row(
+        f"""{SELECT_DECISIONS} WHERE curator = ? AND undoes IS NULL AND NOT undone AND changes != '[]'
+            ORDER BY id DESC LIMIT 1""",
+        [curator],
+    )
+    return Decision.from_row(row) if row else None
+
+
+def _apply(library: Library, edits: Iterable[Edit]) -> list[Change]:
+    changes = []
+    for table, row_id, column, value, seen in edits:
+        row = library.row(f"SELECT {column} FROM {table} WHERE id = ?", [row_id])
+        if row is None or row[0] == value:
+            continue
+        if seen is not UNSEEN and row[0] != seen:
+            raise ConflictError(column, row[0], value)
+        library.update(table, row_id, **{column: value})
+        _protect(library, table, row_id, column)
+        changes.append(Change(table, row_id, column, row[0], value))
+    return changes
+
+
+def _protect(library: Library, table: str, row_id: int, column: str) -> None:
+    """Mark what the log now speaks of, so that no later `add` removes or overwrites it."""
+    match table:
+        case "links":
+            owner = "UPDATE links SET curated = 1 WHERE id = ? RETURNING illustration_id"
+            library.update("illustrations", library.value(owner, [row_id]), curated=1)
+        case "illustrations":
+            library.update("illustrations", row_id, curated=1)
+        case "books":
+            fields = json.loads(library.value("SELECT curated_fields FROM books WHERE id = ?", [row_id]))
+            library.update("books", row_id, curated_fields=json.dumps(sorted({*fields, column})))

@@ -1,0 +1,102 @@
+"""Work that curators ask for and that takes too long for one request."""
+
+import json
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from enrich.library.database import Library, Row
+
+MAX_MESSAGES = 50  # a book of damaged pages has one for each
+
+
+class Task(StrEnum):
+    ADD = "add"
+    SEARCH = "search"
+    RANK = "rank"
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    kind: Task
+    illustration_id: int | None
+    arguments: dict[str, Any]
+    state: str
+    stage: str
+    done: int
+    total: int
+    messages: list[str]
+    book_id: int | None
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Job":
+        parsed = {name: json.loads(row[name]) for name in ("arguments", "messages")}
+        return cls(**{**row, **parsed, "kind": Task(row["kind"])})
+
+    @property
+    def finished(self) -> bool:
+        return self.state in ("done", "failed")
+
+
+def add_job(library: Library, kind: Task, illustration_id: int | None = None, **arguments: Any) -> int:
+    """It takes the place of the illustration's earlier jobs of this kind, but for one that is running."""
+    with library.transaction():
+        library.execute(
+            "DELETE FROM jobs WHERE kind = ? AND illustration_id = ? AND state != 'running'",
+            [kind, illustration_id],
+        )
+        return library.insert(
+            "jobs", kind=kind, illustration_id=illustration_id, arguments=json.dumps(arguments)
+        )
+
+
+def start_next_job(library: Library, kind: Task) -> Job | None:
+    """The oldest that is not finished. One that is `running` was cut off by the end of its server."""
+    row = library.row(
+        """UPDATE jobs SET state = 'running', messages = '[]' WHERE id =
+           (SELECT min(id) FROM jobs WHERE kind = ? AND state IN ('waiting', 'running')) RETURNING *""",
+        [kind],
+    )
+    return Job.from_row(row) if row else None
+
+
+def store_progress(library: Library, job_id: int, stage: str, done: int, total: int) -> None:
+    library.update("jobs", job_id, stage=stage, done=done, total=total)
+
+
+def store_message(library: Library, job_id: int, message: str) -> None:
+    library.execute(
+        """UPDATE jobs SET messages = json_insert(messages, '$[#]', ?)
+           WHERE id = ? AND json_array_length(messages) < ?""",
+        [message, job_id, MAX_MESSAGES],
+    )
+
+
+def finish_job(library: Library, job_id: int, *, failed: bool, book_id: int | None = None) -> None:
+    library.execute(
+        "UPDATE jobs SET state = ?, book_id = (SELECT id FROM books WHERE id = ?) WHERE id = ?",
+        ["failed" if failed else "done", book_id, job_id],
+    )
+
+
+def retry_job(library: Library, job_id: int) -> None:
+    library.execute("UPDATE jobs SET state = 'waiting' WHERE id = ? AND state = 'failed'", [job_id])
+
+
+def forget_job(library: Library, job_id: int) -> bool:
+    """Returns False, and keeps the job, if it is running."""
+    return bool(library.value("DELETE FROM jobs WHERE id = ? AND state != 'running' RETURNING id", [job_id]))
+
+
+def upload_jobs(library: Library) -> list[Job]:
+    return _select(library, "kind = ?", Task.ADD)
+
+
+def latest_search(library: Library, illustration_id: int) -> Job | None:
+    return next(iter(_select(library, "kind = 'search' AND illustration_id = ?", illustration_id)), None)
+
+
+def _select(library: Library, condition: str, value: int | str) -> list[Job]:
+    rows = library.rows(f"SELECT * FROM jobs WHERE {condition} ORDER BY id DESC", [value])
+    return [Job.from_row(row) for row in rows]

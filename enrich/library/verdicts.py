@@ -1,0 +1,105 @@
+"""What curators decide about links."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from enrich.library.database import Library
+from enrich.library.decisions import UNSEEN, Edit, Place, decide
+from enrich.library.illustrations import Illustration
+from enrich.library.links import Link, Status
+
+VERBS = {Status.APPROVED: "Approved", Status.REJECTED: "Rejected", Status.SUGGESTED: "Reopened"}
+
+
+def find_link(library: Library, link_id: int) -> Link | None:
+    row = library.row("SELECT * FROM credited_links WHERE id = ?", [link_id])
+    return Link.from_row(row) if row else None
+
+
+def judge_link(library: Library, curator: str, link: Link, status: Status, seen: str = UNSEEN) -> None:
+    """`seen` is the status that the curator was shown: another curator's verdict is not overruled unseen."""
+    summary = f"{VERBS[status]} {_name(link)}"
+    decide(library, curator, summary, _place(library, link.id), _verdict(library, link.id, status, seen))
+
+
+def choose_lead(library: Library, curator: str, link: Link, seen: str = UNSEEN) -> None:
+    """Approve a link, and put it before all the others."""
+    with library.transaction():
+        leads = library.values(
+            "SELECT id FROM links WHERE illustration_id = ? AND lead", [link.illustration_id]
+        )
+        edits = [
+            *_verdict(library, link.id, Status.APPROVED, seen),
+            *(Edit("links", other, "lead", 0) for other in leads if other != link.id),
+            Edit("links", link.id, "lead", 1),
+        ]
+        decide(
+            library, curator, f"Chose {_name(link)} as the lead photograph", _place(library, link.id), edits
+        )
+
+
+def adopt_link(library: Library, curator: str, link_id: int, title: str) -> None:
+    """Approve a link that the curator brought. Undoing that rejects it: no machine ever suggested it."""
+    with library.transaction():
+        library.execute(
+            "UPDATE links SET status = 'rejected' WHERE id = ? AND status = 'suggested'", [link_id]
+        )
+        edits = _verdict(library, link_id, Status.APPROVED)
+        decide(library, curator, f"Added “{title}”", _place(library, link_id), edits)
+
+
+def reject_all(library: Library, curator: str, illustration: Illustration) -> None:
+    """Reject the suggestions that readers would see, and take the illustration out of the queue."""
+    with library.transaction():
+        shown = library.values(
+            """SELECT id FROM credited_links WHERE illustration_id = ? AND status = 'suggested'
+               AND (NOT weak OR id IN (SELECT link_id FROM reports WHERE NOT answered))""",
+            [illustration.id],
+        )
+        edits = [edit for link_id in shown for edit in _verdict(library, link_id, Status.REJECTED)]
+        edits.append(Edit("illustrations", illustration.id, "none_fits", 1))
+        place = Place(illustration.book_id, illustration.id)
+        decide(library, curator, "Found that no suggestion fits", place, edits)
+
+
+def approve_links(library: Library, curator: str, link_ids: Sequence[int]) -> set[int]:
+    """Approve, as one decision, those that are still suggestions. Returns the ids of their illustrations."""
+    with library.transaction():
+        rows = library.rows(
+            """SELECT links.id, illustration_id, book_id FROM links
+               JOIN illustrations ON illustrations.id = illustration_id JOIN pages ON pages.id = page_id
+               WHERE links.id IN (SELECT value FROM json_each(?)) AND status = 'suggested'""",
+            [json.dumps(link_ids)],
+        )
+        books = {row["book_id"] for row in rows}
+        edits = [Edit("links", row["id"], "status", Status.APPROVED) for row in rows]
+        summary = f"Approved {len(rows)} link{'s' * (len(rows) != 1)} by confidence"
+        decide(library, curator, summary, Place(books.pop() if len(books) == 1 else None), edits)
+    return {row["illustration_id"] for row in rows}
+
+
+def illustrations_of(library: Library, link_ids: Sequence[int]) -> set[int]:
+    select = "SELECT illustration_id FROM links WHERE id IN (SELECT value FROM json_each(?))"
+    return set(library.values(select, [json.dumps(link_ids)]))
+
+
+def _verdict(library: Library, link_id: int, status: Status, seen: str = UNSEEN) -> Iterator[Edit]:
+    """A verdict also answers the link's reports, even where it only confirms the one before."""
+    yield Edit("links", link_id, "status", status, seen)
+    if status != Status.APPROVED:
+        yield Edit("links", link_id, "lead", 0)
+    for report_id in library.values("SELECT id FROM reports WHERE link_id = ? AND NOT answered", [link_id]):
+        yield Edit("reports", report_id, "answered", 1)
+
+
+def _place(library: Library, link_id: int) -> Place:
+    row = library.row(
+        """SELECT book_id, illustration_id FROM links JOIN illustrations ON illustrations.id = illustration_id
+           JOIN pages ON pages.id = page_id WHERE links.id = ?""",
+        [link_id],
+    )
+    return Place(*row or ())
+
+
+def _name(link: Link) -> str:
+    return f"“{link.candidate.title}”" if link.candidate.title else f"link {link.id}"

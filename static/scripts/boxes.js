@@ -1,0 +1,88 @@
+// Drawing, moving and resizing boxes with a pointer. Each box mirrors the four numbers of its form.
+
+import { onEveryScreen } from "./screens.js";
+
+const SIDES = ["x", "y", "width", "height"];
+const CORNERS = [[0, 0], [1, 0], [1, 1], [0, 1]]; // clockwise, so the opposite one is two on
+const HANDLE_PIXELS = 8;
+
+function formOf(group) {
+  return document.getElementById(group.dataset.form);
+}
+
+function read(group) {
+  return Object.fromEntries(SIDES.map((side) => [side, Math.max(0, Number(formOf(group).elements[side].value))]));
+}
+
+function write(group, box) {
+  const form = formOf(group);
+  for (const side of SIDES) form.elements[side].value = Math.round(box[side]);
+  form.dispatchEvent(new Event("input"));
+}
+
+function corner(box, place) {
+  const [across, down] = CORNERS[place % 4];
+  return { x: box.x + across * box.width, y: box.y + down * box.height };
+}
+
+function draw(svg, group) {
+  const box = read(group);
+  for (const side of SIDES) group.firstElementChild.setAttribute(side, box[side]);
+  group.querySelectorAll("circle").forEach((handle, place) => {
+    handle.setAttribute("cx", corner(box, place).x);
+    handle.setAttribute("cy", corner(box, place).y);
+    handle.setAttribute("r", box.width ? HANDLE_PIXELS / svg.getScreenCTM().a : 0);
+  });
+}
+
+function within(value, most) {
+  return Math.min(most, Math.max(0, value));
+}
+
+function onPage(svg, event) {
+  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+  return { x: within(x, svg.viewBox.baseVal.width), y: within(y, svg.viewBox.baseVal.height) };
+}
+
+// The box that a drag begun with `event` makes, as a function of where the pointer is.
+function dragging(svg, group, event) {
+  const [start, box, page] = [onPage(svg, event), read(group), svg.viewBox.baseVal];
+  if (event.target.matches("rect")) {
+    return ({ x, y }) => ({
+      ...box,
+      x: within(box.x + x - start.x, page.width - box.width),
+      y: within(box.y + y - start.y, page.height - box.height),
+    });
+  }
+  const handle = [...group.querySelectorAll("circle")].indexOf(event.target);
+  const fixed = handle < 0 ? start : corner(box, handle + 2);
+  return ({ x, y }) => ({
+    x: Math.min(x, fixed.x),
+    y: Math.min(y, fixed.y),
+    width: Math.abs(x - fixed.x),
+    height: Math.abs(y - fixed.y),
+  });
+}
+
+function attend(svg) {
+  for (const group of svg.children) {
+    group.append(...CORNERS.map(() => document.createElementNS(svg.namespaceURI, "circle")));
+    draw(svg, group);
+    formOf(group).addEventListener("input", () => {
+      draw(svg, group);
+      for (const part of [group, formOf(group)]) part.classList.add("unsaved");
+    });
+  }
+  svg.addEventListener("pointerdown", (event) => {
+    const group = event.target.closest("g") ?? svg.lastElementChild;
+    const boxAt = dragging(svg, group, event);
+    svg.setPointerCapture(event.pointerId);
+    svg.onpointermove = (move) => write(group, boxAt(onPage(svg, move)));
+    svg.onlostpointercapture = () => {
+      svg.onpointermove = null;
+      if (event.pointerType === "mouse") formOf(group).querySelector(".save").focus();
+    };
+  });
+}
+
+onEveryScreen(() => document.querySelectorAll("#boxes").forEach(attend));

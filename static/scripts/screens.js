@@ -1,0 +1,46 @@
+// Fetching a page, and putting it in the place of the one that is shown.
+
+// XMLHttpRequest, because fetch reports no progress of an upload.
+export function request(url, body, progress) {
+  return new Promise((resolve) => {
+    const call = Object.assign(new XMLHttpRequest(), { responseType: "document" });
+    call.open(body ? "POST" : "GET", url);
+    if (progress) {
+      progress.hidden = false;
+      call.upload.onprogress = (event) => (progress.value = event.loaded / event.total);
+    }
+    call.onloadend = () => {
+      if (progress) progress.hidden = true;
+      resolve({ url: call.responseURL, status: call.status, page: call.response });
+    };
+    call.send(body);
+  });
+}
+
+// Error pages and the login page are not the curator's screens.
+export function isScreen(reply) {
+  return Boolean(reply.page?.getElementById("ledger"));
+}
+
+export function replacePart(id, page) {
+  document.getElementById(id).replaceWith(document.importNode(page.getElementById(id), true));
+}
+
+export function show(reply) {
+  const samePath = new URL(reply.url).pathname === location.pathname;
+  const scrolled = scrollY;
+  document.title = reply.page.title;
+  replacePart("main", reply.page);
+  if (reply.status === 200) history[samePath ? "replaceState" : "pushState"](null, "", reply.url);
+  scrollTo(0, samePath ? scrolled : 0);
+  document.getElementById("main").focus({ preventScroll: true });
+  dispatchEvent(new Event("screen"));
+}
+
+// The event "screen" tells the other modules that there is a new one to attend to.
+export function onEveryScreen(attend) {
+  addEventListener("screen", attend);
+  attend();
+}
+
+addEventListener("popstate", () => location.hash || location.reload());

@@ -1,0 +1,39 @@
+"""Putting the site together."""
+
+from pathlib import Path
+
+from flask import Flask
+from jinja2 import StrictUndefined
+from werkzeug.routing import BaseConverter, IntegerConverter
+
+from enrich.library import Library
+from enrich.library.catalogue import Catalogue
+from web import api, curating, errors, images, login, reader, search, security, wording
+from web.context import Site
+from web.likeness import Likeness
+from web.runner import Runner
+
+# In the wheel, templates and static files lie inside this package; in a checkout, beside it.
+PACKAGE = Path(__file__).parent
+ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
+
+
+class IdConverter(IntegerConverter):
+    regex = r"[1-9][0-9]{0,14}"  # a longer number would overflow SQLite's integers
+
+
+class HashConverter(BaseConverter):
+    regex = r"[0-9a-f]{64}"
+
+
+def create_app(library: Library, export: Catalogue | None = None) -> Flask:
+    """With `export`, the pages show only those books, and nothing that needs a server."""
+    app = Flask(__name__, template_folder=ASSETS / "templates", static_folder=ASSETS / "static")
+    app.extensions["enrich"] = Site(library, Likeness(library), Runner(library), export)
+    app.url_map.converters.update(id=IdConverter, hash=HashConverter)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    app.jinja_env.globals.update(settings=library.settings, live=export is None)
+    security.protect(app, library, lasting_key=export is None)
+    for part in (reader, search, images, login, api, curating, errors, wording):
+        app.register_blueprint(part.blueprint)
+    return app

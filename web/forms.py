@@ -1,0 +1,54 @@
+"""Reading what visitors send."""
+
+import re
+import unicodedata
+
+from flask import abort, request
+
+from enrich.library.attempts import Limit, take_attempt
+from web.context import library
+
+MAX_TEXT = 2000
+LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")  # browsers take // and /\ for the start of another host
+
+
+def text_field(name: str) -> str:
+    return one_line(name, request.form.get(name, ""))
+
+
+def one_line(name: str, text: str) -> str:
+    if len(text) > MAX_TEXT:
+        abort(400, f"The {name} may have at most {MAX_TEXT} characters.")
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """With single spaces, and without the control characters that no export could hold."""
+    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in text).split())
+
+
+def local_path(target: str | None) -> str | None:
+    """Where to go next, if that is on this site."""
+    return target if target and LOCAL_PATH.fullmatch(target) else None
+
+
+def uploaded_picture() -> tuple[str, bytes]:
+    """The name and content of the file in the field `picture`."""
+    if not (upload := request.files.get("picture")):
+        abort(400, "Choose a picture first.")
+    return tidy(upload.filename or "picture"), upload.read()
+
+
+def keep_within(limit: Limit, who: str | None = None) -> None:
+    """Count an attempt, by default against the visitor's address, and refuse one too many."""
+    if not take_attempt(library(), limit, visitor() if who is None else who):
+        wait = f"{limit.minutes} minute{'s' * (limit.minutes != 1)}"
+        abort(
+            429,
+            f"There have been too many {limit.name}. Try again in {wait}.",
+            retry_after=60 * limit.minutes,
+        )
+
+
+def visitor() -> str:
+    return request.remote_addr or ""

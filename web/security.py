@@ -1,0 +1,75 @@
+"""What guards every request: limits on size, the CSRF token, the session cookie and the headers."""
+
+import os
+import secrets
+from contextlib import suppress
+from datetime import timedelta
+
+from flask import Flask, Response, abort, request
+from flask.sessions import SecureCookieSessionInterface
+from flask_wtf import CSRFProtect
+
+from enrich.library import Library
+from enrich.library.curators import LOGIN_SECONDS
+from web.limits import MAX_FILES, MEGABYTE, allowed_megabytes
+
+KEY_FILE = "session.key"
+KEY_BYTES = 32
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+csrf = CSRFProtect()
+
+
+class Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure or super().get_cookie_secure(app)
+
+
+def protect(app: Flask, library: Library, *, lasting_key: bool) -> None:
+    app.session_interface = Sessions()
+    app.config.update(
+        SECRET_KEY=_session_key(library) if lasting_key else secrets.token_bytes(KEY_BYTES),
+        SESSION_COOKIE_NAME="enrich",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=library.settings.public_url.startswith("https:"),
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(seconds=LOGIN_SECONDS),
+        WTF_CSRF_TIME_LIMIT=None,  # a token lasts as long as its session: a review may stay open overnight
+        MAX_FORM_PARTS=MAX_FILES,
+    )
+
+    @app.before_request
+    def limit_size() -> None:
+        request.max_content_length = allowed_megabytes(request.path, library.settings) * MEGABYTE
+        if (request.content_length or 0) > request.max_content_length:
+            abort(413)
+
+    csrf.init_app(app)  # after the limit, since it reads the form
+    app.after_request(_add_headers)
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(HEADERS)
+    response.headers.setdefault("Cache-Control", "private, no-cache")
+    return response
+
+
+def _session_key(library: Library) -> bytes:
+    """Kept so that a restart logs no one out. Where it cannot be kept, the site works all the same."""
+    path = library.cache_path / KEY_FILE
+    with suppress(OSError):
+        if len(key := path.read_bytes()) == KEY_BYTES:
+            return key
+    key = secrets.token_bytes(KEY_BYTES)
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+            file.write(key)
+    return key

@@ -1,0 +1,93 @@
+"""The site on waitress."""
+
+import copy
+import logging
+import shlex
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from flask import Flask
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.server import BaseWSGIServer, create_server
+
+from enrich.cli.console import say
+from enrich.errors import UsageError
+from enrich.library import Library
+from enrich.library.curators import curator_names
+from enrich.parallel import use_one_thread
+from enrich.settings import Settings
+from web.app import create_app
+from web.limits import MEGABYTE, allowed_megabytes
+
+THREADS = 8
+CONNECTIONS = 400  # a browser opens six
+
+
+def run_server(path: Path, host: str, port: int) -> None:
+    library = Library(path)
+    use_one_thread()
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no cause for alarm
+    app = create_app(library)
+    server, port = listen(app, library.settings, host, port)
+    app.extensions["enrich"].runner.start()
+    prefix = urlsplit(library.settings.public_url).path.rstrip("/")
+    address = f"[{host}]" if ":" in host else host
+    say(f"Serving {path} at http://{address}:{port}{prefix}/ until you press Ctrl-C.")
+    if not curator_names(library):
+        say(f"To make the first curator: enrich curator add NAME --library {shlex.quote(str(path))}")
+    server.run()
+
+
+def listen(app: Flask, settings: Settings, host: str, port: int) -> tuple[Any, int]:
+    """A server that is ready to run, and the port that it got."""
+    sockets: dict[int, Any] = {}
+    try:
+        server = create_server(app, sockets, host=host, port=port, **_adjustments(settings))
+    except ValueError as error:
+        raise UsageError(f"{host!r} is no address of this machine. Give another --host.") from error
+    except OSError as error:
+        raise UsageError(
+            f"cannot listen on {host}:{port}: {error.strerror}. Give another --port or --host."
+        ) from error
+    listeners = [each for each in sockets.values() if isinstance(each, BaseWSGIServer)]
+    for listener in listeners:
+        listener.channel_class = _limiting_channel(settings)
+    return server, int(listeners[0].effective_port)
+
+
+def _adjustments(settings: Settings) -> dict[str, Any]:
+    proxy = {
+        "trusted_proxy": "*",
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto x-forwarded-host",
+    }
+    return {
+        "threads": THREADS,
+        "connection_limit": CONNECTIONS,
+        "asyncore_use_poll": True,  # select() fails beyond 1,024 open files
+        "ident": "Enrich",
+        "url_prefix": urlsplit(settings.public_url).path,
+        **(proxy if settings.behind_proxy else {}),
+    }
+
+
+def _limiting_channel(settings: Settings) -> type[HTTPChannel]:
+    """Waitress stores a whole body before the application sees it, and has one limit for all paths.
+
+    With each path's own limit, too large a body is refused when its header arrives.
+    """
+
+    class Parser(HTTPRequestParser):
+        def parse_header(self, header_plus: bytes) -> None:
+            super().parse_header(header_plus)
+            if self.body_rcv is not None:
+                self.adj = copy.copy(self.adj)
+                self.adj.max_request_body_size = allowed_megabytes(self.path, settings) * MEGABYTE + 1
+                if self.content_length >= self.adj.max_request_body_size:
+                    self.expect_continue = False  # or waitress would ask for the body that it refuses
+
+    class Channel(HTTPChannel):
+        parser_class = Parser
+
+    return Channel

@@ -1,0 +1,93 @@
+"""The `site` export: the reader's pages as plain files that work from any folder, with no server.
+
+The site itself is asked for every page that its shelf leads to, so the copy cannot drift from it.
+"""
+
+import posixpath
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote, unquote, urlsplit
+
+from flask.testing import FlaskClient
+from lxml import html
+
+from enrich.errors import LibraryError, UsageError
+from enrich.library import Library
+from enrich.library.books import Book
+from enrich.library.catalogue import Catalogue
+from web.app import create_app
+
+ADDRESSES = ("href", "src", "srcset", "action", "data-full", "data-aligned")
+MARKER = ".enrich-site"  # lists the copy's files, so that the next export can remove those that are withdrawn
+
+
+def write_site(library: Library, books: Sequence[Book], out: Path | None) -> None:
+    """Drafts are left out."""
+    if out is None or out.is_file():
+        raise UsageError("a site is many files. Give --out and a folder for them.")
+    if not (published := tuple(book.id for book in books if book.published)):
+        raise UsageError("there is no published book to export. A curator can publish a draft on the site.")
+    app = create_app(library, export=Catalogue(library, only_books=published))
+    written = Copier(app.test_client(), out).copy_all()
+    _remove_withdrawn(out, written)
+
+
+class Copier:
+    def __init__(self, client: FlaskClient, out: Path) -> None:
+        self.client, self.out = client, out
+        self._waiting = deque(["/"])
+        self._known = {"/"}
+
+    def copy_all(self) -> set[str]:
+        while self._waiting:
+            url = self._waiting.popleft()
+            with self.client.get(url) as reply:
+                if reply.status_code != 200:
+                    raise LibraryError(f"{url} could not be copied: {reply.status}. Run `enrich doctor`.")
+                content = self._relocate(url, reply.text) if reply.mimetype == "text/html" else reply.data
+            path = self.out / file_name(url)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        return set(map(file_name, self._known))
+
+    def _relocate(self, url: str, page: str) -> bytes:
+        document = html.document_fromstring(page)
+        for button in document.xpath("//*[@data-aligned]"):
+            with self.client.head(button.get("data-aligned")) as reply:
+                if reply.status_code != 200:
+                    button.drop_tree()
+        for script in document.iter("script"):  # browsers refuse modules from file://
+            script.attrib.update({"type": "text/javascript", "defer": "defer"})
+        for element in document.iter():
+            for name in ADDRESSES:
+                target, space, density = element.get(name, "").partition(" ")
+                if target.startswith("/"):
+                    element.set(name, self._follow(target, url) + space + density)
+        return html.tostring(document, doctype="<!doctype html>", encoding="utf-8")
+
+    def _follow(self, target: str, url: str) -> str:
+        """Take `target` into the copy, and return the way to it from the page at `url`."""
+        if target not in self._known:
+            self._known.add(target)
+            self._waiting.append(target)
+        return quote(posixpath.relpath(f"/{file_name(target)}", posixpath.dirname(f"/{file_name(url)}")))
+
+
+def file_name(url: str) -> str:
+    """Every page is named in full, since file:// knows no index of a folder."""
+    parts = urlsplit(url)
+    path = unquote(parts.path).strip("/")
+    if path.startswith(("static/", "images/", "links/")):
+        return path
+    return posixpath.join(path, f"{parts.query.replace('=', '-') or 'index'}.html")
+
+
+def _remove_withdrawn(out: Path, written: set[str]) -> None:
+    """A link that was rejected since the last export must not live on in the folder."""
+    marker = out / MARKER
+    earlier = set(marker.read_text(encoding="utf-8").splitlines()) if marker.exists() else set()
+    for name in earlier - written:
+        if (path := (out / name).resolve()).is_relative_to(out.resolve()):
+            path.unlink(missing_ok=True)
+    marker.write_text("\n".join(sorted(written)), encoding="utf-8")
