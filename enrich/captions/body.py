@@ -1,4 +1,4 @@
-"""The running text of a page, told from captions by its shape: many lines of one size, flush and evenly spaced."""
+"""The running text of a page, told by its shape: many lines of one size, flush and evenly spaced."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Body:
 
 
 def find_body(lines: Sequence[Line]) -> Body:
-    """Start from stacks of three flush lines, and take in the indented and the short lines that go on from them."""
+    """Start from stacks of three flush lines, and take in the short and indented lines that go on."""
     lines = [line for line in lines if not line.sideways]
     if len(lines) < FEWEST_LINES:
         return Body()

@@ -15,6 +15,7 @@ BORDER = 12  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
 # In letter heights.
 MARGIN = 0.6  # takes in accents and stops, which are too small to have joined the line
+MOST_PIECES = 1.1  # along one letter height of sound type
 SPACED = 0.33  # the usual gap between letters that are set apart
 LETTER_GAP = 0.14
 WORD_GAP = 0.7
@@ -51,13 +52,18 @@ def render(crop: Pixels, size: float, rendering: Rendering) -> Pixels:
     return np.pad(255 - ink.clip(0, 255).astype(np.uint8), BORDER, constant_values=255)
 
 
+def is_worn(crop: Pixels, size: float) -> bool:
+    """Whether the letters have fallen into many more pieces than a line of this length has letters."""
+    return len(components(crop < INK_LEVEL)[1]) > MOST_PIECES * crop.shape[1] / size
+
+
 def _close_up(crop: Pixels, size: float) -> Pixels:
     """Set spaced letters at their usual distance, since OCR would take each for a word."""
     inked = np.flatnonzero((crop < INK_LEVEL).any(axis=0))
     breaks = np.flatnonzero(np.diff(inked) > 1)
     starts, ends = inked[breaks] + 1, inked[breaks + 1]
     gaps = ends - starts
-    if len(gaps) < 3 or np.percentile(gaps, 40) < SPACED * size:
+    if len(gaps) < 3 or np.percentile(gaps, 30) < SPACED * size:
         return crop
     between_words = gaps > np.median(gaps) + max(0.35 * size, 0.5 * np.median(gaps))
     kept = np.ones(crop.shape[1], bool)

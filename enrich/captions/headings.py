@@ -30,9 +30,18 @@ def find_headings(page: Surface, body: Body, figure: Box) -> list[Line]:
         and line.box.bottom <= figure.y
         and line.box.width < 0.9 * max(body.measure, type_area.width)
         and (is_centred(line.box, type_area, 2 * line.size) or line.size > 1.15 * body.size)
-        and not any(gap_between(line.box, other.box) < 0.7 * line.size for other in body.lines)
+        and _stands_alone(line, page, body)
     ]
     return sorted(headings, key=lambda line: -line.box.y)[:MOST_TRIED]
+
+
+def _stands_alone(line: Line, page: Surface, body: Body) -> bool:
+    """Not the end of a paragraph, nor one of several verses."""
+    gaps = {
+        other: gap_between(line.box, other.box) for other in page.lines if other.letters >= FEWEST_LETTERS
+    }
+    verses = sum(gap < 2.5 * line.box.height for other, gap in gaps.items() if other not in body.lines)
+    return verses < 3 and not any(gap < 0.7 * line.size for other, gap in gaps.items() if other in body.lines)
 
 
 def heading_among(lines: list[Line], transcriber: Transcriber) -> str | None:

@@ -84,7 +84,7 @@ class Judge:
         return None if self._is_drawn(said, place) else said
 
     def _is_drawn(self, said: Said, place: Place) -> bool:
-        """Inside a figure's box, only a number, a credit or a clear centred line is no part of the picture."""
+        """Inside a figure's box, all but a number, a credit or a clear centred line is picture."""
         if not any(said.lines[0].box.share_inside(box) > 0.7 for box in self.boxes):
             return False
         titled = said.confidence >= SURELY_TYPE and is_centred(said.row.box, place.figure, said.row.size)
@@ -112,29 +112,27 @@ class Judge:
 
     def _goes_on(self, taken: list[Said], said: Said, place: Place) -> bool:
         """Whether the next row away from the figure still belongs to the caption."""
-        text, worded = said.parts.text, [other for other in taken if other.parts.text]
-        if CHAPTER.match(text) or not (taken or _has_word(text) or not text):
+        text = said.parts.text
+        headed = place.side is Side.ABOVE and any(other.parts.number for other in taken)
+        if CHAPTER.match(text) or headed:
             return False
-        if not taken:
-            return True
-        size = max(said.row.size, taken[-1].row.size)
-        gap = gap_between(said.row.box, taken[-1].row.box) / size
-        if not text:
-            return gap < LOOSE
+        if not taken or not text:
+            return not text or _has_word(text)
+        gap = gap_between(said.row.box, taken[-1].row.box) / max(said.row.size, taken[-1].row.size)
         if not _has_word(text):
             return gap < TIGHT / 2  # or it is a page number or a printer's signature
-        if not worded:
-            return self._is_set_as_caption([said], place) or (
-                gap < TIGHT and self.body.is_smaller(said.lines[0])
-            )
+        if worded := [other for other in taken if other.parts.text]:
+            return self._adds_to(worded, said, gap, place)
+        return self._is_set_as_caption([said], place) or (gap < TIGHT and self.body.is_smaller(said.lines[0]))
+
+    def _adds_to(self, worded: list[Said], said: Said, gap: float, place: Place) -> bool:
+        """A further line of the title, a centred subtitle, or the legend of a plate in small type."""
+        size = said.row.size / worded[0].row.size
+        if not self.body.lines and size < 0.85 and (len(worded) > 1 or said.parts.text[0].isupper()):
+            return True
         if self._starts_running_text(said, worded[-1], place):
             return False
-        if not self.body.lines and said.row.size < 0.85 * worded[0].row.size:
-            return True  # the legend of a plate
-        inset = said.row.box.width < FULL * self._measure(place) and is_centred(
-            said.row.box, place.figure, size
-        )
-        return gap < TIGHT or (gap < LOOSE and inset and said.row.size < 1.05 * worded[0].row.size)
+        return gap < TIGHT or (gap < LOOSE and size < 1.05 and self._is_inset(said, place))
 
     def _starts_running_text(self, said: Said, previous: Said, place: Place) -> bool:
         """A full line, in no smaller type, after the short or capital line that closed the caption."""
@@ -142,30 +140,34 @@ class Judge:
         if is_in_capitals(said.parts.text) or said.row.size < (0.8 if capitals else 0.95) * previous.row.size:
             return False
         closed = capitals or said.row.box.width > 1.15 * previous.row.box.width
-        return closed and said.row.box.width > FULL * self._measure(place)
+        return closed and self._is_full(said, place)
 
     def _is_set_as_caption(self, rows: list[Said], place: Place) -> bool:
-        """False for stray lines of running text, which fill the measure or begin in the middle of a sentence."""
+        """False for stray lines of running text, which fill the measure or begin in mid-sentence."""
         if not (worded := [said for said in rows if said.parts.text]):
             return True
-        first, text = worded[0], " ".join(said.parts.text for said in worded)
-        centred = is_centred(first.row.box, place.figure, first.row.size)
-        if not _has_word(text, 3) or (len(place.owners) > 1 and not (centred and len(first.row.lines) == 1)):
+        first, last, text = worded[0], worded[-1], " ".join(said.parts.text for said in worded)
+        for_all = is_centred(first.row.box, place.figure, first.row.size) and len(first.row.lines) == 1
+        if not _has_word(text, 3) or (len(place.owners) > 1 and not for_all):
             return False
         if _is_named_figure(rows[0].parts) or is_in_capitals(text):
             return True
-        full = first.row.box.width > FULL * self._measure(place)
-        if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some small capitals for small letters
-            return centred and not full and len(worded) == 1 and place.side is Side.BELOW
-        if (centred and not full) or self.body.is_smaller(first.lines[0]):
+        if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some capitals for small letters
+            return self._is_inset(first, place) and self._is_inset(last, place)
+        if place.side is Side.BESIDE or self._is_inset(last, place) or self.body.is_smaller(first.lines[0]):
             return True
-        finished = worded[-1].texts[-1].endswith((".", ")", "]"))
+        finished = last.texts[-1].endswith((".", ")", "]"))
         if self.body.lines:
-            return not full and len(worded) == 1 and place.side is not Side.ABOVE and finished
-        return finished or not full or len(worded) == 1
+            return finished and place.side is Side.BELOW and not self._is_full(first, place)
+        return finished or len(worded) == 1 or not self._is_full(last, place)
 
-    def _measure(self, place: Place) -> int:
-        return self.body.measure if self.body.lines and not place.rotation else place.figure.width
+    def _is_inset(self, said: Said, place: Place) -> bool:
+        """Centred, with white at both ends."""
+        return is_centred(said.row.box, place.figure, said.row.size) and not self._is_full(said, place)
+
+    def _is_full(self, said: Said, place: Place) -> bool:
+        measure = self.body.measure if self.body.lines and not place.rotation else place.figure.width
+        return said.row.box.width > FULL * measure
 
 
 def is_centred(box: Box, on: Box, size: float) -> bool:

@@ -29,14 +29,14 @@ LANGUAGES = {
     "eng": _language(
         "English",
         "en",
-        "the of and to in a an is was that with by for from as at on it its this which are be or has have been "
-        "were his her their into",
+        "the of and to in a an is was that with by for from as at on it its this which are be or has "
+        "have been were his her their into",
     ),
     "ita": _language(
         "Italian",
         "it",
-        "il lo la i gli le di del dello della dei degli delle a al alla ai alle da dal dalla in nel nella nei "
-        "nelle con su sul sulla per tra e ed che un una uno non si è sono fu come più",
+        "il lo la i gli le di del dello della dei degli delle a al alla ai alle da dal dalla in nel "
+        "nella nei nelle con su sul sulla per tra e ed che un una uno non si è sono fu come più",
     ),
     "fra": _language(
         "French",
@@ -66,16 +66,11 @@ LANGUAGES = {
     ),
 }
 # These are read when asked for, but not detected.
-LANGUAGES |= {
-    pack: Language(name, iso)
-    for pack, iso, name in map(
-        str.split,
-        "ara ar Arabic,bul bg Bulgarian,cat ca Catalan,ces cs Czech,cym cy Welsh,dan da Danish,ell el Greek,"
-        "fin fi Finnish,heb he Hebrew,hrv hr Croatian,hun hu Hungarian,isl is Icelandic,nor no Norwegian,"
-        "pol pl Polish,ron ro Romanian,rus ru Russian,slk sk Slovak,slv sl Slovenian,swe sv Swedish,"
-        "tur tr Turkish,ukr uk Ukrainian".split(","),
-    )
-}
+UNDETECTED = """ara ar Arabic, bul bg Bulgarian, cat ca Catalan, ces cs Czech, cym cy Welsh, dan da Danish,
+    ell el Greek, fin fi Finnish, heb he Hebrew, hrv hr Croatian, hun hu Hungarian, isl is Icelandic,
+    nor no Norwegian, pol pl Polish, ron ro Romanian, rus ru Russian, slk sk Slovak, slv sl Slovenian,
+    swe sv Swedish, tur tr Turkish, ukr uk Ukrainian"""
+LANGUAGES |= {pack: Language(name, iso) for pack, iso, name in map(str.split, UNDETECTED.split(","))}
 # Library catalogues use the bibliographic codes of ISO 639-2.
 OTHER_CODES = {"ger": "deu", "fre": "fra", "dut": "nld", "cze": "ces", "gre": "ell", "rum": "ron"}
 FRAKTUR_CODES = {*FRAKTUR_PACKS, "fraktur", "de_latf"}

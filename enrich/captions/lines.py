@@ -93,7 +93,7 @@ def _smear(letters: Boxes, size: float, gutters: list[Box]) -> NDArray[np.int32]
 
 
 def _lengthen(line: Line, marks: Boxes, size: float, gutters: list[Box]) -> Line:
-    """Follow a line through the marks at its level. Worn type falls into pieces too small to pass for letters."""
+    """Follow a line through all marks at its level: worn type falls into pieces smaller than letters."""
     box = line.box
     middle = marks[:, 1] + marks[:, 3] / 2
     level = marks[(middle >= box.y) & (middle <= box.bottom) & (marks[:, 3] < box.height + size)]
@@ -126,7 +126,7 @@ def _neighbour_is_beside(letters: Boxes) -> Mask:
 
 
 def _gutters(figure: Box, figures: Sequence[Box], letters: Boxes, size: float) -> Iterator[Box]:
-    """The white channels beside a figure, followed up and down, which part its caption from its neighbours."""
+    """The white channels beside a figure, followed up and down: they part a caption from its neighbours."""
     x, y, width, height = letters.T
     beside = (y > figure.y) & (y + height < figure.bottom)
     channels = []
@@ -148,7 +148,8 @@ def _gutters(figure: Box, figures: Sequence[Box], letters: Boxes, size: float) -
         bottom = (
             y[crossing & (y + height > figure.bottom)].min(initial=(y + height).max() + int(size)) - size / 2
         )
-        yield Box.from_edges(centre - 1, top, centre + 1, bottom)
+        yield Box.from_edges(centre - 1, top, centre + 1, figure.y)
+        yield Box.from_edges(centre - 1, figure.bottom, centre + 1, bottom)
 
 
 def box_round(marks: Boxes) -> Box:

@@ -77,15 +77,17 @@ class _PageReader:
         self.transcriber.read_again((line, 0) for index in wanting for line in lettering[index])
         for index in wanting:
             if title := title_among(lettering[index], self.transcriber):
-                figures[index] = self._with_title(figures[index], title)
+                figures[index] = self._with_title(figures[index], title, lettering[index])
             else:
                 figures[index] = replace(
                     figures[index], heading=heading_among(headings[index], self.transcriber)
                 )
         return figures
 
-    def _with_title(self, figure: Region, title: list[Line]) -> Region:
-        text, credit, number = part_caption([self.transcriber[line, 0].text for line in title])
+    def _with_title(self, figure: Region, title: list[Line], lettering: list[Line]) -> Region:
+        text, _, number = part_caption([self.transcriber[line, 0].text for line in title])
+        credits = (part_caption([self.transcriber[line, 0].text]).credit for line in lettering)
+        credit = next(filter(None, credits), None)
         if figure.caption:
             credit, number = figure.caption.credit or credit, figure.caption.number or number
         caption = Caption(Box.around(line.box for line in title), text, credit, number)

@@ -20,11 +20,13 @@ def share_out(findings: Sequence[Finding], figures: Sequence[Box]) -> dict[int, 
     for finding in sorted(findings, key=lambda it: (not it.parts.text, len(it.place.owners), it.doubt)):
         if not any(_contends(finding, other) for other in chosen.values()):
             chosen = dict.fromkeys(finding.place.owners, finding) | chosen
+    used = {line for finding in chosen.values() if finding.parts.text for line in finding.lines}
+    scraps = [finding for finding in findings if not finding.parts.text and used.isdisjoint(finding.lines)]
     completed = {}
     for index, finding in chosen.items():
         sharers = [other for other in chosen if set(chosen[other].lines) & set(finding.lines)]
         sharers.sort(key=lambda other: _reading_order(figures[other], figures))
-        own = [it for it in findings if it.place.owners == (index,) and not it.parts.text]
+        own = [it for it in scraps if it.place.owners == (index,)]
         completed[index] = _complete(finding, own, sharers.index(index), len(sharers))
     return completed
 

@@ -1,18 +1,19 @@
 """Mending OCR slips against the words that the book itself uses."""
 
+import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
-from enrich.captions.lexicon import QUALIFIERS, THINGS
+from enrich.captions.lexicon import USUAL_WORDS
 from enrich.captions.words import fold, stem
 
 # What OCR read, and what may have been printed. A worn E loses a bar, a long s looks like an f.
-CONFUSIONS = [
-    pair.split(">")
-    for pair in "0>o 1>i 1>l 5>s 8>s 8>b 6>g l>i i>l i>t t>i l>t t>l j>i c>e e>c o>c c>o c>g g>c q>o o>d d>o f>e "
-    "f>p f>s p>f k>e k>r r>e l>e b>h h>b b>e b>r h>n n>h n>u u>n v>y y>v rn>m m>rn in>m ii>u ii>h li>h "
-    "il>h ll>h ti>h cl>d vv>w".split()
-]
+CONFUSIONS = re.findall(
+    r"(\w+)>(\w+)",
+    """0>o 1>i 1>l 5>s 8>s 8>b 6>g l>i i>l i>t t>i l>t t>l j>i c>e e>c o>c c>o c>g g>c q>o o>d d>o f>e f>p f>s
+    p>f k>e k>r r>e l>e b>h h>b b>e b>r h>n n>h n>u u>n v>y y>v rn>m m>rn in>m ii>u ii>h li>h il>h ll>h ti>h
+    cl>d vv>w""",
+)
 SHORTEST_MENDED = 4  # letters; most changes to a shorter word give another true word
 LONG_WORD = 8  # letters, from which any one slip leaves a word recognisable
 LONG_WORD_LIKENESS = 0.86
@@ -21,7 +22,7 @@ LONG_WORD_LIKENESS = 0.86
 def mend(word: str, vocabulary: Mapping[str, int]) -> str:
     """The book's word that this one is a slip for, or the word itself."""
     folded = fold(word)
-    known = dict.fromkeys(THINGS | QUALIFIERS, 1) | dict(vocabulary)
+    known = dict.fromkeys(USUAL_WORDS, 1) | dict(vocabulary)
     if len(folded) < SHORTEST_MENDED or folded in known or folded.isdigit():
         return word
     once = set(_confusions(folded))

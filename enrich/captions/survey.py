@@ -17,7 +17,8 @@ from enrich.captions.lines import Line
 from enrich.captions.subject import subject_of
 from enrich.captions.surface import Surface, examine
 from enrich.captions.tesseract import install_command
-from enrich.captions.transcription import Transcriber, is_good_text
+from enrich.captions.text_layer import is_good_text
+from enrich.captions.transcription import Transcriber
 from enrich.captions.words import fold, words_of
 from enrich.pages.model import Leaf
 
@@ -37,9 +38,8 @@ class TextSample:
 
 def sample_text(leaf: Leaf, language: str | None = None) -> TextSample:
     """The words of a page's longest lines, or all of them where a PDF has its own text."""
-    layer = [word.text for word in leaf.words]
-    if len(layer) >= FEWEST_LAYER_WORDS and is_good_text(layer):
-        words = tuple(words_of(" ".join(layer)))
+    if len(leaf.words) >= FEWEST_LAYER_WORDS and is_good_text(leaf.words):
+        words = tuple(words_of(" ".join(word.text for word in leaf.words)))
         return TextSample(words, words)
     page = examine(leaf.pixels)
     lines = find_body(page.lines).lines or [line for line in page.lines if _looks_like_type(line)]
@@ -87,6 +87,6 @@ def _read(page: Surface, lines: list[Line], language: str) -> TextSample:
 def _missing_pack(language: str) -> str:
     pack, instead = packs_for(language).partition("+")[0], describe(fallback_language()).name
     return (
-        f"The book seems to be in {describe(language).name}, but Tesseract's pack {pack!r} is missing, so its "
-        f"captions are read as {instead}. Install it: {install_command(pack)}"
+        f"The book seems to be in {describe(language).name}, but Tesseract's pack {pack!r} is missing, so "
+        f"its captions are read as {instead}. Install it: {install_command(pack)}"
     )

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 NUMBER_WORDS = (
-    r"f[il1]g(?:ure|ura|ur|s)?|pl(?:ate|anche)?|tav(?:ola)?|ta[fb](?:el|ula)?|abb(?:ildung)?|bild|l[aá]m(?:ina)?"
+    r"(?:f[il1]g|\w?ig(?=\.))(?:ure|ura|ur|s)?|pl(?:ate|anche)?|tav(?:ola)?|ta[fb](?:el|ula)?|abb(?:ildung)?|bild|l[aá]m(?:ina)?"
     r"|illus(?:tration)?|engraving|grabado|n[or°º]"
 )
-NUMERAL = r"(?:\d[\dlIO]{0,3}(?:\s?(?-i:[a-h]|bis)\b(?=\s?(?:[.:—–]|$)))?|(?-i:[IVXLC][IVXLCl]*|[ivxl]+)\b|[a-z]\b(?=\s?\.))"
+NUMERAL = (
+    r"(?:\d[\dlIO]{0,3}(?:\s?(?-i:[a-h]|bis)\b(?=\s?(?:[.:—–]|$)))?"  # 76, 97 b
+    r"|(?-i:[IVXLC][IVXLCl]*|[ivxl]+)\b|[a-z]\b(?=\s?\.))"  # XIX, n
+)
 NUMBER = re.compile(
     rf"(?P<number>(?:{NUMBER_WORDS})(?:\s?[.,]\s*|\s+|(?=\d)){NUMERAL}|\d{{1,4}}(?:\s?[a-h])?(?=\s?[.)—–](?!\d)))"
     r"[\s.,:)—–-]*",
@@ -28,7 +31,7 @@ CREDIT_OPENING = (
     r"|(?:by\s+(?:kind\s+)?(?:permission|courtesy)|courtesy\s+of|copyright)\b|©"
     r"|(?:phot|photo|fot|foto|aufn|gez|dis)(?:\.|:|(?<=o)\s)(?=\s*\w)|(?:cliché|d['’]apr[eè]s)\s"
     r"|(?:dessin|gravure|photographie|disegno|fotograf[ií]a|dibujo|zeichnung|aufnahme|verlag|gezeichnet|gestochen)"
-    r"\s+(?:de|di|von)\s|(?:dessiné|gravé)\s+par\s"
+    r"\s+(?:(?:del?|di|von|des)\s|dell['’])|(?:dessiné|gravé)\s+par\s"
 )
 # A credit opens a line, a sentence, a clause or a bracket, and runs to the end of the line or the bracket.
 CREDIT = re.compile(
@@ -44,6 +47,7 @@ SIGNATURE = re.compile(
 SENTENCE_END = re.compile(r"(?<=[^\W\d_]{4}[.!?])\s+(?=\w)")
 SPACED_LETTERS = re.compile(r"(?<!\S)(?:[^\W\d_] ){2,}[^\W\d_](?![^\s.,;:])")
 OLD_LETTERS = str.maketrans({"ſ": "s", "⸗": "-", "¬": "-", "\u00ad": "-"})
+FRAKTUR_PAIRS = re.compile(r"(?<=[^\W\d_])[<>]")  # how Tesseract's Fraktur pack writes two ligatures
 STRAY_MARKS = " \t|_~^*=<>«»{}\\/•·—–-,;:"
 
 
@@ -87,6 +91,7 @@ def _unbracketed(credit: str) -> str:
 def tidy(line: str) -> str:
     """Modern letters and single spaces. "T H E  N A V E" closes up, where wider gaps part its words."""
     line = unicodedata.normalize("NFC", line.translate(OLD_LETTERS))
+    line = FRAKTUR_PAIRS.sub(lambda sign: {"<": "ch", ">": "ck"}[sign[0]], line)
     line = "".join(c for c in line if c.isprintable() or c.isspace())
     line = SPACED_LETTERS.sub(lambda letters: letters[0].replace(" ", ""), line)
     return re.sub(r"\s+(?=[.,;:](?:\s|$))", "", " ".join(line.split())).lstrip(STRAY_MARKS + ".")
@@ -118,9 +123,7 @@ def _credit_goes_on(last: str, line: str) -> bool:
     if not (credit := CREDIT.search(last)) or credit.end() < len(last) or last.endswith((")", "]")):
         return False
     unclosed = credit[0].startswith(("(", "[")) and line.rstrip(".").endswith((")", "]"))
-    return unclosed or not (
-        last.endswith(".") or line.isupper() or credit.start() == 0 and NUMBER.match(line)
-    )
+    return unclosed or not (last.endswith(".") or line.isupper() or NUMBER.match(line))
 
 
 def _trim(text: str) -> str:

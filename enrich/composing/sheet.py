@@ -15,7 +15,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw
 
-from enrich.composing.typesetting import Font, Style, Wording, set_caption, take_line
+from enrich.composing.typesetting import Font, Style, Wording, set_caption, take_line, text_length
 from enrich.geometry import Box, turn_clockwise
 from enrich.regions import Caption, Kind, Region
 from index.images import Pixels, resize, to_rgb
@@ -166,7 +166,7 @@ class Sheet:
 
     def _justify(self, words: list[str], slot: Box, indent: int, last: bool) -> Box:
         font = self.style.font()
-        lengths = [font.getlength(word) for word in words]
+        lengths = [text_length(word, font) for word in words]
         space = font.getlength(" ") if last else (slot.width - indent - sum(lengths)) / max(1, len(words) - 1)
         left: float = slot.x + indent
         for word, length in zip(words, lengths, strict=True):

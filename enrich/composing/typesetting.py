@@ -71,7 +71,8 @@ def load_font(face: str | None, size: int) -> Font:
 def take_line(words: list[str], font: Font, width: float, spacing: float = 0.0) -> list[str]:
     """Remove from `words` as many as fit in `width`, and at least one."""
     line = [words.pop(0)]
-    while words and _length(" ".join([*line, words[0]]), font, spacing) <= width:
+    space, length = text_length(" ", font, spacing), text_length(line[0], font, spacing)
+    while words and (length := length + space + text_length(words[0], font, spacing)) <= width:
         line.append(words.pop(0))
     return line
 
@@ -86,10 +87,10 @@ def set_caption(wording: Wording, style: Style, width: int) -> Pixels:
     image = Image.new("RGB", (2 * width, step * (len(lines) + 2)), "white")
     draw = ImageDraw.Draw(image)
     for row, (line, font, spacing) in enumerate(lines, 1):
-        left = width - _length(line, font, spacing) / 2
+        left = width - text_length(line, font, spacing) / 2
         for piece in line if spacing else [line]:
             draw.text((left, row * step), piece, style.ink, font)
-            left += _length(piece, font, spacing)
+            left += text_length(piece, font, spacing)
     pixels = np.asarray(image)
     rows, columns = np.nonzero(pixels[..., 1] < 255)
     return pixels[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
@@ -103,5 +104,6 @@ def _break(text: str, font: Font, width: int, spacing: float) -> list[tuple[str,
     return lines
 
 
-def _length(text: str, font: Font, spacing: float) -> float:
+@lru_cache(maxsize=20_000)
+def text_length(text: str, font: Font, spacing: float = 0.0) -> float:
     return font.getlength(text) + spacing * len(text)

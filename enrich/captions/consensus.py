@@ -1,0 +1,86 @@
+"""One reading of a line out of several, each of which may have other words right."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from enrich.captions.lexicon import CREDIT_PHRASES, USUAL_WORDS
+from enrich.captions.slips import mend
+from enrich.captions.tesseract import ReadWord
+from enrich.captions.words import WORD, fold
+
+# Added to Tesseract's confidence in a word, which runs from 0 to 100.
+SECONDED = 12  # for each reading that has the word
+USUAL = 25  # for a word that many captions use
+DOUBTFUL = 85  # under this, a word may be a slip
+PHRASE_LIKENESS = 0.7
+
+
+def agree(readings: Sequence[Sequence[ReadWord]]) -> list[ReadWord]:
+    """Start from the best reading, and take each stretch of words that another has better."""
+
+    def merit(words: Sequence[ReadWord]) -> float:
+        merits = [
+            word.confidence
+            + SECONDED * sum(fold(word.text) in {fold(it.text) for it in reading} for reading in readings)
+            + USUAL * (len(word.text) > 1 and fold(word.text) in USUAL_WORDS)
+            for word in words
+        ]
+        return weighted_by_length(words, merits)
+
+    readings = [_mend_credit([_mend_word(word) for word in reading]) for reading in readings]
+    best, *others = sorted(map(list, readings), key=merit, reverse=True)
+    for other in others:
+        matcher = SequenceMatcher(None, [fold(it.text) for it in best], [fold(it.text) for it in other])
+        for change, start, end, other_start, other_end in reversed(matcher.get_opcodes()):
+            ours, theirs = best[start:end], other[other_start:other_end]
+            if change == "replace" and len(ours) == len(theirs):
+                best[start:end] = [
+                    max(pair, key=lambda it: merit([it])) for pair in zip(ours, theirs, strict=True)
+                ]
+            elif change == "replace" and 0.6 < _letters(theirs) / _letters(ours) < 1.6:
+                best[start:end] = max(ours, theirs, key=merit)
+    return best
+
+
+def weighted_by_length(words: Sequence[ReadWord], values: Sequence[float]) -> float:
+    return sum(len(word.text) * value for word, value in zip(words, values, strict=True)) / max(
+        1, _letters(words)
+    )
+
+
+def _letters(words: Sequence[ReadWord]) -> int:
+    return sum(len(word.text) for word in words)
+
+
+def _mend_word(word: ReadWord) -> ReadWord:
+    """A doubtful word that is a known slip for a usual one: "CHAPFL"."""
+    if word.confidence >= DOUBTFUL or not (letters := WORD.search(word.text)):
+        return word
+    mended = mend(letters[0], {})
+    if mended == letters[0]:
+        return word
+    capitals = sum(map(str.isupper, letters[0]))
+    mended = mended.upper() if capitals > 1 else mended.capitalize() if capitals else mended
+    return replace(word, text=word.text.replace(letters[0], mended))
+
+
+def _mend_credit(words: list[ReadWord]) -> list[ReadWord]:
+    """Credits are set in the thinnest type, but open with a few stock phrases that survive many slips."""
+    if not words or min(word.confidence for word in words[:4]) >= DOUBTFUL:
+        return words
+    likeness, count, phrase = max(
+        (
+            SequenceMatcher(None, fold("".join(it.text for it in words[:count])), fold(phrase)).ratio(),
+            count,
+            phrase,
+        )
+        for phrase in CREDIT_PHRASES
+        for count in range(1, 7)
+    )
+    sure = {fold(word.text) for word in words[:count] if word.confidence >= DOUBTFUL and len(word.text) > 3}
+    if likeness < PHRASE_LIKENESS or not sure <= set(map(fold, phrase.split())):
+        return words
+    if [fold(word.text) for word in words[:count]] == list(map(fold, phrase.split())):
+        return words  # as printed, with its own capitals
+    return [ReadWord(word, 100 * likeness) for word in phrase.split()] + words[count:]
