@@ -1,7 +1,10 @@
 """The method and the ranker to use: those asked for, or stand-ins when the backbone cannot be had."""
 
+import hashlib
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from enrich.errors import UsageError
 from enrich.layout import OFFLINE_METHOD, load_method
@@ -11,14 +14,31 @@ from index.rankers import FALLBACK_RANKER, load_ranker
 from index.ranking import ModelUnavailableError, Ranker
 
 Notice = Callable[[str], None]
+Rgb = tuple[int, int, int]
 
 
-def choose_method(name: str, weights: Path | None, settings: Settings, notice: Notice) -> tuple[str, Method]:
+@dataclass(frozen=True)
+class ChosenMethod:
+    method: Method
+    identity: tuple[object, ...]  # differs whenever the regions that it finds may
+    stands_in: bool = False
+
+
+def choose_method(
+    name: str, weights: Path | None, background: Rgb | None, settings: Settings, notice: Notice
+) -> ChosenMethod:
     try:
-        return name, load_method(name, weights, settings.model_path)
+        method: Any = load_method(name, weights, settings.model_path)
     except ModelUnavailableError as error:
         notice(f"{error} Going on with the method {OFFLINE_METHOD}.")
-        return OFFLINE_METHOD, load_method(OFFLINE_METHOD)
+        return replace(choose_method(OFFLINE_METHOD, None, None, settings, notice), stands_in=True)
+    if background:
+        if not hasattr(method, "background"):
+            raise UsageError("--background goes with --method colour.")
+        method = replace(method, background=background)
+    return ChosenMethod(
+        method, (name, weights and hashlib.sha256(weights.read_bytes()).hexdigest(), background)
+    )
 
 
 def choose_ranker(name: str, settings: Settings, notice: Notice) -> Ranker:
@@ -27,5 +47,3 @@ def choose_ranker(name: str, settings: Settings, notice: Notice) -> Ranker:
     except ModelUnavailableError as error:
         notice(f"{error} Going on with the ranker {FALLBACK_RANKER}.")
         return load_ranker(FALLBACK_RANKER)
-    except ValueError as error:
-        raise UsageError(str(error)) from error

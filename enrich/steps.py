@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enrich.captions import TextSample, read_captions, sample_text
 from enrich.geometry import turn_clockwise
 from enrich.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
-from enrich.layout.method import Method, StudiesBook
+from enrich.layout.method import Method, Paints, StudiesBook
 from enrich.layout.overlay import draw_regions
 from enrich.pages import decode_image, decode_page, region_in_input, straighten
 from enrich.pages.model import Leaf, Page, Scan
@@ -36,7 +36,8 @@ class Segmenter:
         page = decode_page(scan)
         layout = _layout(page, list(self._find(page)))
         shown = [region.scaled(page.pixels.shape[1] / page.width) for region in layout.regions]
-        return SegmentedPage(layout, encode_jpeg(draw_regions(page.pixels, shown), PAGE_SIDE))
+        ground = self.method.paint(page.pixels) if isinstance(self.method, Paints) else page.pixels
+        return SegmentedPage(layout, encode_jpeg(draw_regions(ground, shown), PAGE_SIDE))
 
     def with_images(self, scan: Scan) -> SegmentedPage:
         page = decode_page(scan)

@@ -11,7 +11,14 @@ import click
 
 from enrich.cli.console import counted, is_interactive, say
 from enrich.cli.observer import watching
-from enrich.cli.options import jobs_option, language_option, library_option, method_option, weights_option
+from enrich.cli.options import (
+    background_option,
+    jobs_option,
+    language_option,
+    library_option,
+    method_option,
+    weights_option,
+)
 from enrich.library import Library
 from enrich.library.books import Book, tally_book
 from enrich.parallel import use_one_thread
@@ -45,6 +52,7 @@ from index.rankers import DEFAULT_RANKER, RANKERS
 )
 @method_option
 @weights_option
+@background_option
 @click.option(
     "--ranker",
     type=click.Choice(list(RANKERS)),

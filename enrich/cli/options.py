@@ -36,6 +36,13 @@ weights_option = click.option(
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Weights from `enrich train`, in place of the method's own.",
 )
+background_option = click.option(
+    "--background",
+    type=click.IntRange(0, 255),
+    nargs=3,
+    metavar="R G B",
+    help="The colour of the paper, for the method colour.  [default: detected]",
+)
 language_option = click.option(
     "--language", metavar="CODE", help="The language of the captions, such as en or eng.  [default: detected]"
 )

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from enrich.choices import choose_method
+from enrich.choices import Rgb, choose_method
 from enrich.cli.observer import watching
-from enrich.cli.options import jobs_option, language_option, method_option, weights_option
+from enrich.cli.options import background_option, jobs_option, language_option, method_option, weights_option
 from enrich.exports import LAYOUT_FORMATS
 from enrich.exports.output import PageNames
 from enrich.files import write_atomically
@@ -27,6 +27,7 @@ from enrich.workers import open_workers
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 @method_option
 @weights_option
+@background_option
 @language_option
 @click.option("--no-captions", is_flag=True, help="Find the regions only.")
 @jobs_option
@@ -48,6 +49,7 @@ def segment(
     inputs: tuple[str, ...],
     method: str,
     weights: Path | None,
+    background: Rgb | None,
     language: str | None,
     no_captions: bool,
     jobs: int,
@@ -61,7 +63,7 @@ def segment(
         report, contents = Report(observer), find_pages(inputs, settings)
         for problem in contents.problems:
             report.problem(problem)
-        _, chosen = choose_method(method, weights, settings, report.notice)
+        chosen = choose_method(method, weights, background, settings, report.notice).method
         reader = PageReader(contents.pages, workers, report)
         pages = segment_pages(reader, chosen, language, captions=not no_captions, overlays=bool(overlay))
         with closing(pages):

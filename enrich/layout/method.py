@@ -26,3 +26,10 @@ class StudiesBook(Protocol):
     """A method that learns from a sample of each book before it segments the pages."""
 
     def study(self, sample: Sequence[Pixels]) -> Method: ...
+
+
+@runtime_checkable
+class Paints(Protocol):
+    """A method with more to show than its regions."""
+
+    def paint(self, pixels: Pixels) -> Pixels: ...

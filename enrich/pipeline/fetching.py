@@ -52,7 +52,7 @@ class Fetcher:
 @contextmanager
 def open_fetchers(library: Library, specs: Sequence[str], limit: int | None) -> Iterator[list[Fetcher]]:
     stop = threading.Event()
-    sources = open_sources(specs, library.settings, library.cache_path / "sources", stop)
+    sources = open_sources(specs, library.settings, library.cache_path / "sources", stop, library.path)
     fetchers = [Fetcher(source, limit) for source in sources]
     try:
         yield fetchers

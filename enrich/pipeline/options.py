@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from enrich.choices import Rgb
 from enrich.layout import DEFAULT_METHOD
 from enrich.parallel import available_cores
 from index.rankers import DEFAULT_RANKER
@@ -19,6 +20,7 @@ class AddOptions:
     candidates: int | None = None
     method: str = DEFAULT_METHOD
     weights: Path | None = None
+    background: Rgb | None = None
     ranker: str = DEFAULT_RANKER
     jobs: int = field(default_factory=available_cores)
     scheduler: str | None = None

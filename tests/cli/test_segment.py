@@ -5,6 +5,7 @@ from PIL import Image
 
 from enrich.evaluation.layout.datasets import read_dataset
 from enrich.geometry import Box
+from enrich.regions import Kind
 
 
 def test_a_line_for_each_page_in_natural_order_with_overlays(shelf, tmp_path):
@@ -28,7 +29,7 @@ def test_coco_can_be_scored_as_truth(shelf, tmp_path):
     )
 
     pages = read_dataset(tmp_path / "a.json")
-    assert [len(page.boxes("illustration")) for page in pages] == [1, 1]
+    assert [len(page.boxes(Kind.ILLUSTRATION)) for page in pages] == [1, 1]
 
 
 def test_one_page_of_xml_goes_to_standard_output(shelf):
