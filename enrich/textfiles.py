@@ -3,8 +3,9 @@
 import codecs
 from pathlib import Path
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
+# UTF-32 before UTF-16, whose little-endian mark begins its own.
 BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,10 +18,17 @@ def read_text(path: Path) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else in Windows' western code page."""
-    encoding = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return data.decode(_encoding(data), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    """By the byte-order mark, else UTF-8 unless it mostly fails, else Windows' western code page."""
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) > 1 and data[:2].count(0) == 1:  # an ASCII letter in UTF-16
+        return "utf-16-le" if data[0] else "utf-16-be"
+    text = data.decode(errors="replace")
+    stray_bytes = text.count("\N{REPLACEMENT CHARACTER}")
+    good_letters = len(text) - len(text.encode("ascii", errors="ignore")) - stray_bytes
+    return "utf-8" if good_letters >= stray_bytes else "cp1252"
