@@ -1,0 +1,156 @@
+"""Coloured stamps and notes lifted off the print beneath them.
+
+Inks that lie on each other add their optical densities. Given the colours of the mark and of the print,
+each pixel's density splits into a share for each, and the print's share is kept.
+"""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from enrich.geometry import Box
+from enrich.layout.colour.paper import Rgb, find_paper, on_white
+from enrich.layout.ink import Mask, close_gaps, components, keep_components
+from index.images import Pixels, to_grey
+
+Density = NDArray[np.float32]
+
+MIN_CHROMA = 36  # of 255, between the channels; the fringes of black type have less
+BROWN = (21, 70)  # degrees of hue: old ink, sepia, foxing and glue
+HUE_SPREAD = 35  # degrees either way that count as one ink
+MAX_INKS = 3
+GLANCE = 4  # a first look takes one pixel in this many, each way
+MIN_MARK = 120  # pixels
+INK_LEVEL = 190  # of 255 for the paper
+BLACKEST = 20  # of 255; below it a channel holds only noise
+MIN_ANGLE = 12  # degrees between two inks' densities; closer ones cannot be told apart
+MAX_COVER = 0.6  # of a mark's box; a picture in colour covers more
+GHOST = 0.5  # of the print's density: what a mark leaves behind in a JPEG is fainter
+TYPESET = 0.7  # the share of an ink that lies in lines, if it is type
+# In letter heights.
+MARK_GAP = 1.0  # between the strokes of one mark
+MIN_MARK_SIZE = 3.5  # anything smaller may be a coloured initial
+WORD_GAP = 1.5
+MIN_LINE_RATIO = 3
+
+DENSITY = np.log(255 / np.arange(256).clip(BLACKEST)).astype(np.float32)
+NEIGHBOURS = np.ones((3, 3), np.uint8)
+
+
+def lift_marks(pixels: Pixels) -> Pixels:
+    """A page, or a part of one, without the coloured marks that cross its lines of type.
+
+    Type that is itself in colour stays. With nothing to lift, the result is the very array that was given.
+    """
+    if pixels.ndim == 2 or not pixels.size:
+        return pixels
+    paper = find_paper(pixels)
+    glance = on_white(np.ascontiguousarray(pixels[::GLANCE, ::GLANCE]), paper)
+    if np.count_nonzero(_coloured(glance)[0]) < MIN_MARK / GLANCE**2:
+        return pixels
+    white, lifted = on_white(pixels, paper), pixels
+    size = _letter_height(to_grey(white) < INK_LEVEL)
+    for ink in _inks(white):
+        for box in _marks(ink, size):
+            if (beneath := _print_beneath(white[box.slices], ink[box.slices], size)) is not None:
+                lifted = pixels.copy() if lifted is pixels else lifted
+                white[box.slices] = beneath
+                lifted[box.slices] = _on_paper(beneath, paper)
+    return lifted
+
+
+def _coloured(white: Pixels) -> tuple[Mask, Pixels]:
+    """Where the ink is neither black nor brown, and each pixel's hue in steps of two degrees."""
+    hue, saturation, value = cv2.split(cv2.cvtColor(white, cv2.COLOR_RGB2HSV))
+    is_brown = (hue > BROWN[0] // 2) & (hue < BROWN[1] // 2)
+    return (cv2.multiply(saturation, value, scale=1 / 255) > MIN_CHROMA) & ~is_brown, hue.astype(np.uint8)
+
+
+def _inks(white: Pixels) -> Iterator[Mask]:
+    """Where each coloured ink lies, the commonest first."""
+    coloured, hue = _coloured(white)
+    counts = np.bincount(hue[coloured], minlength=180)
+    apart = 2 * np.abs((np.arange(180)[:, None] - np.arange(180) + 90) % 180 - 90)
+    for _ in range(MAX_INKS):
+        alike = apart[((HUE_SPREAD - apart).clip(0) @ counts).argmax()] <= HUE_SPREAD
+        if counts[alike].sum() < MIN_MARK:
+            return
+        yield coloured & (alike & (counts > 0)).take(hue)
+        counts[alike] = 0
+
+
+def _marks(ink: Mask, size: float) -> list[Box]:
+    """Boxes round the groups of strokes, with room to show what they cross."""
+    groups = components(close_gaps(ink, MARK_GAP * size, MARK_GAP * size))[1]
+    boxes = [Box(*group[:4]) for group in groups.tolist() if max(group[2:4]) > MIN_MARK_SIZE * size]
+    boxes = [box for box in boxes if MIN_MARK < np.count_nonzero(ink[box.slices]) < MAX_COVER * box.area]
+    return [box.grown(2 * size).clipped(ink.shape[1], ink.shape[0]) for box in boxes]
+
+
+def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
+    """The same part of the page with the print alone, or None if this ink is no mark on it."""
+    inked, halo = to_grey(white) < INK_LEVEL, _grown(mark, 2)
+    if not (alone := mark & inked).any() or np.count_nonzero(clear := inked & ~halo) < size:
+        return None
+    density = DENSITY.take(white)
+    inks = np.stack([_ink_density(density[clear]), np.median(density[alone], axis=0)])
+    if _angle(*inks) < MIN_ANGLE:
+        return None
+    share = density @ np.linalg.pinv(inks)[:, 0]  # 1 where the print is at full strength
+    printed = _without_crumbs(share > GHOST, size)
+    if not _lies_on_type(alone, printed, size):
+        return None
+    share = share.clip(0) * _grown(printed, 1)
+    beneath = (255 * np.exp(-share[..., None] * inks[0])).round().astype(np.uint8)
+    return np.where(halo[..., None], beneath, white)
+
+
+def _ink_density(densities: Density) -> Density:
+    """That of the darker half, since a stroke's edges are half paper."""
+    strength = densities.sum(axis=1)
+    return np.median(densities[strength >= np.median(strength)], axis=0)
+
+
+def _angle(a: Density, b: Density) -> float:
+    return float(np.degrees(np.arccos(min(1, a @ b / np.linalg.norm(a) / np.linalg.norm(b)))))
+
+
+def _lies_on_type(mark: Mask, printed: Mask, size: float) -> bool:
+    """Where both inks look like type, the coloured one is the mark only if it crosses little else."""
+    crossed = printed & _grown(mark, 1)
+    on_type = np.count_nonzero(crossed & _lines(printed, size))
+    if on_type < size / 2:
+        return False
+    is_type = np.count_nonzero(mark & _lines(mark, size)) > TYPESET * np.count_nonzero(mark)
+    return not is_type or on_type > TYPESET * np.count_nonzero(crossed)
+
+
+def _lines(ink: Mask, size: float) -> Mask:
+    """The long, thin bands that letters run into, level or sideways."""
+    lines = np.zeros_like(ink)
+    for gaps, along, across in (((WORD_GAP * size, 1), 2, 3), ((1, WORD_GAP * size), 3, 2)):
+        numbers, bands = components(close_gaps(ink, *gaps))
+        is_line = (bands[:, along] > MIN_LINE_RATIO * bands[:, across]) & (bands[:, across] > size / 3)
+        lines |= keep_components(numbers, is_line)
+    return lines
+
+
+def _letter_height(ink: Mask) -> float:
+    extents = components(ink)[1][:, 2:4].max(axis=1, initial=0)
+    letters = extents[extents > 5]
+    return float(np.median(letters)) if len(letters) else 10.0
+
+
+def _without_crumbs(ink: Mask, size: float) -> Mask:
+    numbers, stats = components(ink)
+    return keep_components(numbers, stats[:, 4] > (size / 10) ** 2)
+
+
+def _grown(mask: Mask, steps: int) -> Mask:
+    return cv2.dilate(mask.view(np.uint8), NEIGHBOURS, iterations=steps).astype(np.bool_)
+
+
+def _on_paper(white: Pixels, paper: Rgb) -> Pixels:
+    return (white * (np.array(paper) / 255)).round().astype(np.uint8)
