@@ -5,6 +5,7 @@ become maps of edge direction, and no model is needed.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import cv2
 import numpy as np
@@ -16,16 +17,19 @@ from index.images import Pixels, Vector, fit_long_side, resize, shrink, to_grey
 
 Map = NDArray[np.float64]  # 3×3, from the illustration to the photograph, each spanning 0..1
 
-ROUGH_SIDE = 64  # pixels, for trying every zoom and shift
-FINE_SIDES = (128, 192, 288, 288)  # pixels, for each round of matching blocks
-ZOOMS = 2 ** np.linspace(-0.75, 1.5, 19)  # the photograph's long side over the illustration's
+ROUGH_SIZE = 56  # pixels along a square of the same area, for trying every zoom and shift
+# Each round of matching blocks has its size, and the degrees of freedom that so many blocks can bear.
+ROUNDS = ((112, 4), (150, 6), (200, 6), (224, 8))
+LONG_SIDE = 640  # pixels kept of either image
+ZOOMS = 2 ** np.linspace(-0.75, 1.5, 23)  # the photograph's size over the illustration's
 GUESSES = 3
 BLOCK = 24  # pixels
 REACH = 8  # pixels that a block may move
 TOLERANCE = 2.0  # pixels that an aligned block may be off
-MIN_CORRELATION = 0.35
+MIN_CORRELATION = 0.25
+MIN_PEAK = 0.1  # over the correlation at full reach; a block of horizon slides along any other horizon
 MIN_BLOCKS = 8  # twice what fixes a homography
-MIN_AGREEMENT = 0.4  # of the illustration's detail
+MIN_AGREEMENT = 0.1  # of the illustration's detail, much of which is foliage, sky, people and frame
 MAX_STRETCH = 1.4  # of one direction or corner against another; more looks warped
 MAX_ELONGATION = 4  # a narrower strip holds too few blocks
 
@@ -34,7 +38,7 @@ def align(illustration: Pixels, photograph: Pixels) -> Map | None:
     """The homography from illustration to photograph, or None unless their details really coincide."""
     if any(max(i.shape[:2]) > MAX_ELONGATION * min(i.shape[:2]) for i in (illustration, photograph)):
         return None
-    old, new = (shrink(to_grey(image), 2 * FINE_SIDES[-1]) for image in (illustration, photograph))
+    old, new = (shrink(to_grey(image), LONG_SIDE) for image in (illustration, photograph))
     fits = (_refine(old, new, guess) for guess in _guesses(old, new))
     return next((found for found, agreement in fits if agreement >= MIN_AGREEMENT), None)
 
@@ -52,8 +56,8 @@ def _edges(grey: Pixels) -> Vector:
 
 def _guesses(old: Pixels, new: Pixels) -> list[Map]:
     """The zooms, each with its best shift, at which the two correlate most."""
-    wanted = _edges(fit_long_side(old, ROUGH_SIDE))
-    trials = [_best_shift(wanted, _edges(fit_long_side(new, round(ROUGH_SIDE * zoom)))) for zoom in ZOOMS]
+    wanted = _edges(_fit(old, ROUGH_SIZE))
+    trials = [_best_shift(wanted, _edges(_fit(new, ROUGH_SIZE * zoom))) for zoom in ZOOMS]
     return [guess for _, guess in sorted(trials, key=lambda trial: -trial[0])[:GUESSES]]
 
 
@@ -75,13 +79,13 @@ def _best_shift(wanted: Vector, offered: Vector) -> tuple[float, Map]:
 def _refine(old: Pixels, new: Pixels, guess: Map) -> tuple[Map, float]:
     """Fit a homography to ever finer blocks. Also gives the share of the detail that agrees with it."""
     agreement = 0.0
-    for side in FINE_SIDES:
-        frame = fit_long_side(old, side)
+    for size, freedom in ROUNDS:
+        frame = _fit(old, size)
         edges = _edges(frame)
         moves = np.array(list(_block_moves(edges, _edges(_warp(new, guess, frame)))))
         if len(moves) < MIN_BLOCKS:
             return guess, 0.0
-        step, agreeing = cv2.findHomography(moves[:, :2], moves[:, 2:4], cv2.RANSAC, TOLERANCE)
+        step, agreeing = _consensus(moves[:, :2].copy(), moves[:, 2:4].copy(), freedom)
         if step is None or agreeing.sum() < MIN_BLOCKS:
             return guess, 0.0
         guess = guess @ np.linalg.inv(_in_pixels(frame)) @ step @ _in_pixels(frame)
@@ -89,6 +93,19 @@ def _refine(old: Pixels, new: Pixels, guess: Map) -> tuple[Map, float]:
             return guess, 0.0
         agreement = moves[:, 4] @ agreeing.ravel() / sum(detail for *_, detail in _blocks(edges))
     return guess / guess[2, 2], float(agreement)
+
+
+def _consensus(start: Map, end: Map, freedom: int) -> tuple[Map | None, NDArray[Any]]:
+    """The similarity, affine map or homography that most blocks follow, and which of them do."""
+    if freedom == 8:
+        return cv2.findHomography(start, end, cv2.RANSAC, TOLERANCE)
+    estimate = cv2.estimateAffine2D if freedom == 6 else cv2.estimateAffinePartial2D
+    affine, agreeing = estimate(start, end, ransacReprojThreshold=TOLERANCE)
+    return None if affine is None else np.vstack([affine, [0, 0, 1]]), agreeing
+
+
+def _fit(image: Pixels, size: float) -> Pixels:
+    return fit_long_side(image, round(size * (max(image.shape) / min(image.shape)) ** 0.5))
 
 
 def _warp(new: Pixels, guess: Map, frame: Pixels) -> Pixels:
@@ -113,7 +130,8 @@ def _block_moves(old: Vector, new: Vector) -> Iterator[tuple[float, ...]]:
         around = new[top - REACH : top + BLOCK + REACH, left - REACH : left + BLOCK + REACH]
         scores = cv2.matchTemplate(around, old[top : top + BLOCK, left : left + BLOCK], cv2.TM_CCOEFF_NORMED)
         _, best, _, (across, down) = cv2.minMaxLoc(scores)
-        if best >= MIN_CORRELATION and min(across, down) > 0 and max(across, down) < 2 * REACH:
+        rim = max(scores[[0, -1]].max(), scores[:, [0, -1]].max())
+        if best >= max(MIN_CORRELATION, rim + MIN_PEAK):
             x, y = left + BLOCK / 2, top + BLOCK / 2
             yield x, y, x + across - REACH, y + down - REACH, detail
 
