@@ -13,6 +13,7 @@ import index
 from benchmarks.figures import DATA, Figure
 from enrich.pages import decode_image, image_files
 from enrich.parallel import use_one_thread
+from index.descriptors.pyramid import grid
 from index.images import Pixels, Vector, resize, to_grey
 
 WIDTH, HEIGHT = 500, 375
@@ -21,14 +22,14 @@ PHOTOGRAPHS = 30
 
 def opencv_gold(image: Pixels) -> Vector:
     """The plain way: `SIFT.compute` on the grid, then `np.cov` and `eigh` for each region."""
-    rows, columns, keypoints = _grid(*image.shape[:2])
+    rows, columns, keypoints = _keypoints(*image.shape[:2])
     _, descriptors = cv2.SIFT.create().compute(to_grey(image), keypoints)
     return _gaussians(descriptors.reshape(rows, columns, 128) / 512)
 
 
 @cache
-def _grid(height: int, width: int) -> tuple[int, int, list[cv2.KeyPoint]]:
-    rows, columns = range(0, height, 3), range(0, width, 3)
+def _keypoints(height: int, width: int) -> tuple[int, int, list[cv2.KeyPoint]]:
+    rows, columns = grid(height), grid(width)
     return len(rows), len(columns), [cv2.KeyPoint(x, y, 8 / 3, 0) for y in rows for x in columns]
 
 
@@ -60,19 +61,19 @@ class VlFeat:
         dsift.flat_window = True
         self.vl.vl_dsift_process(handle, grey.ctypes.data_as(ctypes.c_void_p))
         columns = len(range(0, grey.shape[1] - 12, 3))  # it keeps all bin centres inside the image
-        grid = np.ctypeslib.as_array(dsift.descriptors, (dsift.count // columns, columns, 128)).copy()
+        sift = np.ctypeslib.as_array(dsift.descriptors, (dsift.count // columns, columns, 128)).copy()
         self.vl.vl_dsift_delete(handle)
-        return grid
+        return sift
 
     def gold(self, image: Pixels) -> Vector:
         return _gaussians(self.sift(image))
 
 
-def _gaussians(grid: Vector) -> Vector:
-    quarters = [part for half in np.array_split(grid, 2) for part in np.array_split(half, 2, axis=1)]
+def _gaussians(sift: Vector) -> Vector:
+    quarters = [part for half in np.array_split(sift, 2) for part in np.array_split(half, 2, axis=1)]
     rows, columns = np.triu_indices(128)
     parts = []
-    for region in [grid, *quarters, *np.array_split(grid, 3)]:
+    for region in [sift, *quarters, *np.array_split(sift, 3)]:
         inside = region.reshape(-1, 128)
         values, vectors = np.linalg.eigh(np.cov(inside.T) + 1e-4 * np.eye(128))
         logarithm = (vectors * np.log(values)) @ vectors.T

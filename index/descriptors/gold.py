@@ -10,7 +10,7 @@ from index.descriptors.sift import SIFT_LENGTH, dense_sift
 from index.images import Pixels, Vector, to_grey
 from index.vectors import power_normalise
 
-RIDGE = 1e-4  # a flat or tiny region has a singular covariance, which has no logarithm
+RIDGE = 1e-3  # a flat or tiny region has a singular covariance, which has no logarithm
 
 _ROWS, _COLUMNS = np.triu_indices(SIFT_LENGTH)
 UPPER_TRIANGLE = _ROWS * SIFT_LENGTH + _COLUMNS

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-STEP = 3  # pixels between grid points, from the top left pixel on
+STEP = 3  # pixels between grid points
+BORDER = 8  # half a SIFT descriptor: the grid holds the points whose descriptor fits in the image
 CELLS = 8  # numbered in reading order
 REGIONS = (
     [0, 1, 2, 3, 4, 5, 6, 7],
@@ -35,8 +36,12 @@ def tiles(height: int, width: int) -> Iterator[Tile]:
             yield Tile(cell, rows[top : top + TILE_SIDE], columns[left : left + TILE_SIDE])
 
 
+def grid(length: int) -> range:
+    """The grid's pixel positions along one side. A side too short for a descriptor gets its middle."""
+    border = min(BORDER, (length - 1) // 2)
+    return range(border, length - border, STEP)
+
+
 def _cut(length: int, sixths: tuple[int, ...]) -> list[range]:
-    """The grid's pixel positions along one side, parted at these sixths of its length."""
-    grid = range(0, length, STEP)
-    cuts = [-(-length * sixth // (6 * STEP)) for sixth in sixths]
-    return [grid[start:stop] for start, stop in pairwise(cuts)]
+    points = grid(length)
+    return [points[len(points) * start // 6 : len(points) * stop // 6] for start, stop in pairwise(sixths)]

@@ -20,7 +20,7 @@ ORIENTATIONS = 8
 BINS = 4  # along each side of a descriptor
 BIN_SIZE = 4  # pixels
 SIFT_LENGTH = BINS * BINS * ORIENTATIONS
-SMOOTHING = 0.8  # sigma in pixels; calms hatching and JPEG noise
+SMOOTHING = 0.6  # sigma in pixels; calms hatching and JPEG noise
 CLIP = 0.2  # Lowe's cap on any one value, so that one strong edge does not rule a descriptor
 FLAT = 1e-2  # a patch with less gradient than this holds only rounding noise, and is described by zeros
 

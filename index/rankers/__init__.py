@@ -10,6 +10,10 @@ RANKERS = {
     "fused": "index.rankers.fused:FusedRanker",
     "dino": "index.rankers.dino:DinoRanker",
     "gold": "index.rankers.gold:GoldRanker",
+    "sift512": "index.rankers.baselines:SIFT512",
+    "sift1024": "index.rankers.baselines:SIFT1024",
+    "sift4096": "index.rankers.baselines:SIFT4096",
+    "rgbhist": "index.rankers.baselines:RGBHIST",
 }
 DEFAULT_RANKER = "fused"
 FALLBACK_RANKER = "gold"  # needs no model

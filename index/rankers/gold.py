@@ -7,7 +7,7 @@ from pathlib import Path
 from index.descriptors.gold import gold
 from index.images import Pixels, Vector
 from index.rankers.cosine import CosineRanker
-from index.rankers.reference import reference
+from index.rankers.reference import GOLD_CENTRE, reference
 from index.ranking import Description, Evidence, Match
 from index.vectors import sketch, unit
 
@@ -16,7 +16,7 @@ GOLD = "gold/1"  # a change to SIFT, the sketch or the reference needs a new num
 
 def compact_gold(image: Pixels) -> Vector:
     """GOLD projected to 4,096 values, less what all photographs have in common."""
-    return unit(sketch(gold(image)) - reference("gold-centre"))
+    return unit(sketch(gold(image)) - reference(GOLD_CENTRE))
 
 
 class GoldRanker(CosineRanker):
@@ -27,3 +27,8 @@ class GoldRanker(CosineRanker):
         self, query: Description, candidates: Sequence[Description], evidence: Sequence[Evidence]
     ) -> list[Match]:
         return [replace(match, gold_score=match.score) for match in super().rank(query, candidates, evidence)]
+
+
+def published_gold_ranker() -> CosineRanker:
+    """All 67,072 values, uncentred, as the paper compares them. Too large for a library."""
+    return CosineRanker("gold", f"{GOLD}/published", gold)
