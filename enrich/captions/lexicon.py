@@ -37,6 +37,10 @@ QUALIFIERS = folded_set(
     norte sur este oeste antiguo antigua mayor siglo
     """
 )
+# Too wide to serve as a picture's place.
+COUNTRIES = folded_set(
+    "england scotland france italy spain germany belgium greece turkey egypt india italia espana deutschland"
+)
 # Words about the picture and not about what it shows. No photograph is filed under them.
 PICTURE_WORDS = folded_set(
     """
@@ -50,7 +54,8 @@ PICTURE_WORDS = folded_set(
 BOOK_WORDS = folded_set(
     """
     history historical description descriptive account guide guidebook handbook survey short brief concise
-    complete illustrated illustrations picturesque antiquities notes sketches views studies introduction
+    complete illustrated illustrations picturesque antiquities notes sketches views studies
+    story travel travels journey journeys tour wanderings rambles vistas sketch introduction
     volume vol edition ed book books scan scans scanned page pages images img pdf copy untitled
     storia storica descrizione guida illustrata illustrato notizie memorie cenni
     histoire historique monographie notice illustré illustrée pittoresque tome

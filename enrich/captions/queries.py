@@ -9,9 +9,9 @@ from collections.abc import Iterable
 
 from enrich.captions.context import BookContext
 from enrich.captions.languages import COMMON_WORDS, LANGUAGES, describe
-from enrich.captions.lexicon import PICTURE_WORDS, QUALIFIERS, is_thing
+from enrich.captions.lexicon import COUNTRIES, PICTURE_WORDS, QUALIFIERS, is_thing
 from enrich.captions.slips import mend
-from enrich.captions.wording import part_caption
+from enrich.captions.wording import SENTENCE_END, part_caption
 from enrich.captions.words import fold, stem, words_of
 from enrich.sources.model import Query
 
@@ -36,8 +36,9 @@ REMARK = re.compile(
     r"|avec|con|mit|von (?:nord|süd|ost|west)en|nach)\b|(?<=[^\W\d_]{4})\.\s",
     re.IGNORECASE,
 )
+PAUSE = re.compile(r"[,;:—–]| - ")
 PHRASE_END = re.compile(
-    r"[,;:—–]|\b(?:of|in|at|from|on|to|near|into|and|di|del|della|dell|dei|nel|nella|a|de|du|des|à|en|dans"
+    rf"{PAUSE.pattern}|\b(?:of|in|at|from|on|to|near|into|and|di|del|della|dell|dei|nel|nella|a|de|du|des|à|en|dans"
     r"|der|zu|im|am|von)\b",
     re.IGNORECASE,
 )
@@ -60,7 +61,7 @@ def title_match(caption: str, title: str) -> float:
     """How much of a caption a candidate's title repeats, from 0 to 1. The thing shown counts double."""
     wanted = _keywords(_plain(caption), COMMON_WORDS | PICTURE_WORDS)[:MOST_WORDS]
     offered = set(map(stem, words_of(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title))))
-    weights = {stem(word): 1 for word in wanted} | {stem(word): 2 for word in _thing_shown(wanted)}
+    weights = {stem(word): 1 for word in wanted} | {stem(word): 2 for word in _thing_shown(wanted)[:1]}
     return sum(weight for word, weight in weights.items() if word in offered) / max(1, sum(weights.values()))
 
 
@@ -73,15 +74,38 @@ def _ladder(caption: str, subject: list[str], context: BookContext) -> list[list
     text = _plain(caption)
     if not (whole := mended(text)):
         return []
-    clause = next((part for part in REMARK.split(text) if mended(part)), text)
-    first, *others = [words for words in map(mended, PHRASE_END.split(clause)) if words] or [whole]
-    thing, main = _thing_shown(first), mended(clause)
     exact = [_join(subject, words) for words in (_keywords(text, unwanted)[:MOST_WORDS], whole)]
-    if places := [names for names in map(_names, others) if names]:
-        # The caption names a place or a person of its own, which the book's subject may only hide.
-        return [*exact, main, _join(thing, *places), _join(thing, places[-1]), _join(subject, thing)]
-    looser = [_join(subject, words) for words in (main, first, thing)]
-    return [*exact, *looser, main if _names(first) else []]
+    clause = _thing_first(_main_clause(text, subject))
+    first, *others = [words for words in map(mended, PHRASE_END.split(clause)) if words] or [whole]
+    thing, main = _thing_shown(first), mended(clause) or whole
+    places = [names for words in others if (names := _names(words)) and not set(names) <= set(subject)]
+    if not places:
+        looser = [_join(subject, words) for words in (main, first, thing)]
+        return [
+            *exact,
+            *looser,
+            _join(_names(subject), thing) if subject else [],
+            main if _names(first) else [],
+        ]
+    # The caption names a place or a person of its own, which the book's subject may only hide.
+    own = [_join(thing, *places), _join(thing, places[-1])]
+    return [*exact, main, *own, thing if _names(thing) else _join(subject, thing) if subject else []]
+
+
+def _main_clause(text: str, subject: list[str]) -> str:
+    """What is shown, without remarks, or an opening that only names the building again."""
+    opening, *rest = SENTENCE_END.split(text, maxsplit=1)
+    if rest and set(_keywords(opening, COMMON_WORDS)) <= set(subject):
+        opening = rest[0]
+    return next((clause for clause in REMARK.split(opening) if _keywords(clause, COMMON_WORDS)), text)
+
+
+def _thing_first(clause: str) -> str:
+    """Italian and German captions like to lead with the place: "Sulmona, chiesa dell'Annunziata"."""
+    lead, *rest = PAUSE.split(clause, maxsplit=1)
+    if rest and not any(map(is_thing, words_of(lead))) and any(map(is_thing, words_of(rest[0])[:3])):
+        return f"{rest[0]}, {lead}"
+    return clause
 
 
 def _plain(caption: str) -> str:
@@ -104,8 +128,8 @@ def _thing_shown(words: list[str]) -> list[str]:
 
 
 def _names(words: list[str]) -> list[str]:
-    """The words that not every building could have in its captions."""
-    return [word for word in words if not is_thing(word) and fold(word) not in QUALIFIERS]
+    """The words that tell one place from another."""
+    return [word for word in words if not is_thing(word) and fold(word) not in QUALIFIERS | COUNTRIES]
 
 
 def _join(*groups: Iterable[str]) -> list[str]:

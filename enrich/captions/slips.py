@@ -26,7 +26,7 @@ def mend(word: str, vocabulary: Mapping[str, int]) -> str:
     if len(folded) < SHORTEST_MENDED or folded in known or folded.isdigit():
         return word
     once = set(_confusions(folded))
-    twice = {second for first in once for second in _confusions(first)} if len(folded) > 5 else set()
+    twice = {second for first in once for second in _confusions(first)} if len(folded) >= LONG_WORD else set()
     for guesses in (once, twice):
         if found := sorted(guesses & known.keys()):
             return max(found, key=lambda guess: known[guess])

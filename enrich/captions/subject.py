@@ -30,5 +30,5 @@ def _shorten(part: str) -> str:
 
 
 def _telling_words(text: str) -> list[str]:
-    words = (word for word in words_of(text) if not re.search(r"\d|^[IVX]+$", word))
+    words = (word for word in words_of(text) if not re.search(r"\d|^[IVX]+$|^.$", word))
     return [word for word in words if fold(word) not in COMMON_WORDS and fold(word) not in BOOK_WORDS]

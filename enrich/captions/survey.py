@@ -49,7 +49,8 @@ def sample_text(leaf: Leaf, language: str | None = None) -> TextSample:
     probe = _read(page, longest[:PROBE_LINES], fallback := fallback_language())
     detected = detect_language(probe.words)
     if detected and detected != fallback and is_installed(detected):
-        return _read(page, longest, detected)
+        reread = _read(page, longest, detected)
+        return TextSample(probe.words + reread.words, reread.trusted)  # the probe's slips betray Fraktur
     rest = _read(page, longest[PROBE_LINES:], fallback)
     return TextSample(probe.words + rest.words, probe.trusted + rest.trusted)
 

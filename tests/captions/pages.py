@@ -1,0 +1,45 @@
+"""Small composed pages for the tests of captions."""
+
+import numpy as np
+import pytest
+
+from enrich.captions import installed_languages, read_captions
+from enrich.composing.prose import paragraphs
+from enrich.composing.sheet import Sheet
+from enrich.composing.typesetting import Style, find_face
+from enrich.pages.model import Leaf
+from enrich.regions import Region
+
+SERIF = find_face("LiberationSerif-Regular.ttf")
+STYLE = Style(SERIF, find_face("LiberationSerif-Italic.ttf"), size=26)
+
+
+def needs(*packs, face=SERIF):
+    missing = not face or not set(packs) <= set(installed_languages())
+    return pytest.mark.skipif(missing, reason=f"needs the test fonts and Tesseract's {', '.join(packs)}")
+
+
+def picture(width=400, height=300):
+    down, across = np.indices((height, width))
+    hatching = np.where((down + across) % 9 < 5, 40, 230).astype(np.uint8)
+    return np.pad(hatching, 3)
+
+
+def new_sheet(style=STYLE):
+    return Sheet(1000, 1300, style)
+
+
+def with_text(sheet, language="en", head="THE OLD TOWN"):
+    sheet.running_head(head, 42)
+    sheet.text(paragraphs(language, count=12))
+    return sheet.finish()
+
+
+def leaf_of(page, words=()):
+    return Leaf(page.pixels, np.eye(2, 3), words=tuple(words))
+
+
+def read(page, language="eng", words=()):
+    """The page's illustrations, read knowing only their boxes."""
+    bare = [Region(figure.kind, figure.box) for figure in page.illustrations]
+    return read_captions(leaf_of(page, words), bare, language)

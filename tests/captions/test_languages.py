@@ -1,0 +1,122 @@
+import os
+import pickle
+import re
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytesseract
+import pytest
+
+from enrich.captions import installed_languages, resolve_language, sample_text, survey_book, tesseract
+from enrich.composing.typesetting import Wording
+from enrich.errors import OcrError, UsageError
+from enrich.geometry import Box
+from enrich.pages import decode_image
+from tests.captions.pages import leaf_of, needs, new_sheet, picture, read, with_text
+
+
+@pytest.fixture
+def changing_packs():
+    installed_languages.cache_clear()
+    yield
+    installed_languages.cache_clear()
+
+
+@pytest.fixture
+def only_english(tmp_path, monkeypatch, changing_packs):
+    listing = subprocess.run(["tesseract", "--list-langs"], capture_output=True, text=True, check=True)
+    if not (folder := re.search(r'"(.+)"', listing.stdout)):
+        pytest.skip("this Tesseract does not say where its packs are")
+    (tmp_path / "eng.traineddata").symlink_to(Path(folder[1], "eng.traineddata"))
+    monkeypatch.setenv("TESSDATA_PREFIX", str(tmp_path))
+
+
+def context_of(page):
+    sample = pickle.loads(pickle.dumps(sample_text(leaf_of(page), None)))
+    return survey_book([sample], "A Book", None, None)
+
+
+@pytest.mark.parametrize("code", ["en", "eng", "EN", "en-GB", "English"])
+def test_a_language_may_be_named_in_several_ways(code):
+    assert resolve_language(code) == "eng"
+
+
+@pytest.mark.parametrize("code", ["", "xx", "osd", "../eng", "eng -c x"])
+def test_an_unknown_language_is_a_wrong_call(code):
+    with pytest.raises(UsageError, match="There is no language"):
+        resolve_language(code)
+
+
+def test_a_missing_pack_gets_the_command_that_installs_it(only_english):
+    with pytest.raises(OcrError, match=r"'ita' is missing\. Install it: .*tesseract"):
+        resolve_language("it")
+
+
+def test_a_missing_tesseract_gets_the_command_that_installs_it(monkeypatch, tmp_path, changing_packs):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(OcrError, match=r"not installed\. Install it: .*esseract"):
+        resolve_language("en")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="stands a shell script in for Tesseract")
+@pytest.mark.parametrize(
+    ("script", "message"), [("exec sleep 9", "no answer"), ("echo broken >&2; exit 1", "broken")]
+)
+def test_a_hung_or_failing_tesseract_is_one_line(script, message, tmp_path, monkeypatch):
+    installed_languages()
+    (program := tmp_path / "tesseract").write_text(f"#!/bin/sh\n{script}\n")
+    program.chmod(0o755)
+    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", str(program))
+    monkeypatch.setattr(tesseract, "TIMEOUT", 0.2 if "sleep" in script else 60)
+    with pytest.raises(OcrError, match=message):
+        tesseract.read_lines([np.zeros((20, 20), np.uint8)], "eng")
+
+
+@needs("eng", "ita", "fra", "deu", "spa")
+@pytest.mark.parametrize(
+    ("code", "language", "caption"),
+    [
+        ("en", "eng", "The old bridge"),
+        ("it", "ita", "La porta della città"),
+        ("fr", "fra", "Le château et l'église"),
+        ("de", "deu", "Die Säulen der großen Brücke"),
+        ("es", "spa", "El pórtico de Logroño"),
+    ],
+)
+def test_one_page_tells_the_language_and_its_caption_keeps_its_accents(code, language, caption):
+    sheet = new_sheet()
+    sheet.figure(picture(), Box(150, 400, 700, 400), Wording(caption, scale=1))
+    page = with_text(sheet, code)
+    context = context_of(page)
+    assert (context.language, context.notice) == (language, None)
+    assert len(context.vocabulary) > 30
+    assert read(page, context.language)[0].caption.text.replace("’", "'") == caption
+
+
+@needs("frk")
+def test_real_fraktur_is_told_from_roman_type(data):
+    (path,) = (data / "pages/dta/images").glob("*1858__0294.png")
+    page = replace(new_sheet().finish(), pixels=decode_image(path.read_bytes(), path.name, 2400))
+    assert context_of(page).language == "frk"
+
+
+@needs("eng")
+def test_a_language_whose_pack_is_missing_is_named_and_english_stands_in(only_english):
+    context = context_of(with_text(new_sheet(), "fr"))
+    assert context.language == "eng"
+    assert re.fullmatch(r"The book seems to be in French.*'fra'.*Install it: .*", context.notice)
+
+
+@needs("ita")
+def test_a_book_of_plates_takes_its_language_from_its_captions():
+    sheet = new_sheet()
+    sheet.figure(
+        picture(), sheet.frame, Wording("Il portale della chiesa di San Zeno, con le statue dei leoni")
+    )
+    assert context_of(sheet.finish()).language == "ita"
+
+
+def test_a_blank_book_is_taken_for_english():
+    assert context_of(new_sheet().finish()).language == "eng"

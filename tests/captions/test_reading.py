@@ -1,0 +1,162 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from enrich.captions import read_captions
+from enrich.composing.prose import paragraphs
+from enrich.composing.sheet import Composed
+from enrich.composing.typesetting import Wording
+from enrich.geometry import Box
+from enrich.pages.model import Word
+from enrich.regions import Kind, Region
+from tests.captions.pages import leaf_of, needs, new_sheet, picture, read, with_text
+
+pytestmark = needs("eng")
+ROOM = Box(150, 400, 700, 400)
+PORCH = Wording("The north porch", "Fig. 12", "From a photograph.")
+
+
+def page_with(wording, room=ROOM, **placing):
+    sheet = new_sheet()
+    sheet.figure(picture(), room, wording, **placing)
+    return with_text(sheet)
+
+
+@pytest.mark.parametrize("side", ["below", "above", "left", "right"])
+def test_a_caption_on_any_side_is_parted_into_number_text_and_credit(side):
+    page = page_with(PORCH, side=side)
+    (figure,) = read(page)
+    assert (figure.caption.number, figure.caption.text) == ("Fig. 12", "The north porch")
+    assert figure.caption.credit == "From a photograph"
+    assert figure.caption.box.iou(page.illustrations[0].caption.box) > 0.8
+    assert (figure.rotation, figure.heading) == (0, None)
+
+
+@pytest.mark.parametrize("rotation", [90, 270])
+def test_a_sideways_caption_sets_the_rotation(rotation):
+    sheet = new_sheet()
+    sheet.figure(picture(), sheet.frame, PORCH, rotation=rotation)
+    (figure,) = read(sheet.finish())
+    assert (figure.caption.text, figure.rotation) == ("The north porch", rotation)
+
+
+def test_an_upright_caption_overrules_the_method_and_none_leaves_its_estimate():
+    for wording, expected in ((PORCH, 0), (None, 90)):
+        page = page_with(wording)
+        turned = Region(Kind.ILLUSTRATION, page.illustrations[0].box, rotation=90)
+        assert read_captions(leaf_of(page), [turned], "eng")[0].rotation == expected
+
+
+def test_text_wrapped_round_the_figure_stays_out_of_a_caption_of_several_lines():
+    text = "Capitals of the crypt, carved with leaves and birds before the great fire"
+    (figure,) = read(page_with(Wording(text), Box(100, 400, 380, 500)))
+    assert figure.caption.text == text
+
+
+def test_spaced_capitals_are_closed_up():
+    (figure,) = read(page_with(Wording("The lady chapel", capitals=True, spacing=0.35)))
+    assert figure.caption.text == "THE LADY CHAPEL"
+
+
+@pytest.mark.parametrize("top", [140, 500, 800])
+def test_body_text_and_the_running_head_are_no_caption_but_the_head_is_a_hint(top):
+    (figure,) = read(page_with(None, ROOM._replace(y=top, height=330)))
+    assert (figure.caption, figure.heading) == (None, "THE OLD TOWN")
+
+
+def test_the_nearest_heading_goes_before_the_running_head():
+    sheet = new_sheet()
+    sheet.heading("The Water Gate", 330)
+    sheet.figure(picture(), ROOM._replace(y=640), Wording("", "Fig. 7"))
+    (figure,) = read(with_text(sheet))
+    assert (figure.caption.number, figure.caption.text, figure.heading) == ("Fig. 7", "", "The Water Gate")
+
+
+def test_a_page_number_under_a_plate_is_no_caption():
+    sheet = new_sheet()
+    plate = sheet.figure(picture(300, 400), Box(100, 100, 800, 1000))
+    sheet.heading("128", plate.box.bottom + 40, scale=0.9)
+    assert read(sheet.finish())[0].caption is None
+
+
+def test_a_paragraph_in_the_body_type_is_a_caption_when_it_opens_with_a_figure_number():
+    sheet = new_sheet()
+    sheet.figure(picture(800, 300), Box(100, 140, 800, 320))
+    legend = (
+        "The cloister from the garden, with the well and the mulberry tree that stood beside it until the war"
+    )
+    sheet.text([f"Fig. 4. {legend}."], Box(100, 460, 800, 120))
+    sheet.text(paragraphs(), Box(100, 600, 800, 560))
+    assert read(sheet.finish())[0].caption.text == legend
+
+
+@pytest.mark.parametrize("side", ["below", "above"])
+def test_each_figure_of_a_plate_gets_its_own_caption(side):
+    sheet, texts = new_sheet(), ["The font", "The pulpit", "A carved boss", "The west door"]
+    for index, text in enumerate(texts):
+        sheet.figure(
+            picture(), Box(100 + index % 2 * 420, 250 + index // 2 * 370, 380, 340), Wording(text), side
+        )
+    assert [figure.caption.text for figure in read(sheet.finish())] == texts
+
+
+@pytest.mark.parametrize(
+    ("printed", "expected"),
+    [
+        ("Two capitals", ["Two capitals", "Two capitals"]),
+        ("1. The north door. 2. The south door.", ["The north door", "The south door"]),
+    ],
+)
+def test_two_figures_share_a_caption_or_take_their_parts_of_it(printed, expected):
+    sheet = new_sheet()
+    sheet.figures([picture(), picture()], ROOM, Wording(printed))
+    assert [figure.caption.text for figure in read(with_text(sheet))] == expected
+
+
+def test_a_loose_box_that_takes_in_the_caption_still_gives_it():
+    page = page_with(PORCH)
+    true = page.illustrations[0]
+    loose = Region(Kind.ILLUSTRATION, Box.around([true.box, true.caption.box]).grown(6))
+    assert read_captions(leaf_of(page), [loose], "eng")[0].caption.text == "The north porch"
+
+
+def test_a_title_inside_a_framed_plan_is_its_caption():
+    plan = np.pad(np.full((600, 700), 255, np.uint8), 4)
+    plan[250:550, 150:556] = picture()[:300]
+    sheet = new_sheet()
+    sheet.place(Kind.ILLUSTRATION, plan, 150, 300)
+    sheet.heading("PLAN OF THE ABBEY", 400, scale=1)
+    assert read(sheet.finish())[0].caption.text == "PLAN OF THE ABBEY"
+
+
+@pytest.mark.parametrize(
+    ("layer", "expected"), [("Kept verbatim", "Kept verbatim"), ("T^e p0r|h", "The porch")]
+)
+def test_a_text_layer_is_used_only_where_it_is_good(layer, expected):
+    page = page_with(Wording("The porch"))
+    box = page.illustrations[0].caption.box
+    half = box._replace(width=box.width // 2)
+    words = [Word(text, half.moved(index * half.width, 0)) for index, text in enumerate(layer.split())]
+    assert read(page, words=words)[0].caption.text == expected
+
+
+def test_other_regions_come_back_untouched_and_in_order():
+    page = page_with(PORCH)
+    regions = [replace(region, caption=None) for region in reversed(page.regions)]
+    result = read_captions(leaf_of(page), regions, "eng")
+    assert [replace(region, caption=None) for region in result] == regions
+
+
+@settings(max_examples=12)
+@given(
+    st.integers(1, 90),
+    st.integers(1, 90),
+    st.tuples(*[st.integers(0, 90)] * 4),
+    st.sampled_from([0, 128, 255]),
+)
+def test_tiny_and_blank_pages_have_no_caption(width, height, box, tone):
+    page = Composed(np.full((height, width), tone, np.uint8), (Region(Kind.ILLUSTRATION, Box(*box)),))
+    assert read(page)[0].caption is None

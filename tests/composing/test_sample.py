@@ -1,0 +1,26 @@
+import csv
+
+import numpy as np
+
+from enrich.captions import read_captions
+from enrich.composing import sample as sample_book
+from enrich.geometry import Box
+from enrich.pages import decode_image
+from enrich.pages.model import Leaf
+from enrich.regions import Kind, Region
+
+
+def test_every_photograph_has_a_title_an_author_and_a_licence(sample):
+    with (sample.photographs / "credits.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["file"] for row in rows} == {path.name for path in sample.photographs.glob("*.jpg")}
+    assert rows and all(row["title"] and row["author"] and row["licence"] for row in rows)
+
+
+def test_the_book_is_legible_on_a_system_with_no_fonts(tmp_path, monkeypatch):
+    monkeypatch.setattr(sample_book, "FACES", {})
+    pages = sorted(sample_book.write_sample(tmp_path).pages.iterdir())
+    leaf = Leaf(decode_image(pages[0].read_bytes(), pages[0].name, 2000), np.eye(2, 3))
+    (tower,) = read_captions(leaf, [Region(Kind.ILLUSTRATION, Box(120, 310, 960, 644))], "eng")
+    assert len(pages) == 6
+    assert tower.caption.text == "THE TOWER OF THE SUMMER PALACE"
