@@ -59,8 +59,9 @@ def layout(
     from enrich.evaluation.layout.datasets import read_dataset
     from enrich.evaluation.layout.experiment import Experiment
     from enrich.evaluation.layout.folds import possible_splits
-    from enrich.evaluation.layout.report import as_html, as_json, as_markdown
+    from enrich.evaluation.layout.report import as_html
     from enrich.evaluation.layout.trials import Runner
+    from enrich.evaluation.tables import as_json, as_markdown
 
     if weights and split not in (None, "none"):
         raise UsageError(f"`--split {split}` trains weights of its own. Leave out either it or `--weights`.")

@@ -40,7 +40,7 @@ def train(dataset: Path, method: str, out: Path | None, jobs: int) -> None:
     pages = read_dataset(dataset, skipped.report)
     untrained = method_class.untrained(load_settings().model_path)
     looks = Runner(jobs, track, skipped.report).first_pass({method: untrained}, pages, training=True)[method]
-    family = method.partition("-")[0]  # `pyramid-knn` reads the weights of `pyramid`
+    family = method.partition("-")[0]  # `pyramid-bayes` reads the weights of `pyramid`
     write_weights(out, family, untrained.fit(examples_of(looks)).weights())
     say(f"Learned from {len(looks)} pages. To use the result: --method {method} --weights {out}")
     click.echo(out)

@@ -11,6 +11,7 @@ from index.images import Pixels, to_grey
 Mask = NDArray[np.bool_]
 
 MIN_CONTRAST = 24  # grey levels; below this Otsu has only split the paper's grain
+DARKEST_PAPER = 90  # grey level
 LINES_PER_PAGE = 50  # stands in for the line height of a page with no text
 MIN_LETTERS = 40  # fewer say nothing about the type size
 LINE_PER_LETTER = 2.3  # from baseline to baseline, over the median height of a letter
@@ -48,12 +49,23 @@ def printed_ink(pixels: Pixels) -> Mask:
     """Like `binarise`, without the scanner's bed, the binding and the shadows round the page."""
     grey = to_grey(pixels)
     ink = binarise(grey)
+    if ink.mean() > 0.5 and _is_paper(tones := grey[::4, ::4][ink[::4, ::4]]):  # on a bed whiter than itself
+        grey = np.minimum(grey, np.uint8(np.median(tones)))
+        ink = binarise(grey)
     border = _border(ink)
     if border.mean() > WIDE_BORDER:  # it has pulled the threshold down, below any faint print
         paper = np.uint8(np.median(grey[::4, ::4][~ink[::4, ::4]]))
         ink = binarise(np.where(border, paper, grey)) | border
         border = _border(ink)
     return ink & ~border
+
+
+def _is_paper(tones: Pixels) -> bool:
+    """Light and even, as no ink and no picture is."""
+    if not tones.size:
+        return False
+    lower, upper = np.percentile(tones, (35, 75))
+    return bool(lower > DARKEST_PAPER and upper - lower < MIN_CONTRAST)
 
 
 def _border(ink: Mask) -> Mask:

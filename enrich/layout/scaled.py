@@ -39,7 +39,7 @@ class InkedPage:
 
 
 def inked_page(pixels: Pixels, line: float) -> tuple[InkedPage, Pixels]:
-    """The page with its lines `line` pixels apart: its ink, and its darkness from paper (0) to black (255)."""
+    """The page with its lines `line` pixels apart: its ink, and its darkness (paper is 0)."""
     grey = shrink(to_grey(pixels), MAX_SIDE)
     ink = printed_ink(grey)
     side = round(line * np.clip(max(ink.shape) / line_height(ink), MIN_LINES, MAX_LINES))

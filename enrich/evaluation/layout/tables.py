@@ -1,7 +1,6 @@
 """Trials summed up in tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from statistics import fmean
 
 from enrich.evaluation.layout.baselines import TESSERACT, XY_CUT
@@ -17,21 +16,12 @@ from enrich.evaluation.layout.scores import (
     ratio,
 )
 from enrich.evaluation.layout.trials import Finding, Trial
+from enrich.evaluation.tables import Row, Table
 from enrich.geometry import Box
 from enrich.regions import Kind
 
 ALL = "all"
 NOTHING = float("nan")
-
-Row = dict[str, str | int | float]
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    title: str
-    note: str
-    rows: Sequence[Row]
 
 
 def summary_table(trials: Sequence[Trial]) -> Table:
@@ -43,7 +33,7 @@ def summary_table(trials: Sequence[Trial]) -> Table:
         | {"× Tesseract": ratio(_seconds(trial), baseline)}
         for trial in _finders(trials)
     ]
-    note = "“Left out” is what the model that segmented each page was trained without. CPU time is for layout alone."
+    note = "“Left out” is what each page's model was trained without. CPU time is for layout alone."
     return Table("summary", "Summary", note, rows)
 
 
@@ -55,7 +45,7 @@ def illustration_table(trials: Sequence[Trial]) -> Table:
             pixels = sum((count_pixels(*pair) for pair in _box_pairs(findings)), Counts())
             counts: Row = {"Collection": collection, "TP": boxes.tp, "FN": boxes.fn, "FP": boxes.fp}
             rows.append(_names(trial) | counts | _f1_scores(findings) | _percentages(pixels, " pixels"))
-    note = "Boxes are paired by Hungarian matching at IoU 0.5. Pixels are percentages of the true illustrations' pixels."
+    note = "Boxes are paired by Hungarian matching at IoU 0.5. Pixels are percentages of the true ones."
     return Table("illustrations", "Illustrations", note, rows)
 
 
@@ -85,7 +75,7 @@ def region_table(trials: Sequence[Trial]) -> Table:
             | (dict.fromkeys(classes, NOTHING) if trial.method == XY_CUT else classes)
             | detection
         )
-    note = "Region F is the mean of the two classes' F. The entity detection metric needs pages with all text labelled."
+    note = "Region F is the mean of the two classes' F. EDM counts only pages with all text labelled."
     return Table("regions", "Regions", note, rows)
 
 
