@@ -12,6 +12,8 @@ METHODS = {
     "patches": "enrich.layout.patches:Patches",
     "correlation": "enrich.layout.correlation:Correlation",
     "pyramid": "enrich.layout.pyramid:Pyramid",
+    "pyramid-bayes": "enrich.layout.pyramid:BayesPyramid",
+    "pyramid-kmeans": "enrich.layout.pyramid:KMeansPyramid",
     "texture": "enrich.layout.texture:Texture",
     "colour": "enrich.layout.colour:Colour",
 }

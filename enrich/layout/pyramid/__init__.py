@@ -1,0 +1,57 @@
+"""Method `pyramid`: regions of any shape, classed as text or non-text by steerable-pyramid texture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import ClassVar, Self
+
+from enrich.layout.pyramid.classifiers import Samples, k_means, naive_bayes, nearest_neighbours
+from enrich.layout.pyramid.mask import MaskedPage, describe_regions
+from enrich.layout.pyramid.outlines import outline_regions
+from enrich.layout.pyramid.sampling import sample_regions
+from enrich.layout.training import Example, Weights, read_weights
+from enrich.regions import Region
+from index.images import Pixels
+
+
+@dataclass(frozen=True)
+class Pyramid:
+    shipped_weights: ClassVar[Path] = Path(__file__).with_name("weights.npz")
+    classify = staticmethod(nearest_neighbours)
+
+    samples: Samples | None = None
+
+    @classmethod
+    def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
+        names = [field.name for field in fields(Samples)]
+        arrays = read_weights(weights or cls.shipped_weights, "pyramid", names)
+        return cls(Samples(*(arrays[name] for name in names)))
+
+    @classmethod
+    def untrained(cls, model_dir: Path | None = None) -> Self:
+        return cls()
+
+    def find_regions(self, pixels: Pixels) -> list[Region]:
+        return self.find_described(self.describe(pixels))
+
+    def describe(self, pixels: Pixels) -> MaskedPage:
+        return describe_regions(pixels)
+
+    def find_described(self, features: MaskedPage) -> list[Region]:
+        assert self.samples, "an untrained method can only describe and fit"
+        chances = self.classify(self.samples.place(features.features), features.areas, self.samples)
+        return [features.page.restore(region) for region in outline_regions(features, chances)]
+
+    def fit(self, examples: Sequence[Example]) -> Self:
+        return type(self)(Samples.fit(*sample_regions(examples)))
+
+    def weights(self) -> Weights:
+        return vars(self.samples)
+
+
+class BayesPyramid(Pyramid):
+    classify = staticmethod(naive_bayes)
+
+
+class KMeansPyramid(Pyramid):
+    classify = staticmethod(k_means)

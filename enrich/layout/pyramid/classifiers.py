@@ -1,0 +1,78 @@
+"""The paper's three classifiers. Each gives every region its chance of being non-text, or NaN to reject it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
+from scipy.special import expit
+
+from enrich.layout.ink import Mask
+from enrich.layout.pyramid.steerable import Floats
+
+NEIGHBOURS = 5
+MIN_POSTERIOR = 0.7  # Bayes rejects a region when neither class is this likely
+AXES = 24  # the 48 values hold little beyond their strongest axes
+RIDGE = 0.01  # of the variance; a few samples leave a covariance singular
+FAINTEST = 0.003  # keeps the logarithm of an empty band finite
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Labelled regions, in a space where distance means something. All three classifiers work in it."""
+
+    mean: Floats
+    axes: Floats
+    points: Floats
+    non_text: Mask
+
+    @classmethod
+    def fit(cls, features: Floats, non_text: Mask) -> Self:
+        """Neighbouring bands say much the same, and would outvote the rest. So the axes are half whitened."""
+        logs = np.log(features + FAINTEST)
+        mean, deviation = logs.mean(axis=0), logs.std(axis=0) + FAINTEST
+        _, spreads, directions = np.linalg.svd((logs - mean) / deviation, full_matrices=False)
+        axes = directions[:AXES].T / deviation[:, None] / np.sqrt(spreads[:AXES] + FAINTEST)
+        return cls(mean, axes, (logs - mean) @ axes, non_text)
+
+    def place(self, features: Floats) -> Floats:
+        return (np.log(features + FAINTEST) - self.mean) @ self.axes
+
+
+def nearest_neighbours(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+    nearest = np.argpartition(cdist(points, samples.points, "sqeuclidean"), NEIGHBOURS, axis=1)[
+        :, :NEIGHBOURS
+    ]
+    return samples.non_text[nearest].mean(axis=1, dtype=np.float32)
+
+
+def naive_bayes(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+    """One Gaussian for each class on each axis. The axes are turned so that neither class correlates them."""
+    classes = samples.points[samples.non_text], samples.points[~samples.non_text]
+    ridge = RIDGE * samples.points.var() * np.eye(points.shape[1])
+    covariances = [np.cov(own.T) + ridge for own in classes]
+    axes = eigh(*covariances)[1]
+
+    def log_evidence(own: Floats, covariance: Floats) -> Floats:
+        variances = np.diag(axes.T @ covariance @ axes)
+        offsets = (points - own.mean(axis=0)) @ axes
+        return np.log(len(own)) - (offsets**2 / variances + np.log(variances)).sum(axis=1) / 2
+
+    non_text, text = map(log_evidence, classes, covariances)
+    posterior = expit(non_text - text)
+    return np.where(np.maximum(posterior, 1 - posterior) < MIN_POSTERIOR, np.nan, posterior)
+
+
+def k_means(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+    """Two clusters among the regions of one page. The one with more regions is text.
+
+    Regions weigh as their area, or one picture could not hold a cluster against hundreds of words.
+    """
+    from sklearn.cluster import KMeans  # slow to import
+
+    if len(np.unique(points, axis=0)) < 2:
+        return np.zeros(len(points), np.float32)
+    clusters = KMeans(2, n_init=4, random_state=0).fit_predict(points, sample_weight=areas)
+    return (clusters != np.bincount(clusters).argmax()).astype(np.float32)

@@ -1,0 +1,96 @@
+"""From classed regions of the mask to whole figures and blocks of text, each with its outline."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from enrich.geometry import Box, Outline
+from enrich.layout.figures import figure_kind, gather_figures
+from enrich.layout.ink import Mask, close_gaps, components, keep_components
+from enrich.layout.pyramid.mask import DILATION, LINE, MaskedPage, mask_regions
+from enrich.layout.pyramid.steerable import Floats
+from enrich.regions import Kind, Region
+
+Contour = NDArray[Any]
+
+UNDECIDED = 0.5  # the chance of a region too small to judge, which sides with its neighbours
+BLOCK_GAPS = (LINE, 0.7 * LINE)  # across and down: joins words and lines, but not columns
+WRAPPING = 0.5  # a block of text with less than this inside a figure's box wraps round the figure
+MIN_TEXT = 0.4 * LINE  # a block narrower or lower than this is dirt
+MIN_TEXT_SHARE = 0.25  # of a block's ink
+MIN_ORNAMENT_CHANCE = 0.9  # a small figure in any doubt is more often display type or a flourish
+SLIVER_WIDTH, SLIVER_RATIO = 0.8 * LINE, 5  # the shadow of the page's edge
+TOLERANCE = 0.1 * LINE  # of an outline
+
+
+def outline_regions(masked: MaskedPage, chances: Floats) -> list[Region]:
+    """Non-text regions are gathered into figures, and the rest into text. Rejected ones join neither."""
+    ink = masked.page.ink
+    numbers, stats = mask_regions(ink)
+    chance = np.full(len(stats), UNDECIDED, np.float32)
+    chance[masked.judged] = chances
+    ink &= keep_components(numbers, ~np.isnan(chance))
+    chance_map = np.insert(chance, 0, UNDECIDED).take(numbers)
+    text = ink & (chance_map < UNDECIDED)
+    pieces = [_undilated(Box(*row)) for row in stats[chance >= UNDECIDED, :4].tolist()]
+    boxes = gather_figures(pieces, ink, text, LINE)
+    wrapping = _wrapping_text(text, boxes)
+    figures = []
+    for box in boxes:
+        own = ink[box.slices] & ~wrapping[box.slices]
+        kind, score = (
+            figure_kind(box, text, LINE),
+            float(chance_map[box.slices][own].mean()) if own.any() else 0,
+        )
+        if score > (UNDECIDED if kind is Kind.ILLUSTRATION else MIN_ORNAMENT_CHANCE):
+            outline = _outline(_concave_hull(own, wrapping[box.slices]), box)
+            figures.append(Region(kind, box, score, outline=outline))
+            ink[box.slices] &= ~own
+    return [*figures, *_text_blocks(ink, text)]
+
+
+def _undilated(box: Box) -> Box:
+    down, across = (size // 2 for size in DILATION)
+    return Box.from_edges(box.x + across, box.y + down, box.right - across, box.bottom - down)
+
+
+def _wrapping_text(text: Mask, figures: list[Box]) -> Mask:
+    """The blocks of text that are no lettering of a figure, though they may reach into its box."""
+    if not figures:
+        return text
+    numbers, stats = components(close_gaps(text, *BLOCK_GAPS))
+    inside = sum(np.bincount(numbers[box.slices].ravel(), minlength=len(stats) + 1)[1:] for box in figures)
+    return keep_components(numbers, inside < WRAPPING * stats[:, 4])
+
+
+def _concave_hull(ink: Mask, wrapping: Mask) -> Mask:
+    """The convex hull, less the text that reaches into it."""
+    hull = ink.astype(np.uint8)
+    cv2.fillConvexPoly(hull, cv2.convexHull(np.vstack(_contours(ink))), 1)
+    return hull.view(np.bool_) & ~wrapping
+
+
+def _text_blocks(ink: Mask, text: Mask) -> Iterator[Region]:
+    """A word that was classed wrongly but made no figure joins the text round it."""
+    numbers, stats = components(close_gaps(ink, *BLOCK_GAPS))
+    for number, row in enumerate(stats[:, :4].tolist(), start=1):
+        box = Box(*row)
+        own = numbers[box.slices] == number
+        share = float(text[box.slices][own & ink[box.slices]].mean())
+        is_sliver = box.width < SLIVER_WIDTH and box.height > SLIVER_RATIO * box.width
+        if share > MIN_TEXT_SHARE and min(box.width, box.height) >= MIN_TEXT and not is_sliver:
+            yield Region(Kind.TEXT, box, share, outline=_outline(own, box))
+
+
+def _outline(shape: Mask, box: Box) -> Outline:
+    """Round the largest part of a shape that is cropped to `box`."""
+    contour = max(_contours(shape), key=cv2.contourArea)
+    points = cv2.approxPolyDP(contour, TOLERANCE, closed=True).reshape(-1, 2) + box[:2]
+    return tuple((x, y) for x, y in points.tolist()) if len(points) > 2 else box.corners
+
+
+def _contours(mask: Mask) -> list[Contour]:
+    return list(cv2.findContours(mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])
