@@ -7,10 +7,12 @@ process has a thread that minds it, so a bad page costs only itself.
 import asyncio
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any, TypeVar
@@ -82,6 +84,7 @@ class _Worker:
                 context = multiprocessing.get_context("spawn")  # forking a process with threads can deadlock
                 ours, theirs = context.Pipe()
                 process = context.Process(target=_serve, args=(theirs,), daemon=True)
+                _shield_children_from_ctrl_c()
                 process.start()
                 theirs.close()
                 self._child = process, ours
@@ -94,6 +97,13 @@ class _Worker:
                 process.kill()
                 process.join()
                 self._child = None
+
+
+def _shield_children_from_ctrl_c() -> None:
+    """A child inherits this thread's mask, which covers it until its imports are done."""
+    if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # first, since starting it lifts the mask
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _serve(pipe: Connection) -> None:
