@@ -15,7 +15,6 @@ Features = Callable[[Pixels], Iterator[tuple[Tile, Vector]]]  # from 0 to 255, a
 Codebook = NDArray[np.uint8]
 
 SIFT_SCALE = 512  # the usual factor from unit SIFT to bytes
-BLOCK = 256  # points compared with all words at a time; more would not stay in the cache
 ITERATIONS = 10  # of k-means
 
 
@@ -33,19 +32,14 @@ def colour_features(image: Pixels) -> Iterator[tuple[Tile, Vector]]:
 def bag_of_words(image: Pixels, features: Features, codebook: Codebook) -> Vector:
     """For each pyramid region, the share of its points that lies nearest to each word."""
     words = codebook.astype(np.float32)
-    # A last value of −|w|²/2 against 1 makes the nearest word the one with the largest dot product.
-    words = np.column_stack([words, -np.square(words).sum(axis=1) / 2])
+    half_norms = np.square(words).sum(axis=1) / 2
     cells = np.zeros((CELLS, len(words)))
     for tile, points in features(image):
-        cells[tile.cell] += np.bincount(_nearest_words(points, words), minlength=len(words))
+        nearness = points @ words.T
+        nearness -= half_norms  # now it falls as the distance grows
+        cells[tile.cell] += np.bincount(nearness.argmax(axis=1), minlength=len(words))
     counts = np.stack([cells[region].sum(axis=0) for region in REGIONS])
     return power_normalise((counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)).ravel())
-
-
-def _nearest_words(points: Vector, words: Vector) -> NDArray[np.intp]:
-    points = np.pad(points, ((0, 0), (0, 1)), constant_values=1)
-    blocks = (points[start : start + BLOCK] for start in range(0, len(points), BLOCK))
-    return np.concatenate([(block @ words.T).argmax(axis=1) for block in blocks])
 
 
 def sample_points(image: Pixels, features: Features, count: int) -> Vector:
