@@ -7,14 +7,11 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
+from index.errors import ModelUnavailableError as ModelUnavailableError
 from index.images import Pixels, Vector
 
 # Arrays by descriptor and version, such as "gold/1", so that unlike vectors are never compared.
 Description = Mapping[str, NDArray[Any]]
-
-
-class ModelUnavailableError(Exception):
-    """The backbone is neither on disk nor to be downloaded."""
 
 
 class Medium(StrEnum):

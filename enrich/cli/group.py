@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from enrich.errors import EnrichError
+from index.errors import ModelUnavailableError
 
 INTERRUPTED = 130  # what shells report for Ctrl-C
 
@@ -43,6 +44,8 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except EnrichError as error:
             message, status = str(error), error.exit_code
+        except ModelUnavailableError as error:
+            message, status = str(error), 1
         except BrokenPipeError:
             raise  # Click ends quietly, as a pipe into `head` expects
         except OSError as error:

@@ -7,6 +7,8 @@ from typing import Protocol, Self, runtime_checkable
 from enrich.regions import Region
 from index.images import Pixels
 
+STUDY_PAGES = 12  # the most that a method is given to study a book by
+
 
 class Method(Protocol):
     """Finds regions. A method is pickled to workers with every page, so it holds little."""

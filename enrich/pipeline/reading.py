@@ -15,7 +15,7 @@ from enrich.captions import (
     survey_book,
 )
 from enrich.errors import InputError, OcrError, SourceError, WorkerError
-from enrich.layout.method import Method, StudiesBook
+from enrich.layout.method import STUDY_PAGES, Method, StudiesBook
 from enrich.pages.model import PageRef
 from enrich.pipeline.concurrency import together
 from enrich.pipeline.report import Report
@@ -24,7 +24,6 @@ from enrich.workers import Workers
 R = TypeVar("R")
 
 PAGE_FAILURES = (InputError, OcrError, SourceError, WorkerError)
-STUDY_PAGES = 12
 
 
 def can_read_captions(language: str | None, report: Report) -> bool:

@@ -1,0 +1,5 @@
+"""Failures of this package that a user can mend."""
+
+
+class ModelUnavailableError(Exception):
+    """The backbone is neither on disk nor to be downloaded."""
