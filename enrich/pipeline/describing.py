@@ -30,6 +30,7 @@ class Describer:
     def __init__(self, library: Library, ranker: Ranker, workers: Workers, report: Report) -> None:
         self.library, self.ranker, self._workers, self._report = library, ranker, workers, report
         self._fetching: dict[Address, asyncio.Task[int | Exception]] = {}
+        self._awaited: set[Address] = set()  # counted once, however many illustrations wait for each
         self._describing: dict[int, asyncio.Task[None]] = {}
 
     async def fetch(self, fetcher: Fetcher, candidates: Sequence[Candidate]) -> Harvest:
@@ -40,14 +41,18 @@ class Describer:
 
         async def collect(candidate: Candidate) -> None:
             outcome = await self._fetch_once(fetcher, candidate)
-            self._report.advance(PHOTOGRAPHS)
+            if address(candidate) in self._awaited:
+                self._awaited.remove(address(candidate))
+                self._report.advance(PHOTOGRAPHS)
             if isinstance(outcome, Exception):
                 failures[candidate] = outcome
             else:
                 image_ids[address(candidate)] = outcome
 
         missing = [candidate for candidate in candidates if address(candidate) not in known]
-        self._report.expect(PHOTOGRAPHS, len(missing))
+        new = set(map(address, missing)) - self._awaited
+        self._awaited |= new
+        self._report.expect(PHOTOGRAPHS, len(new))
         await for_each(missing, collect, DOWNLOAD_THREADS + self._workers.capacity)
         return Harvest(image_ids, self._settle(fetcher, failures, any_good=bool(image_ids)))
 
