@@ -57,12 +57,18 @@ def _mend_word(word: ReadWord) -> ReadWord:
     """A doubtful word that is a known slip for a usual one: "CHAPFL"."""
     if word.confidence >= DOUBTFUL or not (letters := WORD.search(word.text)):
         return word
-    mended = mend(letters[0], {})
+    mended = _parted(letters[0]) or mend(letters[0], {})
     if mended == letters[0]:
         return word
     capitals = sum(map(str.isupper, letters[0]))
     mended = mended.upper() if capitals > 1 else mended.capitalize() if capitals else mended
     return replace(word, text=word.text.replace(letters[0], mended))
+
+
+def _parted(word: str) -> str | None:
+    """Two usual words that ran together: "INTHE"."""
+    halves = ((word[:cut].lower(), word[cut:].lower()) for cut in range(2, len(word) - 1))
+    return next((" ".join(pair) for pair in halves if "the" in pair and set(pair) <= USUAL_WORDS), None)
 
 
 def _mend_credit(words: list[ReadWord]) -> list[ReadWord]:

@@ -19,6 +19,9 @@ CHAPTER = re.compile(
     r"^\W*(?:chap(?:ter|itre|\.)|cap(?:itolo|[ií]tulo|ut)|kapitel|book|livre|libro)\s+[\dIVXL]+\b", re.I
 )
 PAGE_NUMBER = re.compile(r"^\W*\d{1,4}(?:\s|\W*$)|\s\d{1,3}\W?$")
+WATERMARK = re.compile(
+    r"digiti[sz]ed by|hosted by|original from|google|gallica|internet archive|univ calif|https?:|www\.", re.I
+)
 FULL = 0.9  # of the measure
 NUMBER_EARNS = 10  # so much less doubt
 # In letter heights.
@@ -120,7 +123,7 @@ class Judge:
             return not text or _has_word(text)
         gap = gap_between(said.row.box, taken[-1].row.box) / max(said.row.size, taken[-1].row.size)
         if not _has_word(text):
-            return gap < TIGHT / 2  # or it is a page number or a printer's signature
+            return gap < TIGHT / 2 and len(text) > 2  # or it is a page number or a printer's signature
         if worded := [other for other in taken if other.parts.text]:
             return self._adds_to(worded, said, gap, place)
         return self._is_set_as_caption([said], place) or (gap < TIGHT and self.body.is_smaller(said.lines[0]))
@@ -147,7 +150,9 @@ class Judge:
         if not (worded := [said for said in rows if said.parts.text]):
             return True
         first, last, text = worded[0], worded[-1], " ".join(said.parts.text for said in worded)
-        for_all = is_centred(first.row.box, place.figure, first.row.size) and len(first.row.lines) == 1
+        for_all = (
+            is_centred(first.row.box, place.figure, 0.07 * place.figure.width) and len(first.row.lines) == 1
+        )
         if not _has_word(text, 3) or (len(place.owners) > 1 and not for_all):
             return False
         if _is_named_figure(rows[0].parts) or is_in_capitals(text):
@@ -189,4 +194,4 @@ def _is_named_figure(parts: Parts) -> bool:
 
 def _is_legible(reading: Reading) -> bool:
     worded = _has_word(reading.text, 4) or _is_named_figure(part_caption([reading.text]))
-    return reading.confidence >= (LEGIBLE if worded else SURELY_TYPE)
+    return reading.confidence >= (LEGIBLE if worded else SURELY_TYPE) and not WATERMARK.search(reading.text)

@@ -14,7 +14,8 @@ MOST_ROWS = 12
 LEANING = 1.4  # a caption between two figures is the upper one's unless it is this much nearer the lower
 # In letter heights.
 FARTHEST = 7
-FARTHEST_ON_PLATE = 16
+FARTHEST_ON_PLATE = 40
+FARTHEST_BESIDE = 10
 GROUP_GAP = 5  # between figures that may share a caption
 
 
@@ -63,7 +64,9 @@ def find_places(page: Surface, body: Body, rotations: Sequence[int]) -> Iterator
                 (side, _run(figure, others, lines, body, side, reach)) for side in (Side.BELOW, Side.ABOVE)
             ]
             if len(owners) == 1:
-                runs += [(Side.BESIDE, rows) for rows in _beside(figure, lines, body, reach)]
+                runs += [
+                    (Side.BESIDE, rows) for rows in _beside(figure, lines, body, FARTHEST_BESIDE * page.size)
+                ]
             yield from (Place(owners, figure, rotation, side, tuple(rows)) for side, rows in runs if rows)
 
 

@@ -89,7 +89,8 @@ def _ladder(caption: str, subject: list[str], context: BookContext) -> list[list
         ]
     # The caption names a place or a person of its own, which the book's subject may only hide.
     own = [_join(thing, *places), _join(thing, places[-1])]
-    return [*exact, main, *own, thing if _names(thing) else _join(subject, thing) if subject else []]
+    is_named = _names(first) and mended(PAUSE.split(clause)[0]) == first  # as in "The Alhambra, Granada"
+    return [*exact, main, *own, first if is_named else _join(subject, thing) if subject else []]
 
 
 def _main_clause(text: str, subject: list[str]) -> str:

@@ -31,7 +31,12 @@ def mend(word: str, vocabulary: Mapping[str, int]) -> str:
         if found := sorted(guesses & known.keys()):
             return max(found, key=lambda guess: known[guess])
     close = get_close_matches(folded, known, 1, LONG_WORD_LIKENESS) if len(folded) >= LONG_WORD else []
-    return close[0] if close and stem(close[0]) != stem(folded) else word
+    return close[0] if close and not _differ_in_ending(close[0], folded) else word
+
+
+def _differ_in_ending(one: str, other: str) -> bool:
+    """Then both are likely true words: "ornament" and "ornamented"."""
+    return one.startswith(stem(other)) or other.startswith(stem(one))
 
 
 def _confusions(word: str) -> Iterator[str]:

@@ -16,6 +16,7 @@ SMALLEST_LETTER = 1 / 400  # of the page's long side
 LARGEST_LETTER = 1 / 25
 USUAL_LETTER = 1 / 120  # stands in where a page has too few letters to tell
 PAGE_OF_LETTERS = 300  # fewer marks may be mostly the crumbs of worn type
+TALLEST_LINE = 4  # in letter heights; a taller chain of marks is shading
 MOST_PEELED = 0.25  # of a figure's box, on each side
 
 
@@ -41,6 +42,7 @@ def examine(pixels: Pixels, figures: Sequence[Box] = (), ignored: Sequence[Box] 
     if figures:
         sideways = _sideways_lines(small, lines, size, cores)
         lines = [line for line in lines if _share_in(line, [it.box for it in sideways]) < 0.5] + sideways
+    lines = [line for line in lines if min(line.box[2:]) < TALLEST_LINE * max(size, line.size)]
     lines = [line for line in lines if _share_in(line, figures) < 0.7 or stands_clear(line, ink)]
     drawn = _outside(small[small[:, 2:].max(axis=1) > 0.7 * size], [it.box.grown(size) for it in lines])
     cores = [_with_marks(core, figure, drawn) for core, figure in zip(cores, figures, strict=True)]
