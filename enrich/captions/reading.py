@@ -15,6 +15,7 @@ from enrich.captions.surface import examine
 from enrich.captions.transcription import Transcriber, Turned
 from enrich.captions.wording import part_caption
 from enrich.geometry import Box
+from enrich.layout.colour.lifting import lift_marks
 from enrich.pages.model import Leaf
 from enrich.regions import Caption, Kind, Region
 
@@ -36,9 +37,8 @@ class _PageReader:
     def __init__(self, leaf: Leaf, regions: Sequence[Region], language: str) -> None:
         self.figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
         boxes = [figure.box for figure in self.figures]
-        self.page = examine(
-            leaf.pixels, boxes, [region.box for region in regions if region.kind in NO_CAPTIONS_IN]
-        )
+        ignored = [region.box for region in regions if region.kind in NO_CAPTIONS_IN]
+        self.page = examine(lift_marks(leaf.pixels), boxes, ignored)
         self.body = find_body(self.page.lines)
         self.transcriber = Transcriber(self.page.grey, leaf.words, packs_for(language))
         self.judge = Judge(self.page, self.body, boxes, self.transcriber)

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -160,3 +161,20 @@ def test_other_regions_come_back_untouched_and_in_order():
 def test_tiny_and_blank_pages_have_no_caption(width, height, box, tone):
     page = Composed(np.full((height, width), tone, np.uint8), (Region(Kind.ILLUSTRATION, Box(*box)),))
     assert read(page)[0].caption is None
+
+
+def test_a_coloured_stamp_across_the_caption_is_lifted_off():
+    page = page_with(PORCH)
+    box = page.illustrations[0].caption.box
+    stamp = np.full_like(page.pixels, 255)
+    for radius in (50, 70, 90):
+        cv2.circle(stamp, (box.x + box.width // 2, box.y + 20), radius, (110, 70, 200), 5)
+    stamped = replace(page, pixels=cv2.multiply(page.pixels, stamp, scale=1 / 255))
+    assert read(stamped)[0].caption.text == "The north porch"
+
+
+def test_a_scanning_service_s_watermark_is_no_caption():
+    sheet = new_sheet()
+    sheet.figure(picture(300, 400), Box(100, 100, 800, 1000))
+    sheet.heading("Digitized by the Library", 1220, scale=0.9)
+    assert read(sheet.finish())[0].caption is None
