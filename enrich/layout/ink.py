@@ -52,11 +52,11 @@ def printed_ink(pixels: Pixels) -> Mask:
     if ink.mean() > 0.5 and _is_paper(tones := grey[::4, ::4][ink[::4, ::4]]):  # on a bed whiter than itself
         grey = np.minimum(grey, np.uint8(np.median(tones)))
         ink = binarise(grey)
-    border = _border(ink)
+    border = scanner_border(ink)
     if border.mean() > WIDE_BORDER:  # it has pulled the threshold down, below any faint print
         paper = np.uint8(np.median(grey[::4, ::4][~ink[::4, ::4]]))
         ink = binarise(np.where(border, paper, grey)) | border
-        border = _border(ink)
+        border = scanner_border(ink)
     return ink & ~border
 
 
@@ -68,7 +68,7 @@ def _is_paper(tones: Pixels) -> bool:
     return bool(lower > DARKEST_PAPER and upper - lower < MIN_CONTRAST)
 
 
-def _border(ink: Mask) -> Mask:
+def scanner_border(ink: Mask) -> Mask:
     """Ink that reaches the image's edge and keeps to its margin. A picture that bleeds off does not."""
     rows, columns = ink.shape
     numbers, stats = components(ink)

@@ -14,6 +14,9 @@ from index.images import Pixels, fit_long_side, shrink, to_grey
 MAX_SIDE = 2000  # pixels; enough to measure the smallest type
 MIN_LINES, MAX_LINES = 25, 110  # to a page; a measure outside these is wrong
 DARKEST_PERCENT = 20  # of the ink: this much counts as fully black
+PALEST_TONE = 25  # darkness, out of 255
+MIN_PHOTOGRAPH = 4  # lines on each side
+MIN_FILL = 0.9  # of the rectangle round it
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ def inked_page(pixels: Pixels, line: float) -> tuple[InkedPage, Pixels]:
     darkness = fit_long_side(_darkness(grey, ink), side)
     coverage = fit_long_side(ink.view(np.uint8) * np.uint8(255), side)
     ink = remove_specks(coverage > 255 / 4, line)  # a quarter, so that hairlines survive
+    ink |= _photographs(darkness, line)
     whole = Box(0, 0, pixels.shape[1], pixels.shape[0])
     return InkedPage(np.packbits(ink, axis=1), (ink.shape[0], ink.shape[1]), line, whole), darkness
 
@@ -57,3 +61,17 @@ def _darkness(grey: Pixels, ink: Mask) -> Pixels:
     paper, black = np.median(tones[~inked]), np.percentile(tones[inked], DARKEST_PERCENT)
     table = np.clip((paper - np.arange(256)) / max(paper - black, 1), 0, 1) * 255
     return np.asarray(cv2.LUT(grey, table.astype(np.uint8)), np.uint8)
+
+
+def _photographs(darkness: Pixels, line: float) -> Mask:
+    """Rectangles of unbroken tone. Otsu takes a photograph's pale sky for paper; a stain has no corners."""
+    brush = np.ones((int(line / 2) | 1,) * 2, np.uint8)
+    toned = cv2.morphologyEx((darkness > PALEST_TONE).view(np.uint8), cv2.MORPH_OPEN, brush)
+    found = np.zeros_like(toned)
+    inside = Box(0, 0, toned.shape[1], toned.shape[0]).grown(-1)
+    for contour in cv2.findContours(toned, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        box, (_, sides, _) = Box(*cv2.boundingRect(contour)), cv2.minAreaRect(contour)
+        is_large = min(sides) > MIN_PHOTOGRAPH * line and box.share_inside(inside) == 1
+        if is_large and cv2.contourArea(contour) > MIN_FILL * sides[0] * sides[1]:
+            cv2.drawContours(found, [contour], 0, 1, cv2.FILLED)
+    return (found & toned).view(np.bool_)

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from enrich.errors import InputError
-from enrich.layout.method import Method, StudiesBook
+from enrich.layout.method import STUDY_PAGES, Method, StudiesBook
 from enrich.layout.training import Example, Trainable, composed_examples
 from enrich.layout.truth import LabelledPage
 from index.images import Pixels
 
 T = TypeVar("T")
-
-STUDIED_PAGES = 8  # of each book
 
 _warmed_up: set[str] = set()
 
@@ -37,7 +35,7 @@ def study_book(task: tuple[StudiesBook, Sequence[LabelledPage]]) -> tuple[Method
     """The method once it has studied a book, and the seconds that this adds to each of its pages."""
     method, pages = task
     sample = []
-    for page in pages[:: max(1, len(pages) // STUDIED_PAGES)][:STUDIED_PAGES]:
+    for page in pages[:: max(1, len(pages) // STUDY_PAGES)][:STUDY_PAGES]:
         try:
             sample.append(page.pixels())
         except InputError:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import ClassVar, Self
 
 from enrich.layout.correlation.blocks import Blocks, describe_blocks
-from enrich.layout.correlation.boxes import blocks_to_regions
 from enrich.layout.correlation.sampling import sample_blocks
 from enrich.layout.correlation.svm import Svm
 from enrich.layout.training import Example, Weights, read_weights
+from enrich.layout.voting import regions_from_votes
 from enrich.regions import Region
 from index.images import Pixels
 
@@ -38,7 +38,7 @@ class Correlation:
 
     def find_described(self, features: Blocks) -> list[Region]:
         assert self.svm, "an untrained method can only describe and fit"
-        regions = blocks_to_regions(features, self.svm.margins(features.features))
+        regions = regions_from_votes(features.page, features.vote_map(self.svm.margins(features.features)))
         return [features.page.restore(region) for region in regions]
 
     def fit(self, examples: Sequence[Example]) -> Self:

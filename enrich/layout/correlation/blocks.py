@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.geometry import Box
-from enrich.layout.correlation.features import BLOCK, block_features
+from enrich.layout.correlation.features import BLOCK, Floats, block_features
 from enrich.layout.scaled import InkedPage, inked_page
 from enrich.layout.xy_cut import xy_cut
 from index.images import Pixels
@@ -19,26 +19,31 @@ MIN_INK = 0.01  # of a block; with less there is no texture to judge
 @dataclass(frozen=True)
 class Blocks:
     page: InkedPage
-    regions: list[Box]  # of the XY cut
-    boxes: list[Box]  # of the blocks that hold ink, each clipped to its region
+    boxes: list[Box]  # of the blocks that hold ink, each inside one region of the XY cut
     features: NDArray[np.float16]  # a row for each block
+
+    def vote_map(self, margins: Floats) -> Floats:
+        """The SVM's verdicts laid on the page. Beyond its margin, one block is as sure as another."""
+        votes = np.zeros(self.page.shape, np.float32)
+        for box, margin in zip(self.boxes, np.clip(margins, -1, 1), strict=True):
+            votes[box.slices] = margin
+        return votes
 
 
 def describe_blocks(pixels: Pixels) -> Blocks:
     """The page is scaled to its type, so that the paper's sizes in pixels suit any scan."""
     page, darkness = inked_page(pixels, line=BLOCK / LINES_PER_BLOCK)
     ink = page.ink
-    regions = xy_cut(ink, page.line)
     boxes = [
         box
-        for region in regions
+        for region in xy_cut(ink, page.line)
         for box in _tile(region)
         if np.count_nonzero(ink[box.slices]) > MIN_INK * BLOCK**2
     ]
     blocks = np.zeros((len(boxes), BLOCK, BLOCK), np.float32)
     for block, box in zip(blocks, boxes, strict=True):
         block[: box.height, : box.width] = darkness[box.slices]
-    return Blocks(page, regions, boxes, block_features(blocks).astype(np.float16))
+    return Blocks(page, boxes, block_features(blocks).astype(np.float16))
 
 
 def _tile(region: Box) -> list[Box]:

@@ -1,7 +1,7 @@
-"""From classed blocks to boxes that fit the ink. The paper leaves this step open.
+"""From a coarse map of text and picture to boxes that fit the ink.
 
-Blocks are too coarse to be edges, and text that wraps round a figure shares its region of the XY cut.
-So the blocks vote on each connected run of ink, and the runs that they call picture are gathered.
+Texture is judged in windows too wide to give edges, and text may wrap round a figure. So the map votes
+on each connected run of ink, and the runs that it calls picture are gathered.
 """
 
 import numpy as np
@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from enrich.geometry import Box
-from enrich.layout.correlation.blocks import Blocks
-from enrich.layout.correlation.features import Floats
 from enrich.layout.figures import figure_kind, gather_figures
 from enrich.layout.ink import Mask, close_gaps, components, keep_components
+from enrich.layout.scaled import InkedPage
 from enrich.layout.xy_cut import xy_cut
 from enrich.regions import Kind, Region
+
+Floats = NDArray[np.float32]
 
 # Lengths are in lines.
 MAX_LETTER_HEIGHT, MAX_WORD_WIDTH = 1.5, 5
@@ -26,10 +27,12 @@ STROKE_GAP = 0.5  # strokes this close are one piece of a drawing
 SCORE_SLOPE = 4  # a unanimous vote scores 0.98
 
 
-def blocks_to_regions(blocks: Blocks, margins: Floats) -> list[Region]:
-    """The figures, and then the XY cut of what ink is left as text."""
-    ink, line = blocks.page.ink, blocks.page.line
-    votes = _vote_map(blocks, margins)
+def regions_from_votes(page: InkedPage, votes: Floats) -> list[Region]:
+    """The figures, and then the XY cut of what ink is left as text.
+
+    `votes` has the page's shape, and runs from -1 for surely text to 1 for surely picture.
+    """
+    ink, line = page.ink, page.line
     text = _text_ink(ink, votes, line)
     figures = [
         Region(
@@ -43,14 +46,6 @@ def blocks_to_regions(blocks: Blocks, margins: Floats) -> list[Region]:
         ink[figure.box.slices] = False
     texts = [box for box in xy_cut(ink, line) if min(box.width, box.height) > MIN_ROW_HEIGHT * line]
     return figures + [Region(Kind.TEXT, box) for box in texts]
-
-
-def _vote_map(blocks: Blocks, margins: Floats) -> Floats:
-    """From -1 where a block is surely text to 1 where it is surely picture."""
-    votes = np.zeros(blocks.page.shape, np.float32)
-    for box, margin in zip(blocks.boxes, np.clip(margins, -1, 1), strict=True):
-        votes[box.slices] = margin
-    return votes
 
 
 def _text_ink(ink: Mask, votes: Floats, line: float) -> Mask:
