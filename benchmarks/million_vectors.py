@@ -1,6 +1,6 @@
 """The library's index on a million vectors: real descriptors, at their real length, with noise added.
 
-It takes about 9 GB for GOLD. The exact search would take 16 GB more, so it sees the vectors in
+GOLD's part takes about 10 GB. The exact search would take 16 GB more, so it sees the vectors in
 batches, and its times are added up.
 """
 
@@ -9,14 +9,12 @@ from collections.abc import Callable, Iterator
 
 import faiss
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.figures import DATA, Figure
-from enrich.cli.console import say, track
-from enrich.evaluation.retrieval.cache import ArrayCache
 from enrich.evaluation.retrieval.dataset import read_dataset
 from enrich.evaluation.retrieval.experiment import Experiment
 from enrich.parallel import use_one_thread
-from index.backbone.model import cache_folder
 from index.images import Vector
 from index.rankers import DEFAULT_RANKER, load_ranker
 from index.vector_index import VectorIndex
@@ -39,15 +37,16 @@ def measure() -> Iterator[Figure]:
     yield Figure("both indexes, bytes an image", total, at_most=6000)
 
 
-def measure_ranker(name: str, count: int = VECTORS) -> Iterator[Figure]:
+def measure_ranker(name: str) -> Iterator[Figure]:
     chance = np.random.default_rng(0)
     real = chance.permutation(_real_descriptors(name))
     unseen, real = real[:QUERIES], real[QUERIES:]
-    queries = np.concatenate([_noisy(real, QUERIES, chance), unseen])
+    batches = _noisy_batches(real, chance)
+    queries = np.concatenate([next(batches)[:QUERIES], unseen])
     index, truth = VectorIndex(real.shape[1]), faiss.ResultHeap(len(queries), FIRST, keep_max=True)
     building = exact = 0.0
-    for start in range(0, count, BATCH):
-        batch = _noisy(real, BATCH, chance)
+    for start in range(0, VECTORS, BATCH):
+        batch = next(batches)
         building += _seconds(index.add, np.arange(start, start + BATCH), batch)
         exact += _seconds(faiss.knn, queries[:1], batch, FIRST, faiss.METRIC_INNER_PRODUCT)
         scores, places = faiss.knn(queries, batch, FIRST, faiss.METRIC_INNER_PRODUCT)
@@ -66,20 +65,27 @@ def measure_ranker(name: str, count: int = VECTORS) -> Iterator[Figure]:
 
 
 def _real_descriptors(name: str) -> Vector:
-    ranker, cache = load_ranker(name), ArrayCache(cache_folder() / "retrieval")
+    ranker = load_ranker(name)
     vectors = []
     for folder in ("landmarks", "elements"):
         dataset = read_dataset(DATA / "retrieval" / folder, seed=0)
-        described = Experiment(dataset, 0, None, cache, 1, track, say).describe(dataset.entries, ranker)
+        described = Experiment(dataset).describe(dataset.entries, ranker)
         vectors += [described[entry].description[ranker.search_descriptor] for entry in dataset.entries]
     return unit(np.stack(vectors))
 
 
-def _noisy(real: Vector, count: int, chance: np.random.Generator) -> Vector:
-    noise = chance.standard_normal((count, real.shape[1]), np.float32)
-    noise *= NOISE / real.shape[1] ** 0.5
-    noise += real[chance.integers(len(real), size=count)]
-    return unit(noise)
+def _noisy_batches(real: Vector, chance: np.random.Generator) -> Iterator[Vector]:
+    """Each vector's noise is a different stretch of one long draw, which is far cheaper than its own."""
+    length = real.shape[1]
+    noise = sliding_window_view(
+        chance.standard_normal(16 * VECTORS, np.float32) * (NOISE / length**0.5), length
+    )
+    while True:
+        batch = noise[chance.integers(len(noise), size=BATCH)]
+        for vector, original in zip(batch, chance.integers(len(real), size=BATCH), strict=True):
+            vector += real[original]
+        faiss.normalize_L2(batch)
+        yield batch
 
 
 def _seconds(function: Callable[..., object], *arguments: object) -> float:

@@ -1,5 +1,6 @@
 """Nearest neighbours among unit vectors, in FAISS: exact while there are few, compressed when many."""
 
+import io
 import math
 import struct
 import zlib
@@ -17,10 +18,10 @@ from index.vectors import unit
 EXACT_LIMIT = 10_000  # vectors; up to here an exact search takes a few milliseconds
 HALF_FLOAT_LIMIT = 768  # longer vectors get one byte a value, so that GOLD and one of these fit in 6 KB
 RANGE_MARGIN = 0.05  # a byte's range is set once, and leaves this room for the vectors still to come
-SEARCHED_SHARE = 1 / 48  # of a large index's lists
+SEARCHED_SHARE = 1 / 40  # of a large index's lists
 SAMPLES_PER_LIST = 24  # to place the lists' centres
 BATCH = 4096  # vectors decoded or added at a time
-HEADER = struct.Struct("<8sI")  # the mark and a checksum: FAISS trusts whatever it is given to read
+TRAILER = struct.Struct("<8sI")  # the mark and a checksum: FAISS trusts whatever it is given to read
 MARK = b"enrich\0\1"
 
 Ids = NDArray[np.int64]
@@ -74,16 +75,18 @@ class VectorIndex:
 
     def to_bytes(self) -> bytes:
         """For the caller to store: FAISS's own file functions fail on some paths that are not ASCII."""
-        body = faiss.serialize_index(self._faiss).data
-        return HEADER.pack(MARK, zlib.crc32(body)) + body
+        file = io.BytesIO()
+        faiss.write_index(self._faiss, faiss.PyCallbackIOWriter(file.write))
+        file.write(TRAILER.pack(MARK, zlib.crc32(file.getbuffer())))
+        return file.getvalue()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "VectorIndex":
-        body = memoryview(data)[HEADER.size :]
-        if data[: HEADER.size] != HEADER.pack(MARK, zlib.crc32(body)):
+        body = memoryview(data)[: -TRAILER.size]
+        if data[-TRAILER.size :] != TRAILER.pack(MARK, zlib.crc32(body)):
             raise ValueError("the index is damaged")
         try:
-            stored = faiss.deserialize_index(np.frombuffer(body, np.uint8))
+            stored = faiss.read_index(faiss.PyCallbackIOReader(io.BytesIO(data).read))
         except RuntimeError as error:
             raise ValueError("this version of FAISS cannot read the index") from error
         index = cls(stored.d)

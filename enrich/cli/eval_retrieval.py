@@ -7,12 +7,11 @@ import click
 from enrich.cli.console import say, track
 from enrich.cli.labels import Skipped, dataset_argument
 from enrich.cli.options import jobs_option
-from enrich.errors import EnrichError
 from enrich.evaluation.retrieval import STORED_GOLD
 from enrich.files import write_atomically
 from enrich.settings import load_settings
+from index.errors import ModelUnavailableError
 from index.rankers import RANKERS, load_ranker
-from index.ranking import ModelUnavailableError
 
 CONTESTANTS = [*RANKERS, STORED_GOLD]
 
@@ -53,19 +52,18 @@ def retrieval(
     DATASET is a folder or ZIP archive of ROLE/CATEGORY, CATEGORY/ROLE or CATEGORY folders, or a CSV list.
     The roles are queries, test (or gallery) and codebook (or train).
     """
-    from enrich.evaluation.layout.report import as_markdown
     from enrich.evaluation.retrieval.cache import ArrayCache
     from enrich.evaluation.retrieval.dataset import read_dataset
     from enrich.evaluation.retrieval.experiment import Experiment
     from enrich.evaluation.retrieval.page import as_html
     from enrich.evaluation.retrieval.report import as_json, tables
-    from index.backbone.model import cache_folder
+    from enrich.evaluation.tables import as_markdown
 
     images = read_dataset(dataset, seed)
     say("; ".join(f"{name}: {count:,}" for name, count in images.counts().items()) + ".")
     model_dir, skipped = load_settings().model_path, Skipped()
     names = _available(rankers, model_dir)
-    kept = ArrayCache(cache or cache_folder() / "retrieval")
+    kept = ArrayCache(cache) if cache else ArrayCache()
     outcome = Experiment(images, seed, model_dir, kept, jobs, track, skipped.report).run(names)
     click.echo(as_json(outcome) if form == "json" else as_markdown(tables(outcome)), nl=False)
     if report:
@@ -86,7 +84,7 @@ def _available(named: tuple[str, ...], model_dir: Path | None) -> list[str]:
         except ModelUnavailableError as error:
             failure = error
     if failure and named:
-        raise EnrichError(str(failure))
+        raise failure
     if failure:
         say(f"{failure} Going on with the rankers that need no model.")
     return available

@@ -12,12 +12,12 @@ from enrich.cli.console import say, track
 from enrich.cli.labels import Skipped
 from enrich.cli.options import jobs_option
 from enrich.describing import describe_files
-from enrich.errors import EnrichError, InputError, UsageError
+from enrich.errors import InputError, UsageError
 from enrich.pages import image_files
 from enrich.pages.storage import printable
 from enrich.settings import load_settings
 from index.rankers import DEFAULT_RANKER, RANKERS, load_ranker
-from index.ranking import Description, ModelUnavailableError, Ranker
+from index.ranking import Description, Ranker
 
 TABLE_ROWS = 10
 
@@ -67,12 +67,7 @@ def rank(
 def _ranker(name: str | None) -> Ranker:
     """Whoever names a ranker wants that one's scores, so only the default has a stand-in."""
     settings = load_settings()
-    try:
-        return (
-            load_ranker(name, settings.model_path) if name else choose_ranker(DEFAULT_RANKER, settings, say)
-        )
-    except ModelUnavailableError as error:
-        raise EnrichError(str(error)) from error
+    return load_ranker(name, settings.model_path) if name else choose_ranker(DEFAULT_RANKER, settings, say)
 
 
 def _query_files(queries: Sequence[str], skipped: Skipped) -> list[str]:

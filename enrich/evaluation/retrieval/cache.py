@@ -5,20 +5,21 @@ import hashlib
 import io
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from enrich.files import write_atomically
+from index.backbone.model import cache_folder
 
 Arrays = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class ArrayCache:
-    folder: Path
+    folder: Path = field(default_factory=lambda: cache_folder() / "retrieval")
 
     def get(self, *key: str) -> dict[str, Any] | None:
         """A damaged entry counts as missing."""

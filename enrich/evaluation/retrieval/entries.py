@@ -32,7 +32,7 @@ class LayoutError(Exception):
 
 def plain(name: str) -> str:
     """A name without its case and punctuation: "Bell_Tower" and "bell tower" are one."""
-    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFC", name).casefold()).strip()
+    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
 
 
 def role_named(name: str) -> Role | None:

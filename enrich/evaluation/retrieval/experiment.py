@@ -1,8 +1,9 @@
 """The paper's retrieval experiment: describe every image, then sort the test images for each query."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from statistics import fmean, median
@@ -41,12 +42,12 @@ class Outcome:
 @dataclass(frozen=True)
 class Experiment:
     dataset: Dataset
-    seed: int
-    model_dir: Path | None
-    cache: ArrayCache
-    jobs: int
-    track: Callable[[Iterable, str, int], Iterable]
-    skip: Callable[[InputError], None]
+    seed: int = 0
+    model_dir: Path | None = None
+    cache: ArrayCache = field(default_factory=ArrayCache)
+    jobs: int = 1
+    track: Callable[[Iterable, str, int], Iterable] = lambda items, description, total: items
+    skip: Callable[[InputError], None] = lambda error: warnings.warn(str(error), stacklevel=1)
 
     def run(self, names: Sequence[str]) -> Outcome:
         """One ranker at a time, so that memory holds the descriptions of only one."""

@@ -6,13 +6,13 @@ from html import escape
 import numpy as np
 
 from enrich.evaluation import html
-from enrich.evaluation.layout.report import _grid
 from enrich.evaluation.retrieval import plots
 from enrich.evaluation.retrieval.dataset import Dataset
 from enrich.evaluation.retrieval.entries import Entry
 from enrich.evaluation.retrieval.experiment import Outcome
 from enrich.evaluation.retrieval.report import tables
 from enrich.evaluation.retrieval.scores import Scores
+from enrich.evaluation.tables import as_html_parts
 from enrich.jpeg import encode_jpeg
 from enrich.pages import decode_image
 
@@ -55,10 +55,7 @@ def as_html(title: str, outcome: Outcome) -> str:
     thumbnails = Thumbnails(outcome.dataset)
     best = max(outcome.scores, key=lambda scores: scores.precisions.mean())
     parts = [
-        *(
-            f"<h2>{escape(t.title)}</h2><p>{escape(t.note)}</p>{html.table(*_grid(t))}"
-            for t in tables(outcome)
-        ),
+        *as_html_parts(tables(outcome)),
         "<h2>Precision and recall</h2>",
         plots.legend(outcome.scores),
         '<div class="cards">',

@@ -9,8 +9,8 @@ from enrich.evaluation.retrieval.scores import Scores
 
 RECALLS = np.linspace(0, 1, 21)
 WIDTH, HEIGHT = 240, 180  # of the area within the axes
-# Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their black.
-COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#c9bb1d", "#cc79a7", "#d55e00", "#888888", "#0072b2")
+# Mostly Okabe and Ito's colours for colour-blind readers, less two that vanish on white or on black.
+COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#7b3294", "#cc79a7", "#d55e00", "#888888", "#0072b2")
 STYLE = """
 svg { font-size: 11px; fill: currentColor; }
 svg path, svg polyline { fill: none; stroke-linejoin: round; }

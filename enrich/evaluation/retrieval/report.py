@@ -3,10 +3,10 @@
 import json
 from statistics import fmean
 
-from enrich.evaluation.layout.tables import Row, Table
 from enrich.evaluation.retrieval.chi import PAPER_AVERAGE, PAPER_RANKERS, paper_figures
 from enrich.evaluation.retrieval.experiment import Outcome
 from enrich.evaluation.retrieval.scores import Scores
+from enrich.evaluation.tables import Row, Table
 
 MEAN = "Mean of categories"
 
