@@ -54,7 +54,7 @@ class _Finder:
 
     def _in_file(self, path: Path, file: str) -> Contents:
         stored = stored_file(path)
-        match format_of(stored.head()):
+        match format_of(stored.head()) or (suffix_of(file) == ".json" and Format.JSON):
             case Format.JSON:
                 check_bytes(stored.size, MAX_MANIFEST_BYTES)
                 return self._manifests.within(stored.read(), file)

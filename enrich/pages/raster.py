@@ -1,10 +1,11 @@
 """Image files → pixels as a viewer shows them."""
 
+import ctypes
 import io
 import struct
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import cv2
 import numpy as np
@@ -29,6 +30,8 @@ ORIENTATIONS = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3)
 
 Image.MAX_IMAGE_PIXELS = MAX_GREY_PIXELS  # Pillow's own limit would refuse a large scan
 warnings.filterwarnings("ignore", module=r"PIL\.")  # about odd metadata, which nobody can act on
+with suppress(AttributeError, OSError):  # libtiff would print a line for each bad row, with no file name
+    ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
 
 
 def decode_image(data: bytes, name: str, long_side: int) -> Pixels:

@@ -58,7 +58,8 @@ class Pdf:
             table += f"{len(body):010} 00000 n \n"
             body += b"%d 0 obj\n%b\nendobj\n" % (number, content)
         count = len(self.objects) + 1
-        end = f"xref\n0 {count}\n{table}trailer<</Size {count}/Root 1 0 R{trailer}>>\nstartxref\n{len(body)}\n%%EOF\n"
+        end = f"xref\n0 {count}\n{table}trailer<</Size {count}/Root 1 0 R{trailer}>>\n"
+        end += f"startxref\n{len(body)}\n%%EOF\n"
         path.write_bytes(body + end.encode())
         return path
 

@@ -142,6 +142,13 @@ def test_an_image_that_is_cut_short_is_named(format, tmp_path, capfd):
     assert not capfd.readouterr().err
 
 
+def test_a_damaged_tiff_gets_our_line_and_none_from_libtiff(capfd):
+    data = encoded(clean(), "TIFF", compression="tiff_lzw")
+    with pytest.raises(InputError, match="damaged"):
+        decoded(data[:2000] + bytes(range(200, 250)) + data[2050:])
+    assert not capfd.readouterr().err
+
+
 def test_a_multi_page_tiff_is_read_past_odd_pages_and_without_its_thumbnails(tmp_path):
     with tifffile.TiffWriter(path := tmp_path / "book.tif") as book:
         book.write(np.full((80, 60), 10, np.uint8), rowsperstrip=7, compression="zlib")

@@ -2,14 +2,15 @@ import numpy as np
 import pytesseract
 import pytest
 from PIL import Image, ImageDraw, ImageOps
+from skimage import data as samples
 
 from enrich.composing.sheet import Sheet
-from enrich.composing.typesetting import Style, find_face
+from enrich.composing.typesetting import Style, Wording, find_face
 from enrich.geometry import Box
 from enrich.pages import region_in_input, straighten
 from enrich.pages.model import Page, Word
 from enrich.regions import Caption, Kind, Region
-from tests.pages.scans import clean, composed, difference, read
+from tests.pages.scans import CAPTION, clean, composed, difference, read
 
 RUSSIAN = "Собор стоит на холме у реки, и другие церкви города уступают ему в красоте и древности. " * 40
 
@@ -41,7 +42,7 @@ def lean_of(leaf):
 
 
 def test_a_good_page_is_untouched_and_needs_no_tesseract(monkeypatch):
-    monkeypatch.delattr(pytesseract, "image_to_osd")
+    monkeypatch.delattr(pytesseract.pytesseract, "run_tesseract")
     page = page_of(clean())
     (leaf,) = straighten(page)
     assert leaf.pixels is page.pixels
@@ -62,6 +63,14 @@ def test_a_turned_page_is_set_upright_and_its_regions_map_back(turn):
     assert (found.box, found.caption.box) == (lying(figure.box), lying(figure.caption.box))
     assert set(found.outline) == set(found.box.corners)
     assert found.rotation == (turn + 270) % 360
+
+
+@pytest.mark.parametrize("turn", [0, 90, 180, 270])
+def test_a_plate_is_set_upright_by_its_one_line_of_capitals(turn):
+    sheet = Sheet(1000, 1400)
+    sheet.figure(samples.camera(), sheet.frame, Wording(CAPTION, capitals=True))
+    plate = Image.fromarray(sheet.finish().pixels).rotate(turn, expand=True)
+    assert straighten(page_of(plate))[0].turn == turn
 
 
 @pytest.mark.parametrize("turn", [90, 270])

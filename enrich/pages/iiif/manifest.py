@@ -15,7 +15,7 @@ from enrich.textfiles import decode_text
 
 TITLE_LABELS = {"title", "titre", "titel", "titolo", "título", "tytuł"}
 AUTHOR_LABELS = {"author", "creator", "auteur", "autor", "autore", "urheber", "verfasser"}
-NO_PAGE_NUMBER = re.compile(r"NP|n\. ?p\.|p\.|\W*|\(\d+\)", re.IGNORECASE)
+NO_PAGE_NUMBER = re.compile(r"n\.? ?p\.?|p\.|\W*|\(\d+\)", re.IGNORECASE)
 SCAN_COUNT = re.compile(r" \(\d{4,}\)$")  # Munich writes "CXX (0001)"
 AUTHORITY_LINK = re.compile(r" -- \(GND:.*")
 
@@ -58,9 +58,8 @@ def _parse(data: bytes) -> Any:
     try:
         return json.loads(decode_text(data), strict=False)
     except (ValueError, RecursionError) as error:
-        raise UnreadableError(
-            "this is no IIIF manifest: its JSON is missing, cut short or damaged."
-        ) from error
+        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise UnreadableError(f"this is no IIIF manifest: its JSON is wrong or cut short{where}.") from error
 
 
 def _page(number: int, canvas: Any) -> ManifestPage | None:

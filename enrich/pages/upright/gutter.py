@@ -29,7 +29,7 @@ def find_gutter(pixels: Pixels) -> int | None:
     shade = np.percentile(grey, 90) - np.percentile(grey, 75, axis=0)
     in_fold = clear & (shade > max(FOLD_CONTRAST, 0.8 * shade[clear].max()))
     choices = in_fold if in_fold.any() else clear
-    return round((columns[choices][off_centre[choices].argmin()] + 0.5) * width / len(columns))
+    return int(columns[choices][off_centre[choices].argmin()] * width // len(columns))
 
 
 def _without_ends(grey: Pixels) -> Pixels:

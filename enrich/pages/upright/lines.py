@@ -21,6 +21,9 @@ SMALLEST_MARK = 1 / 300
 LARGEST_MARK = 1 / 12
 NEIGHBOURS = 8
 MIN_LETTERS = 6  # in a line
+SURE_LETTERS = 20  # a shorter line must also stand clear
+CLEARANCE = 1.5  # from a line's middle, in letter heights
+MAX_CROWDING = 1.5  # marks within that for each letter, the letter itself included
 WORD_SPACE = 1.5  # the widest, in letter heights
 MAX_UNEVENNESS = 0.14  # how far a line's letters may stray from it, in letter heights
 MIN_LETTER_WIDTH = 0.4  # of the height; the strokes of hatching are thinner
@@ -39,7 +42,7 @@ class Line:
 
     @property
     def height(self) -> float:
-        return float(np.median(self.letters[:, 3] - self.letters[:, 1]))
+        return _median(self.letters[:, 3] - self.letters[:, 1])
 
 
 def count_letters(lines: list[Line]) -> int:
@@ -80,7 +83,8 @@ def find_lines(marks: Marks) -> list[Line]:
     chains = _chains(near, along)
     sizes = np.bincount(chains)
     likely = (sizes >= MIN_LETTERS) & (np.bincount(chains, is_tight) > 0.75 * sizes)
-    return list(filter(None, (_line(marks[chains == chain]) for chain in np.flatnonzero(likely))))
+    lines = filter(None, (_line(marks[chains == chain]) for chain in np.flatnonzero(likely)))
+    return [line for line in lines if len(line.letters) >= SURE_LETTERS or _stands_clear(line, centres)]
 
 
 def _gaps(marks: Marks, near: NDArray[np.intp]) -> NDArray[np.float64]:
@@ -116,6 +120,15 @@ def _line(letters: Marks) -> Line | None:
     levels = (edge - slope * middle for edge in (top, bottom))
     unevenness = min(np.abs(level - _median(level)).mean() for level in levels)
     return Line(letters, slope) if unevenness < MAX_UNEVENNESS * height else None
+
+
+def _stands_clear(line: Line, centres: NDArray[np.float64]) -> bool:
+    """Type has paper above and below it, where a chance row in a picture has more marks."""
+    x, y = centres.T
+    left, top, right, bottom = line.letters.T
+    beside = (x > left[0]) & (x < right[-1])
+    level = y[beside] - line.slope * x[beside] - _median((top + bottom - line.slope * (left + right)) / 2)
+    return np.count_nonzero(np.abs(level) < CLEARANCE * line.height) <= MAX_CROWDING * len(line.letters)
 
 
 def _median(values: NDArray[np.float64]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from enrich.pages.upright.lines import Line
 
 MIN_LENGTH = 12  # in letter heights; a shorter line's slope is mostly chance
-MIN_LETTERS = 18  # that agree: one caption
+MIN_LETTERS = 15  # that agree: one caption
 AGREEMENT = 1.0  # degrees; the lines of a curled page differ by this much
 MIN_AGREEING_SHARE = 0.6
 MAX_SKEW = 15  # degrees

@@ -1,27 +1,23 @@
 """Which quarter turn sets a page upright. The shapes of its lines decide, and Tesseract checks any turn."""
 
 import math
-import os
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from enrich.geometry import turn_clockwise
+from enrich.pages.upright import legibility
 from enrich.pages.upright.lines import Line, Marks, count_letters, find_lines, turned_marks
 from index.images import Pixels
 
-ENOUGH_LETTERS = 40  # in long lines. A plate with less is left as it lies, and its caption decides
-LONG_LINE = 9  # letters; a picture's marks seldom line up for longer
+LONG_LINE = 10  # letters; a picture's marks seldom line up for longer
+BODY_TEXT = 100  # letters in long lines; a page with fewer is a plate
 MOSTLY_TEXT = 0.4  # the share of marks in lines across, above which none are sought down the page
 DOMINANCE = 2  # a page is sideways if its lines down hold this many times the letters
+FOOT = 0.7  # of the height; a caption below this is where it belongs
 STEP = 0.2  # of a letter's height: an ascender or a descender
-CLEAR = 1.0  # in standard deviations of a fair vote
+CLEAR = 1.5  # in standard deviations of a fair vote
 BEYOND_DOUBT = 6.0
-SAMPLE_LINES = 12
-SAMPLE_LETTER_HEIGHT = 24  # pixels, which suits Tesseract
-MIN_CONFIDENCE = 1.5  # on Tesseract's own scale
-TIMEOUT = 60  # seconds
 
 
 @dataclass(frozen=True)
@@ -31,33 +27,52 @@ class Reading:
     turn: int
     lines: list[Line]
 
+    @property
+    def long_lines(self) -> list[Line]:
+        return [line for line in self.lines if len(line.letters) >= LONG_LINE]
+
+    @property
+    def letters(self) -> int:
+        return count_letters(self.long_lines)
+
 
 def find_turn(grey: Pixels, marks: Marks) -> Reading:
-    as_it_lies = best = Reading(0, find_lines(marks))
+    def reading(turn: int) -> Reading:
+        return Reading(turn, find_lines(turned_marks(marks, grey.shape, turn)))
+
+    as_it_lies = best = reading(0)
     if count_letters(as_it_lies.lines) < MOSTLY_TEXT * len(marks):
-        sideways = Reading(90, find_lines(turned_marks(marks, grey.shape, 90)))
-        if _evidence(sideways) > DOMINANCE * _evidence(as_it_lies):
-            best = sideways
-    if _evidence(best) < ENOUGH_LETTERS:
+        sideways = reading(90)
+        best = sideways if sideways.letters > DOMINANCE * as_it_lies.letters else as_it_lies
+    if not best.letters or (best is as_it_lies and _looks_upright(best, len(grey))):
         return as_it_lies
-    vote = _uprightness(best.lines)
-    if best is as_it_lies and vote > CLEAR:
+    verdict = _verdict(turn_clockwise(grey, best.turn), best)
+    if abs(verdict) < legibility.SURE:
         return as_it_lies
-    verdict = _tesseract_uprightness(turn_clockwise(grey, best.turn), best.lines)
+    return best if verdict > 0 else reading(best.turn + 180)
+
+
+def _looks_upright(reading: Reading, height: int) -> bool:
+    vote = _vote(reading.long_lines)
+    longest = max(reading.lines, key=lambda line: len(line.letters))
+    has_caption_at_foot = reading.letters < BODY_TEXT and longest.box.y > FOOT * height
+    return vote > (-CLEAR if has_caption_at_foot else CLEAR)
+
+
+def _verdict(grey: Pixels, reading: Reading) -> float:
+    """Above 0 for upright, and below for upside down."""
+    lines = reading.long_lines
+    verdict = legibility.by_shapes(grey, lines) if reading.letters >= BODY_TEXT else 0
+    if abs(verdict) >= legibility.SURE:
+        return verdict
+    vote = _vote(reading.lines)
     # Upright Cyrillic votes like Latin upside down, so the vote alone never turns a page that lies across.
-    is_backed = abs(vote) > BEYOND_DOUBT and (verdict * vote > 0 or best is not as_it_lies)
-    if abs(verdict) < MIN_CONFIDENCE and not is_backed:
-        return as_it_lies
-    if (verdict if abs(verdict) >= MIN_CONFIDENCE else vote) > 0:
-        return best
-    return Reading(best.turn + 180, find_lines(turned_marks(marks, grey.shape, best.turn + 180)))
+    if abs(vote) > BEYOND_DOUBT and (verdict * vote > 0 or reading.turn):
+        return vote
+    return legibility.by_words(grey, lines)
 
 
-def _evidence(reading: Reading) -> int:
-    return count_letters([line for line in reading.lines if len(line.letters) >= LONG_LINE])
-
-
-def _uprightness(lines: list[Line]) -> float:
+def _vote(lines: list[Line]) -> float:
     """Latin type has more ascenders than descenders, so neighbours differ more at the head than the foot."""
     rising = falling = 0
     for line in lines:
@@ -68,42 +83,3 @@ def _uprightness(lines: list[Line]) -> float:
         rising += np.count_nonzero(heads & ~feet)
         falling += np.count_nonzero(feet & ~heads)
     return (rising - falling) / math.sqrt(max(1, rising + falling))
-
-
-def _tesseract_uprightness(grey: Pixels, lines: list[Line]) -> float:
-    """Its confidence, in any script: negative for upside down, and 0 where it is missing or cannot tell."""
-    import pytesseract
-
-    os.environ["OMP_THREAD_LIMIT"] = "1"
-    options = "--dpi 300 -c min_characters_to_try=20"
-    try:
-        found = pytesseract.image_to_osd(
-            _sample(grey, lines), config=options, output_type=pytesseract.Output.DICT, timeout=TIMEOUT
-        )
-    except (OSError, RuntimeError):
-        return 0
-    return {0: 1, 180: -1}.get(found.get("rotate"), 0) * float(found.get("orientation_conf", 0))
-
-
-def _sample(grey: Pixels, lines: list[Line]) -> Pixels:
-    """The longest lines, level and at one size, on white: quick to judge, with no picture to mislead."""
-    longest = sorted(lines, key=lambda line: -len(line.letters))[:SAMPLE_LINES]
-    strips = [_strip(grey, line) for line in longest]
-    width, margin = max(strip.shape[1] for strip in strips), SAMPLE_LETTER_HEIGHT
-    padded = (
-        np.pad(s, ((margin, margin), (margin, margin + width - s.shape[1])), constant_values=255)
-        for s in strips
-    )
-    return np.vstack(list(padded))
-
-
-def _strip(grey: Pixels, line: Line) -> Pixels:
-    scale, box = SAMPLE_LETTER_HEIGHT / line.height, line.box
-    left, top, right, bottom = line.letters.T
-    level = np.median((top + bottom) / 2 - line.slope * ((left + right) / 2 - box.x))
-    to_page = np.array([[1, -line.slope, 0], [line.slope, 1, 0]]) / scale
-    to_page[:, 2] = box.x - line.height / 2, level - 1.1 * line.height
-    size = round((box.width + line.height) * scale), round(2.2 * SAMPLE_LETTER_HEIGHT)
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    strip = cv2.warpAffine(grey, to_page, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
-    return np.asarray(cv2.threshold(strip, 0, 255, cv2.THRESH_OTSU)[1], np.uint8)
