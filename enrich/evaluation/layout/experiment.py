@@ -9,6 +9,7 @@ from enrich.evaluation.layout import tables
 from enrich.evaluation.layout.baselines import CONTENDERS, TESSERACT, XY_CUT
 from enrich.evaluation.layout.blocks import count_blocks
 from enrich.evaluation.layout.folds import SPLITS, Fold
+from enrich.evaluation.layout.homogeneity import homogeneity_table
 from enrich.evaluation.layout.trials import Finding, Looks, Runner, Trial, examples_of
 from enrich.layout.training import Trainable
 from enrich.layout.truth import LabelledPage
@@ -46,6 +47,10 @@ class Experiment:
         if folds and "correlation" in looks:
             results.append(
                 tables.block_table(count_blocks(examples_of(looks["correlation"]), folds[self.splits[0]]))
+            )
+        if "texture" in looks:
+            results.append(
+                homogeneity_table([it.clusters for it in looks["texture"].values() if it.clusters])
             )
         return results, trials
 

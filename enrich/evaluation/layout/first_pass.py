@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from enrich.errors import InputError
+from enrich.evaluation.layout.homogeneity import ClusterScore, score_clusters
 from enrich.layout.method import STUDY_PAGES, Method, StudiesBook
+from enrich.layout.texture import Texture
 from enrich.layout.training import Example, Trainable, composed_examples
 from enrich.layout.truth import LabelledPage
 from index.images import Pixels
@@ -24,6 +26,7 @@ class Look:
     result: Any  # its features where the method is yet to be trained, and else its regions
     seconds: float
     composed: Sequence[Example] = ()
+    clusters: ClusterScore | None = None
 
 
 def timed(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
@@ -55,7 +58,9 @@ def look_at(task: tuple[LabelledPage, Mapping[str, Any], bool]) -> dict[str, Loo
     looks: dict[str, Look] = {}
     described: dict[object, Look] = {}  # variants of a method describe a page alike
     for name, method in methods.items():
-        if not (training and isinstance(method, Trainable)):
+        if isinstance(method, Texture):
+            looks[name] = _look_at_clusters(method, page, pixels)
+        elif not (training and isinstance(method, Trainable)):
             looks[name] = Look(*_timed_warm(name, method.find_regions, pixels))
         elif (describe := type(method).describe) in described:
             looks[name] = described[describe]
@@ -63,6 +68,12 @@ def look_at(task: tuple[LabelledPage, Mapping[str, Any], bool]) -> dict[str, Loo
             features, seconds = _timed_warm(name, method.describe, pixels)
             looks[name] = described[describe] = Look(features, seconds, composed_examples(method, page))
     return looks
+
+
+def _look_at_clusters(method: Texture, page: LabelledPage, pixels: Pixels) -> Look:
+    clusters, clustering = timed(method.cluster, pixels)
+    regions, boxing = timed(method.find_clustered, pixels, clusters)
+    return Look(regions, clustering + boxing, clusters=score_clusters(page, clusters))
 
 
 def _timed_warm(name: str, function: Callable[[Pixels], T], pixels: Pixels) -> tuple[T, float]:

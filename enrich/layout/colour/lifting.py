@@ -11,26 +11,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.geometry import Box
-from enrich.layout.colour.paper import Rgb, find_paper, on_white
-from enrich.layout.ink import Mask, close_gaps, components, keep_components
+from enrich.layout.ink import LINE_PER_LETTER, Mask, close_gaps, components, keep_components, line_height
+from enrich.layout.paper import on_white, paper_tone
 from index.images import Pixels, to_grey
 
 Density = NDArray[np.float32]
 
-MIN_CHROMA = 36  # of 255, between the channels; the fringes of black type have less
+MIN_CHROMA = 28  # of 255, between the channels; the fringes of black type have less
 BROWN = (21, 70)  # degrees of hue: old ink, sepia, foxing and glue
 HUE_SPREAD = 35  # degrees either way that count as one ink
 MAX_INKS = 3
 GLANCE = 4  # a first look takes one pixel in this many, each way
 MIN_MARK = 120  # pixels
 INK_LEVEL = 190  # of 255 for the paper
+PALEST_MARK = 225
+MIN_LETTER = 8  # pixels
 BLACKEST = 20  # of 255; below it a channel holds only noise
 MIN_ANGLE = 12  # degrees between two inks' densities; closer ones cannot be told apart
 MAX_COVER = 0.6  # of a mark's box; a picture in colour covers more
-GHOST = 0.5  # of the print's density: what a mark leaves behind in a JPEG is fainter
+FULL_STRENGTH = 85  # the percentile of a mark's density where it lies thick, but on bare paper
+GHOST = 0.8  # of that density: what a mark leaves behind in a JPEG is fainter
 TYPESET = 0.7  # the share of an ink that lies in lines, if it is type
 # In letter heights.
-MARK_GAP = 1.0  # between the strokes of one mark
+HALO = 0.5  # this far round a mark, its strokes may have lost their colour
+MARK_GAP = 2.0  # between the strokes of one mark
 MIN_MARK_SIZE = 3.5  # anything smaller may be a coloured initial
 WORD_GAP = 1.5
 MIN_LINE_RATIO = 3
@@ -46,18 +50,19 @@ def lift_marks(pixels: Pixels) -> Pixels:
     """
     if pixels.ndim == 2 or not pixels.size:
         return pixels
-    paper = find_paper(pixels)
-    glance = on_white(np.ascontiguousarray(pixels[::GLANCE, ::GLANCE]), paper)
+    glance = on_white(np.ascontiguousarray(pixels[::GLANCE, ::GLANCE]))
     if np.count_nonzero(_coloured(glance)[0]) < MIN_MARK / GLANCE**2:
         return pixels
+    paper = paper_tone(pixels)
     white, lifted = on_white(pixels, paper), pixels
-    size = _letter_height(to_grey(white) < INK_LEVEL)
+    size = max(MIN_LETTER, line_height(to_grey(white) < INK_LEVEL) / LINE_PER_LETTER)
     for ink in _inks(white):
-        for box in _marks(ink, size):
-            if (beneath := _print_beneath(white[box.slices], ink[box.slices], size)) is not None:
+        for at in (box.slices for box in _marks(ink, size)):
+            if (beneath := _print_beneath(white[at], ink[at], size)) is not None:
                 lifted = pixels.copy() if lifted is pixels else lifted
-                white[box.slices] = beneath
-                lifted[box.slices] = _on_paper(beneath, paper)
+                changed = (beneath != white[at]).any(axis=2, keepdims=True)
+                np.copyto(lifted[at], cv2.multiply(beneath, paper[at], scale=1 / 255), where=changed)
+                white[at] = beneath
     return lifted
 
 
@@ -91,20 +96,23 @@ def _marks(ink: Mask, size: float) -> list[Box]:
 
 def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
     """The same part of the page with the print alone, or None if this ink is no mark on it."""
-    inked, halo = to_grey(white) < INK_LEVEL, _grown(mark, 2)
-    if not (alone := mark & inked).any() or np.count_nonzero(clear := inked & ~halo) < size:
+    grey = to_grey(white)
+    alone, clear = mark & (grey < PALEST_MARK), (grey < INK_LEVEL) & ~_grown(mark, 2)
+    if not alone.any() or np.count_nonzero(clear) < size:
         return None
     density = DENSITY.take(white)
     inks = np.stack([_ink_density(density[clear]), np.median(density[alone], axis=0)])
     if _angle(*inks) < MIN_ANGLE:
         return None
-    share = density @ np.linalg.pinv(inks)[:, 0]  # 1 where the print is at full strength
-    printed = _without_crumbs(share > GHOST, size)
+    # A JPEG smears the mark's colour over the print, but what is darker than the mark can only be print.
+    darkest = np.percentile(DENSITY.take(grey[alone]), FULL_STRENGTH)
+    unmixed = density @ np.linalg.pinv(inks)[:, 0] * inks[0].mean()
+    depth = np.maximum(unmixed, DENSITY.take(grey) - darkest).clip(0)
+    printed = _without_crumbs(depth > min(GHOST * darkest, inks[0].mean() / 2), size)
     if not _lies_on_type(alone, printed, size):
         return None
-    share = share.clip(0) * _grown(printed, 1)
-    beneath = (255 * np.exp(-share[..., None] * inks[0])).round().astype(np.uint8)
-    return np.where(halo[..., None], beneath, white)
+    beneath = 255 * np.exp(-(depth * _grown(printed, 1))[..., None] * inks[0] / inks[0].mean())
+    return np.where(_grown(mark, round(HALO * size))[..., None], beneath.round().astype(np.uint8), white)
 
 
 def _ink_density(densities: Density) -> Density:
@@ -137,12 +145,6 @@ def _lines(ink: Mask, size: float) -> Mask:
     return lines
 
 
-def _letter_height(ink: Mask) -> float:
-    extents = components(ink)[1][:, 2:4].max(axis=1, initial=0)
-    letters = extents[extents > 5]
-    return float(np.median(letters)) if len(letters) else 10.0
-
-
 def _without_crumbs(ink: Mask, size: float) -> Mask:
     numbers, stats = components(ink)
     return keep_components(numbers, stats[:, 4] > (size / 10) ** 2)
@@ -150,7 +152,3 @@ def _without_crumbs(ink: Mask, size: float) -> Mask:
 
 def _grown(mask: Mask, steps: int) -> Mask:
     return cv2.dilate(mask.view(np.uint8), NEIGHBOURS, iterations=steps).astype(np.bool_)
-
-
-def _on_paper(white: Pixels, paper: Rgb) -> Pixels:
-    return (white * (np.array(paper) / 255)).round().astype(np.uint8)

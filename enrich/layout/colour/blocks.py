@@ -1,0 +1,72 @@
+"""A page's basic blocks, each with the measures that its type is judged by."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from enrich.geometry import Box
+from enrich.layout.colour.layers import Layers
+from enrich.layout.colour.smoothing import Boxes, basic_blocks
+from enrich.layout.ink import Mask, components, keep_components
+from index.images import Pixels, to_grey
+
+FEATURES = 10
+MAX_LETTER = (5, 1.6)  # in lines, across and down; letters may have run together
+
+
+class BlockType(IntEnum):
+    TEXT = 0
+    HORIZONTAL_LINE = 1
+    VERTICAL_LINE = 2
+    PICTURE = 3  # in halftone
+    GRAPHICS = 4  # a line drawing
+    MIXED = 5  # of a group only
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A row for each block. Those of different layers may overlap."""
+
+    boxes: Boxes
+    layers: NDArray[np.uint8]
+    features: NDArray[np.float32]
+
+
+def describe_blocks(page: Layers) -> Blocks:
+    grey = to_grey(page.white)
+    boxes, layers, features = [], [], []
+    for number, layer in page.masks():
+        numbers, parts = components(layer)
+        letters = keep_components(numbers, (parts[:, 2:4] < np.multiply(MAX_LETTER, page.line)).all(axis=1))
+        for row in basic_blocks(layer, page.line).tolist():
+            at = Box(*row).slices
+            boxes.append(row)
+            layers.append(number)
+            features.append(_measure(layer[at], letters[at], grey[at], page.line))
+    return Blocks(
+        np.array(boxes, np.int32).reshape(-1, 4),
+        np.array(layers, np.uint8),
+        np.array(features, np.float32).reshape(-1, FEATURES),
+    )
+
+
+def _measure(ink: Mask, letters: Mask, grey: Pixels, line: float) -> tuple[float, ...]:
+    """Size and shape, density, runs of ink, the share in parts as small as letters, and tone."""
+    height, width = ink.shape
+    inked = max(1, np.count_nonzero(ink))
+    across = 1 + np.count_nonzero(ink[:, 1:] > ink[:, :-1])
+    down = 1 + np.count_nonzero(ink[1:] > ink[:-1])
+    return (
+        height / line,
+        width / line,
+        ink.size / line**2,
+        width / height,
+        inked / ink.size,
+        across * line / ink.size,
+        inked / across / line,
+        across / down,
+        np.count_nonzero(letters) / inked,
+        float(grey.sum(where=ink)) / inked,
+    )

@@ -1,0 +1,79 @@
+"""Spatial merging: the paper's four rules for blocks of two layers that lie on each other."""
+
+from itertools import combinations
+
+import cv2
+import numpy as np
+
+from enrich.geometry import Box
+from enrich.layout.colour.smoothing import basic_blocks, overlaps
+from index.images import Pixels
+
+BACKGROUND, MULTICOLOUR = 0, 255  # the numbers of these two layers
+
+MIN_INTERSECTION = 0.70  # of the smaller block
+MIN_INCLUSION = 0.75
+MIN_OCCUPATION, MAX_OCCUPATION = 0.015, 1.0  # of the page; the paper's 4.5% suits revenue stamps, not plates
+TOUCHING = np.ones((3, 3), np.uint8)
+
+
+def merge_spatially(layers: Pixels, line: float) -> Pixels:
+    """Takes and gives the number of each pixel's layer."""
+    layers = layers.copy()
+    numbers = [int(number) for number in np.unique(layers[::2, ::2]) if number != BACKGROUND]
+    for first, second in [*combinations(numbers, 2), *((MULTICOLOUR, number) for number in numbers)]:
+        if (layers == first).any() and (layers == second).any():
+            _merge_layers(layers, first, second, line)
+    return layers
+
+
+def _merge_layers(layers: Pixels, first: int, second: int, line: float) -> None:
+    xs, ys = basic_blocks(layers == first, line), basic_blocks(layers == second, line)
+    smaller = np.minimum(xs[:, None, 2:].prod(axis=2), ys[None, :, 2:].prod(axis=2))
+    intersecting = overlaps(xs, ys).clip(0).prod(axis=2) > MIN_INTERSECTION * smaller
+    for row, column in sorted(np.argwhere(intersecting), key=lambda pair: -smaller[tuple(pair)]):
+        _apply_rules(layers, first, Box(*xs[row].tolist()), second, Box(*ys[column].tolist()))
+
+
+def _apply_rules(layers: Pixels, first: int, x: Box, second: int, y: Box) -> None:
+    shared = x.intersection(y)
+    if first != MULTICOLOUR and _are_one_object(x, y, layers.size):  # rule 1
+        _move(layers, x, first, MULTICOLOUR)
+        _move(layers, y, second, MULTICOLOUR)
+    elif _inclusion(layers[shared.slices], first, second) < MIN_INCLUSION:
+        return
+    elif first == MULTICOLOUR:  # rule 2
+        _move(layers, shared, second, first)
+    elif (
+        min(x.area, y.area) < MIN_OCCUPATION * layers.size and max(x.area, y.area) > 2 * shared.area
+    ):  # rule 3
+        _move(layers, *((x, first, second) if x.area < y.area else (y, second, first)))
+    else:  # rule 4
+        is_fainter = _density(layers, x, first) < _density(layers, y, second)
+        _move(layers, shared, *((first, second) if is_fainter else (second, first)))
+
+
+def _are_one_object(x: Box, y: Box, page: int) -> bool:
+    """Each must cover the other, or a stamp would become part of the woodcut that it lies on."""
+    return all(
+        a.share_inside(b) > MIN_INTERSECTION and MIN_OCCUPATION < a.area / page < MAX_OCCUPATION
+        for a, b in ((x, y), (y, x))
+    )
+
+
+def _inclusion(layers: Pixels, first: int, second: int) -> float:
+    """The share of each layer's pixels that touch the other's, summed. High for two shades of one stroke."""
+    a, b = layers == first, layers == second
+    return sum(
+        np.count_nonzero(cv2.dilate(other.view(np.uint8), TOUCHING)[own]) / max(1, np.count_nonzero(own))
+        for own, other in ((a, b), (b, a))
+    )
+
+
+def _density(layers: Pixels, box: Box, layer: int) -> float:
+    return np.count_nonzero(layers[box.slices] == layer) / box.area
+
+
+def _move(layers: Pixels, box: Box, source: int, target: int) -> None:
+    inside = layers[box.slices]
+    inside[inside == source] = target

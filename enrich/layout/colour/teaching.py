@@ -1,0 +1,120 @@
+"""Blocks of the five types for the tree to learn from.
+
+Labelled pages do not say which illustrations are halftones and which are line drawings. Composed
+specimens do, and a tree grown on those alone sorts the real ones.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from random import Random
+
+import numpy as np
+from numpy.typing import NDArray
+
+from enrich.composing import ageing
+from enrich.composing.drawings import draw_diagram
+from enrich.composing.engraving import engrave
+from enrich.composing.pictures import photograph
+from enrich.composing.strokes import stroke, white
+from enrich.errors import UsageError
+from enrich.geometry import Box
+from enrich.layout.colour.blocks import Blocks, BlockType
+from enrich.layout.colour.page import ColourPage, describe_page
+from enrich.layout.colour.tree import Tree
+from enrich.layout.training import Example
+from enrich.layout.truth import LabelledPage
+from enrich.regions import Kind
+from index.images import Pixels, fit_long_side, to_rgb
+
+Lesson = tuple[NDArray[np.float32], NDArray[np.intp]]  # blocks' features, and their types
+
+UNKNOWN = -1
+AREA = 2  # the column of the features
+MAX_WEIGHT = 30  # a block counts by the root of its area in square lines, up to this
+PURE = 0.7  # the share of a block that must lie under one kind of label
+MAX_RULE_WIDTH, MIN_RULE_LENGTH = 0.35, 4  # in lines
+SPECIMEN_PAGES = 24
+SPECIMEN_SIZE = (850, 1200)
+
+
+def grow_tree(examples: Sequence[Example]) -> Tree:
+    lessons = [
+        _labelled(page, described) for page, described in examples if Kind.ILLUSTRATION in page.labelled
+    ]
+    if not {BlockType.TEXT, BlockType.GRAPHICS} <= {
+        type_ for _, types in lessons for type_ in types.tolist()
+    }:
+        raise UsageError(
+            "the labels hold too little to learn from. Add pages with illustrations and with text."
+        )
+    (features, types), specimens = _joined(lessons), _specimens()
+    chances = _fit(specimens).classify(features)
+    is_halftone = chances[:, BlockType.PICTURE] > chances[:, BlockType.GRAPHICS]
+    types[(types == BlockType.GRAPHICS) & is_halftone] = BlockType.PICTURE
+    return _fit(_joined([(features, types), specimens]))
+
+
+def _fit(lesson: Lesson) -> Tree:
+    features, types = lesson
+    return Tree.fit(features, types, np.sqrt(features[:, AREA]).clip(max=MAX_WEIGHT))
+
+
+def _joined(lessons: Sequence[Lesson]) -> Lesson:
+    features, types = (np.concatenate(column) for column in zip(*lessons, strict=True))
+    return features[types != UNKNOWN], types[types != UNKNOWN]
+
+
+def _labelled(page: LabelledPage, described: ColourPage) -> Lesson:
+    """Every figure is called graphics here. Ink under no label is text where only text goes unlabelled."""
+    blocks = described.blocks
+
+    def share_in(*kinds: Kind) -> NDArray[np.float64]:
+        mask = page.mask(*kinds, shape=described.printed.shape)
+        return np.array([mask[Box(*row).slices].mean() for row in blocks.boxes.tolist()])
+
+    types = np.full(len(blocks.boxes), UNKNOWN)
+    if Kind.TEXT in page.labelled:
+        types[share_in(Kind.TEXT, Kind.HANDWRITING) > PURE] = BlockType.TEXT
+    else:
+        types[share_in(*set(Kind) - {Kind.TEXT}) < 1 - PURE] = BlockType.TEXT
+    types[share_in(Kind.ILLUSTRATION, Kind.ORNAMENT) > PURE] = BlockType.GRAPHICS
+    return blocks.features, _with_rules(blocks, types)
+
+
+def _with_rules(blocks: Blocks, types: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Few collections label their rules, and no label is needed to know one."""
+    height, width = blocks.features[:, :2].T
+    types = np.where((height < MAX_RULE_WIDTH) & (width > MIN_RULE_LENGTH), BlockType.HORIZONTAL_LINE, types)
+    return np.where((width < MAX_RULE_WIDTH) & (height > MIN_RULE_LENGTH), BlockType.VERTICAL_LINE, types)
+
+
+@cache
+def _specimens() -> Lesson:
+    lessons = []
+    for pixels, type_ in specimen_pages(Random(0), SPECIMEN_PAGES):
+        blocks = describe_page(pixels).blocks
+        is_whole = blocks.features[:, :2].min(axis=1) > MIN_RULE_LENGTH  # a crumb could be of either type
+        lessons.append((blocks.features, _with_rules(blocks, np.where(is_whole, type_, UNKNOWN))))
+    return _joined(lessons)
+
+
+def specimen_pages(chance: Random, count: int) -> Iterator[tuple[Pixels, BlockType]]:
+    """Pages of halftones and pages of line drawings in turn, with rules between the figures."""
+    width, height = SPECIMEN_SIZE
+    for number in range(count):
+        type_ = BlockType.GRAPHICS if number % 2 else BlockType.PICTURE
+        page = to_rgb(white(width, height))
+        for left in (70, 460):
+            for top in (80, 450, 820):
+                figure = to_rgb(fit_long_side(_figure(chance, type_), chance.randint(180, 300)))
+                page[Box(left, top, figure.shape[1], len(figure)).slices] = figure
+            stroke(page, [(left, 420), (left + chance.randint(120, 300), 420)], chance.randint(1, 4))
+        stroke(page, [(420, 80), (420, chance.randint(300, 1100))], chance.randint(1, 4))
+        page = ageing.on_paper(chance, page)
+        yield ageing.bitonal(chance, page) if chance.random() < 0.3 else page, type_
+
+
+def _figure(chance: Random, type_: BlockType) -> Pixels:
+    if type_ is BlockType.PICTURE:
+        return photograph(chance)
+    return draw_diagram(chance) if chance.random() < 0.6 else engrave(photograph(chance), 300)

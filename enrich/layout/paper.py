@@ -1,0 +1,48 @@
+"""The colour of the paper, and the page as it would look on white."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from index.images import Pixels, shrink, to_grey
+
+Rgb = tuple[int, int, int]
+
+SAMPLES = 128  # along the long side
+REACH = np.ones((9, 9), np.uint8)  # in samples: there is bare paper this near to any letter
+LIGHTEST = 90  # the percentile of grey that paper reaches, even round a large dark plate
+PAPER_RANGE = 0.6  # of that grey: anything darker is ink
+TONE_SPREAD = 5  # grey levels that count as one tone
+MAX_SHADE = 0.85  # of the usual tone: anything darker is a picture
+MARGIN = 0.1  # of each side, where the scanner's bed may show
+
+
+def on_white(pixels: Pixels, paper: NDArray[np.integer] | None = None) -> Pixels:
+    """Ink filters the light that the paper reflects, so dividing by the paper leaves the inks alone."""
+    tone = paper_tone(pixels) if paper is None else np.broadcast_to(paper, pixels.shape).astype(np.uint8)
+    return np.asarray(cv2.divide(pixels, np.maximum(tone, 1), scale=255), np.uint8)
+
+
+def paper_tone(pixels: Pixels) -> Pixels:
+    """The page as it would be with nothing on it, yellowed here and shaded by the binding there."""
+    step = max(1, max(pixels.shape) // (4 * SAMPLES))
+    lightest = cv2.dilate(np.ascontiguousarray(pixels[::step, ::step]), None)  # type must not grey the paper
+    small = shrink(np.asarray(lightest, np.uint8), SAMPLES)
+    usual = _usual_tone(small)
+    bare = cv2.morphologyEx(small, cv2.MORPH_CLOSE, REACH)
+    bare = np.maximum(bare, MAX_SHADE * usual).astype(np.uint8)
+    return np.asarray(cv2.resize(bare, pixels.shape[1::-1]), np.uint8)
+
+
+def _usual_tone(small: Pixels) -> NDArray[np.floating]:
+    """The commonest light tone in the middle of the page."""
+    inner = np.ascontiguousarray(middle(small))
+    grey = to_grey(inner).astype(np.int64)
+    counts = np.bincount(grey[grey >= PAPER_RANGE * np.percentile(grey, LIGHTEST)], minlength=256)
+    tone = np.convolve(counts, np.bartlett(2 * TONE_SPREAD + 1), "same").argmax()
+    return np.median(inner[np.abs(grey - tone) <= TONE_SPREAD], axis=0)
+
+
+def middle(image: np.ndarray) -> np.ndarray:
+    top, left = (int(MARGIN * side) for side in image.shape[:2])
+    return image[top : len(image) - top, left : image.shape[1] - left]
