@@ -6,12 +6,13 @@ from flask import Blueprint, jsonify, redirect, render_template, request, url_fo
 from flask.typing import ResponseReturnValue
 
 from enrich.exports.iiif import manifest
+from enrich.exports.records import published_links
 from enrich.library import browsing
 from enrich.library.attempts import Limit
 from enrich.library.books import book_by_id
 from enrich.library.catalogue import Catalogue
 from enrich.library.illustrations import page_illustrations
-from enrich.library.links import Link, Status, reader_links
+from enrich.library.links import Link, Status
 from enrich.library.queue import report_link
 from index.ranking import Medium
 from web.cards import make_cards, make_volume
@@ -20,7 +21,6 @@ from web.forms import keep_within, text_field
 
 BOOKS_AT_ONCE = 24
 PICTURES_AT_ONCE = 60
-STRIP = 18  # photographs of one illustration; the API lists them all
 REPORTS = Limit("reports from this address", 10, minutes=60)
 
 blueprint = Blueprint("reader", __name__)
@@ -30,7 +30,7 @@ blueprint = Blueprint("reader", __name__)
 def shelf() -> str:
     batch = catalogue().books(window(BOOKS_AT_ONCE))
     volumes = [make_volume(library(), book) for book in batch.items]
-    pairs = ((v, best_link(reader_links(library(), v.cover.id))) for v in volumes if v.cover)
+    pairs = ((v, best_link(published_links(library(), v.cover))) for v in volumes if v.cover)
     featured = next((pair for pair in pairs if pair[1]), None) if batch.number == 1 else None
     return render_template("reader/shelf.html", batch=batch, volumes=volumes, featured=featured)
 
@@ -63,9 +63,7 @@ def iiif_manifest(name: str) -> ResponseReturnValue:
 @blueprint.get("/pages/<id:page_id>")
 def page(page_id: int) -> str:
     page = found(catalogue().page(page_id))
-    linked = [
-        (each, reader_links(library(), each.id)[:STRIP]) for each in page_illustrations(library(), page.id)
-    ]
+    linked = [(each, published_links(library(), each)) for each in page_illustrations(library(), page.id)]
     return render_template(
         "reader/page.html",
         book=book_by_id(library(), page.book_id),
@@ -79,17 +77,17 @@ def page(page_id: int) -> str:
 @blueprint.get("/illustrations/<id:illustration_id>/links/<id:link_id>")
 def illustration(illustration_id: int, link_id: int | None = None) -> ResponseReturnValue:
     illustration = found(catalogue().illustration(illustration_id))
-    links = reader_links(library(), illustration.id)
-    shown = next((link for link in links if link.id == link_id), None) if link_id else best_link(links)
-    if link_id and not shown:  # the link was withdrawn, but the address still leads to its illustration
-        return redirect(url_for(".illustration", illustration_id=illustration.id))
+    links = published_links(library(), illustration)
+    shown = catalogue().link(link_id) if link_id else best_link(links)
+    if link_id and not (shown and shown.illustration_id == illustration.id):
+        return redirect(url_for(".illustration", illustration_id=illustration.id))  # the address lasts
     return render_template(
         "reader/illustration.html",
         book=book_by_id(library(), illustration.book_id),
         page=catalogue().page(illustration.page_id),
         illustration=illustration,
         shown=shown,
-        links=links[:STRIP],
+        links=links,
         neighbours=browsing.neighbouring_illustrations(library(), illustration),
     )
 

@@ -36,8 +36,8 @@ def cover_illustration(library: Library, book_id: int) -> Illustration | None:
     """The illustration with the surest photograph, of those early in the book."""
     chosen = library.value(
         f"""SELECT id FROM (SELECT illustrations.id {IN_BOOK} {READING_ORDER} LIMIT {COVER_CHOICES}) AS early
-            ORDER BY (SELECT max(2 * lead + (status = 'approved') + coalesce(confidence, 0)) FROM reader_links
-                      WHERE illustration_id = early.id) DESC LIMIT 1""",
+            ORDER BY (SELECT max(2 * lead + (status = 'approved') + coalesce(confidence, score))
+                      FROM reader_links WHERE illustration_id = early.id) DESC LIMIT 1""",
         {"book": book_id},
     )
     return find_illustration(library, chosen) if chosen else None

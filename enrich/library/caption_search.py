@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from enrich.library.catalogue import Catalogue
 from enrich.library.illustrations import Illustration
@@ -22,7 +23,8 @@ def search_captions(catalogue: Catalogue, text: str, window: Window) -> Batch[Il
         return window.batch([])
     exact, loose = f"caption: ({' '.join(words)})", " ".join(f"{word}*" for word in words)
     expression = exact if _matches(catalogue, exact, Window(1, 0)) else loose
-    return window.batch(catalogue.illustrations(_matches(catalogue, expression, window)))
+    batch = window.batch(catalogue.illustrations(_matches(catalogue, expression, window)))
+    return replace(batch, items=sorted(batch.items, key=lambda each: (each.book_id, each.page_number)))
 
 
 def _quoted_words(text: str) -> list[str]:

@@ -46,6 +46,10 @@ class Change(NamedTuple):
     before: Any
     after: Any
 
+    @property
+    def approves(self) -> bool:
+        return (self.table, self.column, self.after) == ("links", "status", "approved")
+
 
 class Place(NamedTuple):
     """What a decision is about."""
@@ -112,6 +116,8 @@ def undo(library: Library, curator: str, decision_id: int) -> Decision:
         if not row or not (decision := Decision.from_row(row)).can_be_undone:
             raise UndoError("There is nothing left to undo in this decision.")
         edits = [Edit(c.table, c.row_id, c.column, c.before, c.after) for c in reversed(decision.changes)]
+        # An approval that someone has since made the lead photograph is theirs too.
+        edits += [Edit("links", c.row_id, "lead", 0, seen=0) for c in decision.changes if c.approves]
         try:
             changes = _apply(library, edits)
         except ConflictError as error:

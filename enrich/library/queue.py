@@ -19,20 +19,27 @@ class Filter(StrEnum):
     REVIEWED = "reviewed"
 
 
-_REPORTED = """illustrations.id IN
-    (SELECT illustration_id FROM reports CROSS JOIN links ON links.id = link_id WHERE NOT answered)"""
-_OPEN = """(NOT none_fits AND
-    NOT EXISTS (SELECT 1 FROM links WHERE illustration_id = illustrations.id AND status = 'approved'))"""
-_STRONG = "EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = illustrations.id)"
+# Each illustration with what the filters ask about it. SQLite works out only the columns that a query uses.
+STANDINGS = """
+    SELECT illustrations.id, book_id, number, y, x, none_fits, caption IS NULL AS uncaptioned,
+        EXISTS (SELECT 1 FROM links WHERE illustration_id = illustrations.id AND status = 'approved')
+            AS approved,
+        EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = illustrations.id) AS shown,
+        illustrations.id IN
+            (SELECT illustration_id FROM reports CROSS JOIN links ON links.id = link_id WHERE NOT answered)
+            AS reported
+    FROM illustrations JOIN pages ON pages.id = page_id WHERE NOT deleted"""
+# "None fits" holds until a later search has something new to show to readers.
+OPEN = "(NOT approved AND (NOT none_fits OR shown))"
 CONDITIONS = {
-    Filter.WAITING: f"({_OPEN} OR {_REPORTED})",
-    Filter.REPORTED: _REPORTED,
-    Filter.SUGGESTED: f"{_OPEN} AND {_STRONG}",
-    Filter.UNMATCHED: f"{_OPEN} AND NOT {_STRONG}",
-    Filter.UNCAPTIONED: f"{_OPEN} AND caption IS NULL",
-    Filter.REVIEWED: f"NOT {_OPEN}",
+    Filter.WAITING: f"({OPEN} OR reported)",
+    Filter.REPORTED: "reported",
+    Filter.SUGGESTED: f"{OPEN} AND shown",
+    Filter.UNMATCHED: f"{OPEN} AND NOT shown",
+    Filter.UNCAPTIONED: f"uncaptioned AND {OPEN}",
+    Filter.REVIEWED: f"NOT {OPEN}",
 }
-ORDER = "book_id, number, y, x, illustrations.id"
+ORDER = "book_id, number, y, x, id"
 
 
 class Report(NamedTuple):
@@ -50,27 +57,36 @@ class Queue:
     def count(self) -> int:
         return self.library.value(f"SELECT count(*) {self._members}")
 
+    def count_every_filter(self) -> dict[Filter, int]:
+        """In one pass over the library."""
+        counts = ", ".join(f"count(*) FILTER (WHERE {condition})" for condition in CONDITIONS.values())
+        [row] = self.library.rows(
+            f"WITH known AS MATERIALIZED ({self._standings}) SELECT {counts} FROM known"
+        )
+        return dict(zip(CONDITIONS, row, strict=True))
+
     def batch(self, window: Window) -> Batch[int]:
         """The ids of illustrations, in the order of books and pages."""
-        return window.batch(
-            self.library.values(f"SELECT illustrations.id {self._members} ORDER BY {ORDER} {window.sql}")
-        )
+        return window.batch(self.library.values(f"SELECT id {self._members} ORDER BY {ORDER} {window.sql}"))
 
     def after(self, current: Illustration) -> int | None:
         """The next one. From the end it goes round to those that were skipped."""
-        select = f"SELECT illustrations.id {self._members} AND illustrations.id != {current.id:d}"
         place = [current.book_id, current.page_number, current.box.y, current.box.x, current.id]
         later = f"(book_id, number) >= (?1, ?2) AND ({ORDER}) > (?1, ?2, ?3, ?4, ?5)"
-        first = f"ORDER BY {ORDER} LIMIT 1"
-        return self.library.value(f"{select} AND {later} {first}", place) or self.library.value(
-            f"{select} {first}"
+        return self._first(later, place) or self._first("id != ?", [current.id])
+
+    def _first(self, condition: str, values: list[int]) -> int | None:
+        return self.library.value(
+            f"SELECT id {self._members} AND {condition} ORDER BY {ORDER} LIMIT 1", values
         )
 
     @property
+    def _standings(self) -> str:
+        return f"{STANDINGS} AND book_id = {self.book_id:d}" if self.book_id else STANDINGS
+
+    @property
     def _members(self) -> str:
-        in_book = f"AND book_id = {self.book_id:d}" if self.book_id else ""
-        return f"""FROM illustrations JOIN pages ON pages.id = page_id
-                   WHERE NOT deleted {in_book} AND {CONDITIONS[self.filter]}"""
+        return f"FROM ({self._standings}) WHERE {CONDITIONS[self.filter]}"
 
 
 def confident_links(

@@ -45,9 +45,8 @@ def listing() -> str:
     return render_template(
         "curate/queue.html",
         queue=queue,
-        counts={
-            name: (label, Queue(library(), name, queue.book_id).count()) for name, label in FILTERS.items()
-        },
+        counts=queue.count_every_filter(),
+        labels=FILTERS,
         books=all_books(library()),
         batch=batch,
         cards=make_cards(library(), catalogue().illustrations(batch.items)),

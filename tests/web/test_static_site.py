@@ -1,0 +1,42 @@
+from urllib.parse import unquote
+
+from lxml import html
+
+
+def export(enrich, site, out):
+    return enrich("export", "--library", site.library.path, "--format", "site", "--out", out)
+
+
+def test_the_copy_is_whole_credited_and_kept_up_to_date(enrich, site, sample, tmp_path):
+    site.library.execute("UPDATE links SET weak = 1")
+    kept, withdrawn = site.arrange(site.tower, {"status": "approved"}, {})
+    out = tmp_path / "copy"
+    assert export(enrich, site, out).exit_code == 0
+    pages = list(out.rglob("*.html"))
+    assert len(pages) > 15
+    for path in pages:
+        text = path.read_text(encoding="utf-8")
+        assert not any(word in text for word in ("file:/", str(sample.photographs), "csrf", "curate/"))
+        for _, _, url, _ in html.fromstring(text).iterlinks():
+            if not url.startswith(("http", "#")):
+                assert not url.startswith("/") and (path.parent / unquote(url)).is_file(), (path, url)
+    then_and_now = (out / f"illustrations/{site.tower.id}/index.html").read_text(encoding="utf-8")
+    assert kept.candidate.author in then_and_now and kept.candidate.licence in then_and_now
+
+    (out / "notes.txt").write_text("not ours")
+    assert list(out.rglob(f"{withdrawn.image.hash}*"))
+    site.library.update("links", withdrawn.id, status="rejected")
+    export(enrich, site, out)
+    assert not list(out.rglob(f"{withdrawn.image.hash}*"))
+    assert (out / "notes.txt").exists()
+
+
+def test_drafts_are_not_exported(enrich, site, tmp_path):
+    site.library.update("books", site.book.id, published=0)
+    result = export(enrich, site, tmp_path / "copy")
+    assert (result.exit_code, "no published book" in result.stderr) == (2, True)
+
+
+def test_a_site_needs_a_folder(enrich, site):
+    result = enrich("export", "--library", site.library.path, "--format", "site")
+    assert (result.exit_code, "--out" in result.stderr) == (2, True)
