@@ -12,9 +12,10 @@ from typing import Any
 import cv2
 import numpy as np
 from safetensors import safe_open
+from safetensors.numpy import load_file
 
 from index.backbone.graph import DEPTH, PATCH, WIDTH, build_graph
-from index.backbone.weights import find_weights, read_weights
+from index.backbone.weights import find_weights
 from index.images import Pixels, Vector, resize, to_rgb
 
 GRAPH_VERSION = 1  # raise it whenever `build_graph` changes
@@ -81,15 +82,19 @@ class Backbone:
             try:
                 self._sessions[depth] = open_session(path.read_bytes())
             except Exception:  # absent or damaged; onnxruntime's errors share no narrower class
-                graph = build_graph(read_weights(self.weights_path), depth)
+                graph = build_graph(load_file(self.weights_path), depth)
                 _keep(graph, path)
                 self._sessions[depth] = open_session(graph)
         return self._sessions[depth]
 
 
-@cache
 def load_backbone(model_dir: Path | None = None) -> Backbone:
     """The process's one backbone. Fetches the weights if need be, or raises ModelUnavailableError."""
+    return _backbone_in(model_dir)  # `cache` would tell a call with no argument from one with None
+
+
+@cache
+def _backbone_in(model_dir: Path | None) -> Backbone:
     return Backbone(find_weights(model_dir))
 
 

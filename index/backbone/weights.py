@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from safetensors.numpy import load
 
 from index.ranking import ModelUnavailableError
 
@@ -25,26 +24,13 @@ def find_weights(model_dir: Path | None) -> Path:
     """The network is used only when no folder is named and the cache has no copy."""
     path = model_dir / WEIGHTS_FILE if model_dir else _cached() or _download()
     try:
-        size = path.stat().st_size
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise ModelUnavailableError(f"{path}: {error.strerror}. {ADVICE}") from error
-    if size != WEIGHTS_BYTES:
-        raise _wrong_file(path)
+    if digest != WEIGHTS_SHA256:
+        raise ModelUnavailableError(f"{path}: the file is damaged or holds another model. {ADVICE}")
     return path
-
-
-def read_weights(path: Path) -> Weights:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ModelUnavailableError(f"{path}: {error.strerror}. {ADVICE}") from error
-    if hashlib.sha256(data).hexdigest() != WEIGHTS_SHA256:
-        raise _wrong_file(path)
-    return load(data)
-
-
-def _wrong_file(path: Path) -> ModelUnavailableError:
-    return ModelUnavailableError(f"{path}: the file is damaged or holds another model. {ADVICE}")
 
 
 def _cached() -> Path | None:

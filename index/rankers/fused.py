@@ -1,7 +1,46 @@
-"""The default ranker."""
+"""The default ranker. Its parts are in `index.fusion`."""
 
-from index.rankers.dino import DinoRanker
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from index.backbone import load_backbone
+from index.fusion.description import FINGERPRINT, PATCHES, PRINT_CHANCE, SUBJECT, condense
+from index.fusion.fingerprint import take_fingerprint
+from index.fusion.links import LinkRanking
+from index.fusion.observation import observe
+from index.fusion.scoring import Scoring
+from index.fusion.weights import shipped_weights
+from index.images import Pixels, Vector, shrink
+from index.rankers.gold import GOLD, GoldRanker
+from index.ranking import Description, Evidence, Match
+
+LONG_SIDE = 640  # pixels. Each part reduces the image again, so the costly first reduction is shared
 
 
-class FusedRanker(DinoRanker):
+class FusedRanker:
     name = "fused"
+    descriptors: tuple[str, ...] = (SUBJECT, PATCHES, PRINT_CHANCE, FINGERPRINT, GOLD)
+    search_descriptor = SUBJECT
+
+    def __init__(self, model_dir: Path | None = None) -> None:
+        load_backbone(model_dir)  # fail now, while the caller can still choose another ranker
+        self.model_dir = model_dir
+
+    def describe(self, image: Pixels) -> Description:
+        image = shrink(image, LONG_SIDE)
+        return {
+            **condense(observe(load_backbone(self.model_dir), image), shipped_weights()),
+            FINGERPRINT: take_fingerprint(image),
+            **GoldRanker().describe(image),
+        }
+
+    def score_gallery(self, queries: Sequence[Description], gallery: Sequence[Description]) -> Vector:
+        return Scoring().score_gallery(queries, gallery)
+
+    def rank(
+        self, query: Description, candidates: Sequence[Description], evidence: Sequence[Evidence]
+    ) -> list[Match]:
+        (gold_scores,) = GoldRanker().score_gallery([query], candidates)
+        matches = LinkRanking(shipped_weights()).rank(query, candidates, evidence)
+        return [replace(match, gold_score=float(gold_scores[match.candidate])) for match in matches]

@@ -1,0 +1,1 @@
+"""The parts of the `fused` ranker. docs/ranking.md shows what each of them adds."""
