@@ -7,7 +7,7 @@ import stat
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
@@ -41,9 +41,12 @@ def stored_file(path: Path) -> Stored:
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise UnreadableError("this is not a regular file. Save it as one first.")
-    opener = partial(path.open, "rb")
     return Stored(
-        printable(path), status.st_size, opener, partial(head_of, path), partial(_fingerprint, path)
+        printable(path),
+        status.st_size,
+        open=lambda: path.open("rb"),
+        head=lambda: head_of(path),
+        fingerprint=lambda: _fingerprint(path),
     )
 
 

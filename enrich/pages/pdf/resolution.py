@@ -69,7 +69,8 @@ def _placed(image: pdfium.PdfImage) -> _Placed:
     while form:
         matrix, form = matrix.multiply(form.get_matrix()), form.container
     across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
-    return _Placed(*image.get_px_size(), across, down, abs(matrix.b) > abs(matrix.a))
+    width, height = image.get_px_size()
+    return _Placed(width, height, across, down, abs(matrix.b) > abs(matrix.a))
 
 
 def _masks(images: list[_Placed], pdf: bytes) -> list[_Placed]:

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from index.images import Pixels, shrink, to_grey
 
@@ -40,7 +41,7 @@ def _without_ends(grey: Pixels) -> Pixels:
     return grey[paper[0] + margin : paper[-1] + 1 - margin]
 
 
-def _crossings(grey: Pixels) -> np.ndarray:
+def _crossings(grey: Pixels) -> NDArray[np.floating]:
     """For each column, how many edges one meets on the way down it and its neighbours."""
     smooth = cv2.blur(grey, (3, 1)).astype(np.int16)
     edges = np.abs(smooth[2:] - smooth[:-2]) > EDGE_CONTRAST

@@ -128,7 +128,7 @@ def _stands_clear(line: Line, centres: NDArray[np.float64]) -> bool:
     left, top, right, bottom = line.letters.T
     beside = (x > left[0]) & (x < right[-1])
     level = y[beside] - line.slope * x[beside] - _median((top + bottom - line.slope * (left + right)) / 2)
-    return np.count_nonzero(np.abs(level) < CLEARANCE * line.height) <= MAX_CROWDING * len(line.letters)
+    return int((np.abs(level) < CLEARANCE * line.height).sum()) <= MAX_CROWDING * len(line.letters)
 
 
 def _median(values: NDArray[np.float64]) -> float:

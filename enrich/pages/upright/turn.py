@@ -80,6 +80,6 @@ def _vote(lines: list[Line]) -> float:
         heads, feet = (
             np.abs(np.diff(edge - line.slope * left)) > STEP * line.height for edge in (top, bottom)
         )
-        rising += np.count_nonzero(heads & ~feet)
-        falling += np.count_nonzero(feet & ~heads)
+        rising += int((heads & ~feet).sum())
+        falling += int((feet & ~heads).sum())
     return (rising - falling) / math.sqrt(max(1, rising + falling))
