@@ -9,7 +9,7 @@ from enrich.evaluation.layout.captions import caption_pairs, is_read_right
 from enrich.evaluation.layout.scores import TIGHT_IOU
 from enrich.evaluation.layout.tables import pooled_boxes
 from enrich.evaluation.layout.trials import Finding, Trial
-from enrich.evaluation.tables import Table, _grid, as_html_parts, as_markdown  # noqa: F401
+from enrich.evaluation.tables import Table, as_html_parts
 from enrich.layout.overlay import draw_outline, draw_regions
 from enrich.regions import Kind
 

@@ -1,6 +1,6 @@
 """Method `pyramid`: regions of any shape, classed as text or non-text by steerable-pyramid texture."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import ClassVar, Self
@@ -9,7 +9,9 @@ from enrich.layout.pyramid.classifiers import Samples, k_means, naive_bayes, nea
 from enrich.layout.pyramid.mask import MaskedPage, describe_regions
 from enrich.layout.pyramid.outlines import outline_regions
 from enrich.layout.pyramid.sampling import sample_regions
+from enrich.layout.pyramid.skewing import skewed_copies
 from enrich.layout.training import Example, Weights, read_weights
+from enrich.layout.truth import LabelledPage
 from enrich.regions import Region
 from index.images import Pixels
 
@@ -39,8 +41,12 @@ class Pyramid:
 
     def find_described(self, features: MaskedPage) -> list[Region]:
         assert self.samples, "an untrained method can only describe and fit"
-        chances = self.classify(self.samples.place(features.features), features.areas, self.samples)
+        points = self.samples.place(features.features, features.areas)
+        chances = self.classify(points, features.areas, self.samples)
         return [features.page.restore(region) for region in outline_regions(features, chances)]
+
+    def compose(self, page: LabelledPage) -> Iterable[LabelledPage]:
+        return skewed_copies(page)
 
     def fit(self, examples: Sequence[Example]) -> Self:
         return type(self)(Samples.fit(*sample_regions(examples)))

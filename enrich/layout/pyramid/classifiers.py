@@ -1,6 +1,6 @@
-"""The paper's three classifiers. Each gives every region its chance of being non-text, or NaN to reject it."""
+"""The paper's three classifiers. Each gives a region's chance of being non-text, or NaN to reject it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,12 +10,18 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit
 
 from enrich.layout.ink import Mask
+from enrich.layout.pyramid.features import strongest_first
+from enrich.layout.pyramid.mask import LINE
 from enrich.layout.pyramid.steerable import Floats
+
+Areas = NDArray[np.int32]
 
 NEIGHBOURS = 5
 MIN_POSTERIOR = 0.7  # Bayes rejects a region when neither class is this likely
 AXES = 24  # the 48 values hold little beyond their strongest axes
-RIDGE = 0.01  # of the variance; a few samples leave a covariance singular
+SIZE_WEIGHT = 1.5  # against the texture's axes, whose mean deviation is 1
+LARGEST = 100 * LINE**2  # all regions above this area count as equally large
+RIDGE = 0.01  # a few samples leave a covariance singular
 FAINTEST = 0.003  # keeps the logarithm of an empty band finite
 
 
@@ -29,29 +35,37 @@ class Samples:
     non_text: Mask
 
     @classmethod
-    def fit(cls, features: Floats, non_text: Mask) -> Self:
+    def fit(cls, features: Floats, areas: Areas, non_text: Mask) -> Self:
         """Neighbouring bands say much the same, and would outvote the rest. So the axes are half whitened."""
-        logs = np.log(features + FAINTEST)
+        logs = _logs(features)
         mean, deviation = logs.mean(axis=0), logs.std(axis=0) + FAINTEST
         _, spreads, directions = np.linalg.svd((logs - mean) / deviation, full_matrices=False)
         axes = directions[:AXES].T / deviation[:, None] / np.sqrt(spreads[:AXES] + FAINTEST)
-        return cls(mean, axes, (logs - mean) @ axes, non_text)
+        axes /= ((logs - mean) @ axes).std(axis=0).mean()
+        space = cls(mean, axes, np.empty(0, np.float32), non_text)
+        return replace(space, points=space.place(features, areas))
 
-    def place(self, features: Floats) -> Floats:
-        return (np.log(features + FAINTEST) - self.mean) @ self.axes
+    def place(self, features: Floats, areas: Areas) -> Floats:
+        """Size is one more axis: hatching has the texture of some words, but not their size."""
+        size = SIZE_WEIGHT * np.log(np.minimum(areas, LARGEST), dtype=np.float32)
+        return np.column_stack([(_logs(features) - self.mean) @ self.axes, size])
 
 
-def nearest_neighbours(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+def _logs(features: Floats) -> Floats:
+    return np.log(strongest_first(features) + FAINTEST)
+
+
+def nearest_neighbours(points: Floats, areas: Areas, samples: Samples) -> Floats:
     nearest = np.argpartition(cdist(points, samples.points, "sqeuclidean"), NEIGHBOURS, axis=1)[
         :, :NEIGHBOURS
     ]
     return samples.non_text[nearest].mean(axis=1, dtype=np.float32)
 
 
-def naive_bayes(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+def naive_bayes(points: Floats, areas: Areas, samples: Samples) -> Floats:
     """One Gaussian for each class on each axis. The axes are turned so that neither class correlates them."""
     classes = samples.points[samples.non_text], samples.points[~samples.non_text]
-    ridge = RIDGE * samples.points.var() * np.eye(points.shape[1])
+    ridge = RIDGE * np.eye(points.shape[1])
     covariances = [np.cov(own.T) + ridge for own in classes]
     axes = eigh(*covariances)[1]
 
@@ -65,7 +79,7 @@ def naive_bayes(points: Floats, areas: NDArray[np.int32], samples: Samples) -> F
     return np.where(np.maximum(posterior, 1 - posterior) < MIN_POSTERIOR, np.nan, posterior)
 
 
-def k_means(points: Floats, areas: NDArray[np.int32], samples: Samples) -> Floats:
+def k_means(points: Floats, areas: Areas, samples: Samples) -> Floats:
     """Two clusters among the regions of one page. The one with more regions is text.
 
     Regions weigh as their area, or one picture could not hold a cluster against hundreds of words.

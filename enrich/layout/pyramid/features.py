@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from enrich.layout.pyramid.steerable import Floats, decompose
+from enrich.layout.pyramid.steerable import LEVELS, ORIENTATIONS, Floats, decompose
 from index.images import Pixels
 
+STATISTICS = 4
 GREY_LEVELS = 8  # of the co-occurrence matrix
 STRONGEST = 0.2  # a response this large is of the top grey level; black on white is 1
 LEVEL_GAPS = np.abs(np.subtract.outer(range(GREY_LEVELS), range(GREY_LEVELS))).ravel()
@@ -27,6 +28,14 @@ def region_features(darkness: Pixels, numbers: NDArray[np.int32], count: int) ->
             left, right = band[:, :-1][paired], band[:, 1:][paired]
             columns += [*_moments(left, regions, count), *_co_occurrence(left, right, regions, count)]
     return np.column_stack(columns).astype(np.float32)
+
+
+def strongest_first(features: Floats) -> Floats:
+    """Each region's orientations counted from its strongest, so that turned text looks like straight text."""
+    bands = features.reshape(len(features), LEVELS, len(ORIENTATIONS), STATISTICS)
+    strongest = bands[:, -1, :, 0].argmax(axis=1)  # the coarsest level follows the lines, not the strokes
+    order = (strongest[:, None] + np.arange(len(ORIENTATIONS))) % len(ORIENTATIONS)
+    return np.take_along_axis(bands, order[:, None, :, None], axis=2).reshape(features.shape)
 
 
 def _moments(values: Floats, regions: NDArray[np.intp], count: int) -> tuple[NDArray[np.floating], ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.geometry import Box, Outline
-from enrich.layout.figures import figure_kind, gather_figures
+from enrich.layout.figures import MIN_CORE, figure_kind, gather_figures
 from enrich.layout.ink import Mask, close_gaps, components, keep_components
 from enrich.layout.pyramid.mask import DILATION, LINE, MaskedPage, mask_regions
 from enrich.layout.pyramid.steerable import Floats
@@ -17,10 +17,11 @@ from enrich.regions import Kind, Region
 Contour = NDArray[Any]
 
 UNDECIDED = 0.5  # the chance of a region too small to judge, which sides with its neighbours
+DOUBT = 0.3  # from this chance on, a region may be part of a figure: real text is nearly unanimous
 BLOCK_GAPS = (LINE, 0.7 * LINE)  # across and down: joins words and lines, but not columns
 WRAPPING = 0.5  # a block of text with less than this inside a figure's box wraps round the figure
 MIN_TEXT = 0.4 * LINE  # a block narrower or lower than this is dirt
-MIN_TEXT_SHARE = 0.25  # of a block's ink
+MIN_TEXT_SHARE = 0.5  # of a block's ink
 MIN_ORNAMENT_CHANCE = 0.9  # a small figure in any doubt is more often display type or a flourish
 SLIVER_WIDTH, SLIVER_RATIO = 0.8 * LINE, 5  # the shadow of the page's edge
 TOLERANCE = 0.1 * LINE  # of an outline
@@ -33,9 +34,10 @@ def outline_regions(masked: MaskedPage, chances: Floats) -> list[Region]:
     chance = np.full(len(stats), UNDECIDED, np.float32)
     chance[masked.judged] = chances
     ink &= keep_components(numbers, ~np.isnan(chance))
+    chance = _in_context(chance, ink, numbers, stats)
     chance_map = np.insert(chance, 0, UNDECIDED).take(numbers)
-    text = ink & (chance_map < UNDECIDED)
-    pieces = [_undilated(Box(*row)) for row in stats[chance >= UNDECIDED, :4].tolist()]
+    text = ink & (chance_map < DOUBT)
+    pieces = [_undilated(Box(*row)) for row in stats[chance >= DOUBT, :4].tolist()]
     boxes = gather_figures(pieces, ink, text, LINE)
     wrapping = _wrapping_text(text, boxes)
     figures = []
@@ -49,7 +51,19 @@ def outline_regions(masked: MaskedPage, chances: Floats) -> list[Region]:
             outline = _outline(_concave_hull(own, wrapping[box.slices]), box)
             figures.append(Region(kind, box, score, outline=outline))
             ink[box.slices] &= ~own
-    return [*figures, *_text_blocks(ink, text)]
+    return [*figures, *_text_blocks(ink, chance_map < UNDECIDED)]
+
+
+def _in_context(chance: Floats, ink: Mask, numbers: NDArray[np.int32], stats: NDArray[np.int32]) -> Floats:
+    """A word shows too little texture to be judged alone, so a block of them shares one chance."""
+    small = stats[:, 2:4].min(axis=1) <= MIN_CORE * LINE
+    words = ink & keep_components(numbers, small)
+    blocks, _ = components(close_gaps(words, *BLOCK_GAPS))
+    block = np.zeros(len(stats), np.intp)
+    block[numbers[words] - 1] = blocks[words]
+    weight = stats[:, 4] * (small & ~np.isnan(chance))
+    mean = np.bincount(block, weight * np.nan_to_num(chance)) / np.maximum(np.bincount(block, weight), 1)
+    return np.where(weight > 0, mean[block], chance).astype(np.float32)
 
 
 def _undilated(box: Box) -> Box:

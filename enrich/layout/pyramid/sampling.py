@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from enrich.errors import UsageError
 from enrich.layout.ink import Mask
-from enrich.layout.pyramid.classifiers import NEIGHBOURS
+from enrich.layout.pyramid.classifiers import NEIGHBOURS, Areas
 from enrich.layout.pyramid.mask import LINE, MaskedPage
 from enrich.layout.pyramid.steerable import Floats
 from enrich.layout.training import Example
@@ -30,8 +30,8 @@ def region_classes(page: LabelledPage, masked: MaskedPage) -> tuple[Mask, Mask]:
     return text & (other < 0.1), other > 0.7
 
 
-def sample_regions(examples: Sequence[Example]) -> tuple[Floats, Mask]:
-    """Features, and whether each is of a non-text region."""
+def sample_regions(examples: Sequence[Example]) -> tuple[Floats, Areas, Mask]:
+    """Features, areas, and whether each is of a non-text region."""
     examples = [(page, masked) for page, masked in examples if Kind.ILLUSTRATION in page.labelled]
     classes = np.hstack([np.zeros((2, 0), np.bool_), *(region_classes(*example) for example in examples)])
     if classes.sum(axis=1).min() < NEIGHBOURS:
@@ -43,4 +43,4 @@ def sample_regions(examples: Sequence[Example]) -> tuple[Floats, Mask]:
     order = np.argsort(np.random.default_rng(0).exponential(size=len(areas)) / np.minimum(areas, LARGE))
     text, non_text = order[classes[0, order]][:TEXT_SAMPLES], order[classes[1, order]][:NON_TEXT_SAMPLES]
     drawn = np.concatenate([text, non_text])
-    return features[drawn], classes[1, drawn]
+    return features[drawn], areas[drawn], classes[1, drawn]
