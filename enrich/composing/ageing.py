@@ -77,7 +77,7 @@ def bitonal(chance: Random, page: Pixels) -> Pixels:
 
 
 def on_scanner(chance: Random, page: Pixels) -> tuple[Pixels, Box]:
-    """The page amid the scanner's bed, the edges of other leaves and perhaps a colour chart; and its place."""
+    """The page on the scanner's bed, by other leaves' edges and perhaps a colour chart; and its place."""
     height, width = page.shape[:2]
     left, top, right, bottom = (round(width * chance.choice((0, 0.02, 0.05, 0.14))) for _ in range(4))
     chart = (

@@ -48,7 +48,7 @@ class Compositor:
         for band in self._cut(sheet.frame, self.chance.choice((1, 2, 2, 3, 3)), 3 * self.style.size):
             self.chance.choices(pieces, weights)[0](sheet, band)
         for column in self._cut(sheet.frame, self.chance.choice((1, 1, 2)), self.style.size, across=True):
-            sheet.text(paragraphs(self.chance.choice(list(PROSE)), self.chance.getrandbits(16)), column)
+            sheet.text(self._prose(), column)
         return sheet.finish(grain=0)
 
     def full_page(self, kind: Kind) -> Composed:
@@ -74,6 +74,21 @@ class Compositor:
             self._ornament(sheet, middle)
         else:
             sheet.figure(self._picture(), middle)
+        return sheet.finish(grain=0)
+
+    def chapter_end(self) -> Composed:
+        """Text between a headpiece and a large tailpiece."""
+        sheet = self._sheet()
+        frame, size = sheet.frame, self.chance.randint(90, 300)
+        lent = [ornament for ornament in self.stock.ornaments if ornament.shape[1] > 3 * len(ornament)]
+        band = self.chance.choice([*lent, *lent, draw_band(self.chance, frame.width, size // 4)])
+        sheet.place(Kind.ORNAMENT, fit_long_side(band, frame.width), frame.x, frame.y)
+        tail = fit_long_side(
+            self.chance.choice(self.stock.ornaments or [draw_tailpiece(self.chance, size)]), size
+        )
+        top = frame.bottom - size - self.chance.randint(0, 100)
+        sheet.place(Kind.ORNAMENT, tail, frame.x + (frame.width - tail.shape[1]) // 2, top)
+        sheet.text(self._prose(), frame._replace(height=top - frame.y - self.style.size))
         return sheet.finish(grain=0)
 
     def plate(self) -> Composed:
@@ -161,6 +176,9 @@ class Compositor:
         wording = Wording(self._words(self.chance.randint(1, room.width // 60 + 1)), scale=0.7)
         number = self.chance.choice((None, f"Fig. {self.chance.randint(1, 99)}"))
         return replace(wording, number=number, capitals=self.chance.random() < 0.5)
+
+    def _prose(self) -> list[str]:
+        return paragraphs(self.chance.choice(list(PROSE)), self.chance.getrandbits(16))
 
     def _words(self, count: int) -> str:
         return " ".join(self.chance.sample(PROSE["en"].split(), count))

@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from enrich.composing.drawings import draw_diagram
-from enrich.composing.strokes import cut_to_ink, in_colour
+from enrich.composing.strokes import clouds, cut_to_ink, in_colour
 from enrich.geometry import Box, turn_clockwise
-from index.images import Pixels, shrink, to_grey, to_rgb
+from index.images import Pixels, resize, shrink, to_grey, to_rgb
 
 SAMPLES = ("astronaut", "camera", "chelsea", "coffee", "rocket")  # free of copyright, and in the wheel
 SEPIAS = ((20, 20, 20), (45, 30, 20), (90, 60, 30), (150, 120, 70))
@@ -44,6 +44,19 @@ def vary(chance: Random, picture: Pixels) -> Pixels:
     if chance.random() < 0.5:
         picture = cut_to_ink(picture[_detail(chance, picture).slices])
     return np.ascontiguousarray(picture[:, :: chance.choice((1, -1))])
+
+
+def as_vignette(chance: Random, picture: Pixels) -> Pixels:
+    """In an oval, like a portrait or a medal, or with a ragged outline and no frame."""
+    if chance.random() < 0.4:
+        picture = resize(picture, len(picture), len(picture))
+    height, width = picture.shape[:2]
+    radius = np.hypot(np.linspace(-1, 1, height)[:, None], np.linspace(-1, 1, width))
+    if chance.random() < 0.5:
+        radius += 0.15 * clouds(chance, width, height, 5)
+    else:
+        picture = np.where(radius[..., None] > 0.98, np.uint8(40), picture)
+    return cut_to_ink(np.where(radius[..., None] > 1, np.uint8(255), picture))
 
 
 def photograph(chance: Random) -> Pixels:

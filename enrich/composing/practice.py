@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
+import cv2
 import numpy as np
 
 from enrich.composing import ageing
 from enrich.composing.layouts import LONG_SIDE, Compositor
 from enrich.composing.marks import draw_handwriting, draw_signature, draw_stamp
-from enrich.composing.pictures import Stock, cut_out
+from enrich.composing.pictures import Stock, as_vignette, cut_out
 from enrich.composing.sheet import Composed
 from enrich.composing.typesetting import find_face
 from enrich.geometry import Box
@@ -32,7 +33,7 @@ FAINTEST_CUT = 14  # the spread of its grey levels; a fainter picture would vani
 
 
 def practice_pages(page: LabelledPage) -> Iterator[LabelledPage]:
-    """New pages from this page's own pictures, and the page itself as another library might have scanned it."""
+    """New pages from this page's pictures, and the page itself as another library might have scanned it."""
     chance, pixels = Random(f"{page.collection}/{page.name}"), to_rgb(page.pixels())
     stock = Stock(*(_cuttings(page, pixels, kind) for kind in (Kind.ILLUSTRATION, Kind.ORNAMENT)))
     faces = [find_face(name) for name in TRAINING_FACES]
@@ -42,6 +43,24 @@ def practice_pages(page: LabelledPage) -> Iterator[LabelledPage]:
         small = fit_long_side(pixels, LONG_SIDE)
         regions = tuple(_scaled(region, len(small) / len(pixels)) for region in page.regions)
         yield _as_labelled(_rescan(chance, Composed(small, regions)), page, page.labelled)
+    for composed in lookalikes(Random(page.name), stock, faces, pixels):
+        yield _as_labelled(composed, page, frozenset(Kind))
+
+
+def lookalikes(
+    chance: Random, stock: Stock, faces: Sequence[str | None], recto: Pixels
+) -> Iterator[Composed]:
+    """Pages that are easy to misread: round pictures like stamps, ornaments like pictures, and versos."""
+    if stock.illustrations and chance.random() < 0.5:
+        vignettes = tuple(as_vignette(chance, stock.picture(chance)) for _ in range(3))
+        compositor = Compositor.at_random(chance, Stock(vignettes), faces)
+        yield age(
+            chance, chance.choice((compositor.text_page, compositor.text_page, compositor.plate))(), recto
+        )
+    if chance.random() < (1 if stock.ornaments else 0.08):
+        yield age(chance, Compositor.at_random(chance, stock, faces).chapter_end(), recto)
+    if chance.random() < 0.22:
+        yield _scan(chance, add_marks(chance, _verso(chance, recto), chance.choice(faces)))
 
 
 def compose_page(chance: Random, stock: Stock, faces: Sequence[str | None]) -> Composed:
@@ -108,6 +127,17 @@ def _rescan(chance: Random, page: Composed) -> Composed:
     paper = np.percentile(page.pixels[::4, ::4], 80, axis=(0, 1)).clip(150)
     whitened = (page.pixels[:, ::-1] * (255 / paper).astype(np.float32)).clip(0, 255).astype(np.uint8)
     return age(chance, Composed(whitened, regions), page.pixels[::-1, ::-1].copy())
+
+
+def _verso(chance: Random, recto: Pixels) -> Composed:
+    """The blank back of a leaf, which may be laid on a mount."""
+    leaf = ageing.on_paper(chance, np.full_like(fit_long_side(recto, LONG_SIDE - 100), 255))
+    leaf = ageing.show_through(chance, ageing.fox(chance, leaf) if chance.random() < 0.4 else leaf, recto)
+    margins = (chance.randint(0, 60) for _ in range(4))
+    mount = ageing.pick_colour(chance, ageing.PAPERS)
+    return Composed(
+        np.asarray(cv2.copyMakeBorder(leaf, *margins, cv2.BORDER_CONSTANT, value=mount), np.uint8), ()
+    )
 
 
 def _mark(chance: Random, page: Composed, kind: Kind, mark: Pixels) -> Composed:

@@ -7,13 +7,15 @@ import numpy as np
 
 from enrich.layout.ink import binarise, components, printed_ink
 from enrich.layout.patches.head import PatchTokens
+from enrich.layout.patches.network import Array
 from index.backbone import PATCH, WIDTH, Backbone
 from index.images import Pixels, resize, shrink, to_grey
 
 PATCHES = 600  # on a page of any shape; the backbone's time grows faster than this number
 MOST_IN_A_ROW = 60
 DEPTHS = (6, 12)  # the middle layer knows where edges lie, and the last what things are
-TOKEN_WIDTH = WIDTH * len(DEPTHS)
+STRIPS = 7  # to a patch
+TOKEN_WIDTH = WIDTH * len(DEPTHS) + 6 * STRIPS
 SIDE = 900  # pixels along the page on which boxes are fitted
 
 # What makes a page plainly text. Lengths are shares of its longer side.
@@ -60,5 +62,26 @@ def is_plainly_text(grey: Pixels) -> bool:
 def _tokens(page: Pixels, backbone: Backbone) -> PatchTokens:
     height, width = page.shape[:2]
     rows = int(np.clip(round((PATCHES * height / width) ** 0.5), PATCHES // MOST_IN_A_ROW, MOST_IN_A_ROW))
-    layers = backbone.layers(resize(page, PATCH * round(PATCHES / rows), PATCH * rows), DEPTHS)
-    return PatchTokens.pack(np.concatenate([layer.patches for layer in layers], axis=2))
+    image = resize(page, PATCH * round(PATCHES / rows), PATCH * rows)
+    layers = [layer.patches for layer in backbone.layers(image, DEPTHS)]
+    return PatchTokens.pack(np.concatenate([*layers, edge_cues(to_grey(image))], axis=2))
+
+
+def edge_cues(grey: Pixels) -> Array:
+    """For each strip of each patch, both ways: its straight edges, its roughness, and how unlike paper it is.
+
+    A gutter between two pictures is often too narrow to show in the tokens.
+    """
+    tone = grey.astype(np.float32)
+    tone -= np.median(tone[::4, ::4])
+    across, down = np.gradient(tone, axis=1), np.gradient(tone, axis=0)
+    rough = np.abs(across) + np.abs(down)
+    rows, columns = (side // PATCH for side in grey.shape)
+    cues = []
+    for plane in (across, rough, tone):
+        strips = cv2.resize(plane, (columns * STRIPS, rows), interpolation=cv2.INTER_AREA)
+        cues.append(strips.reshape(rows, columns, STRIPS))
+    for plane in (down, rough, tone):
+        strips = cv2.resize(plane, (columns, rows * STRIPS), interpolation=cv2.INTER_AREA)
+        cues.append(strips.reshape(rows, STRIPS, columns).swapaxes(1, 2))
+    return np.log1p(np.abs(np.concatenate(cues, axis=2)))

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from enrich.layout.patches.network import Array, Parameters, Pass, initial_parameters
-from enrich.layout.patches.targets import CLASSES, UNKNOWN, Targets
+from enrich.layout.patches.targets import CLASSES, Targets
 
-SPLITS = (len(CLASSES), len(CLASSES) + 4)  # the outputs are the class, four reaches and four turns
-OUTPUTS = SPLITS[1] + 4
+*SPLITS, OUTPUTS = accumulate((len(CLASSES), 4, 2))  # the class, four reaches and two joins
 EPOCHS = 5
 PAGES_PER_STEP = 2
 FEWEST_STEPS = 300  # a small data set is gone through more often
@@ -18,8 +18,9 @@ LEARNING_RATE = 4e-3
 WARM_UP = 0.05  # of the steps
 WEIGHT_DECAY = 0.1
 DROPOUT = 0.2  # of a token's values, the same all over a page, so that no single one is relied on
-REACH_WEIGHT = 12.0  # against the class of one patch
-TURN_WEIGHT = 2.0
+REACH_WEIGHT = 6.0  # against the class of one patch
+JOIN_WEIGHT = 20.0
+SMALL_REGION_WEIGHT = 8.0  # or a stamp's few patches would count for nothing beside a plate's
 SMOOTH_BELOW = 0.1  # smaller errors of the log reach are squared
 
 
@@ -45,12 +46,12 @@ class Prediction:
 
     classes: Array  # the probability of each of CLASSES
     reach: Array  # patches from the centre to the left, top, right and bottom of the region
-    turns: Array  # the probability that 0, 1, 2 or 3 quarter turns set the picture upright
+    joins: Array  # the probability that the region goes on into the next patch across, and the next down
 
 
-def predict(parameters: Parameters, tokens: PatchTokens) -> Prediction:
-    classes, reach, turns = np.split(Pass(parameters, tokens.unpack()).outputs, SPLITS, axis=2)
-    return Prediction(_softmax(classes), np.expm1(reach.clip(0.01, 6)), _softmax(turns))
+def predict(parameters: Parameters, tokens: Array) -> Prediction:
+    classes, reach, joins = np.split(Pass(parameters, tokens).outputs, SPLITS, axis=2)
+    return Prediction(_softmax(classes), np.expm1(reach.clip(0.01, 6)), _logistic(joins))
 
 
 def train(lessons: Sequence[tuple[PatchTokens, Targets]], seed: int = 0) -> dict[str, Array]:
@@ -80,13 +81,15 @@ def train(lessons: Sequence[tuple[PatchTokens, Targets]], seed: int = 0) -> dict
 
 
 def loss_slope(outputs: Array, targets: Targets) -> Array:
-    """The gradient of three losses: −log P(any allowed class), Huber's on log(1 + reach), and −log P(turn)."""
-    classes, reach, turns = np.split(outputs, SPLITS, axis=2)
-    weight, turn = targets.weight[..., None], targets.turn[..., None]
-    by_class = (_softmax(classes) - _softmax(np.where(targets.allowed, classes, -np.inf))) * (1 + 8 * weight)
+    """The gradient of −log P(any allowed class), Huber's loss on log(1 + reach), and −log P(join)."""
+    classes, reach, joins = np.split(outputs, SPLITS, axis=2)
+    weight = targets.weight[..., None]
+    by_class = (_softmax(classes) - _softmax(np.where(targets.allowed, classes, -np.inf))) * (
+        1 + SMALL_REGION_WEIGHT * weight
+    )
     by_reach = ((reach - np.log1p(targets.reach)) / SMOOTH_BELOW).clip(-1, 1) * weight * REACH_WEIGHT
-    by_turn = (_softmax(turns) - (turn == np.arange(4))) * (turn != UNKNOWN) * weight * TURN_WEIGHT
-    return np.concatenate([by_class, by_reach, by_turn], axis=2) / targets.weight.size
+    by_join = (_logistic(joins) - targets.joined) * weight * JOIN_WEIGHT
+    return np.concatenate([by_class, by_reach, by_join], axis=2) / targets.weight.size
 
 
 class _Adam:
@@ -106,6 +109,10 @@ class _Adam:
             square += 0.01 * (gradient * gradient + 1e-16 - square)
             values *= 1 - rate * WEIGHT_DECAY
             values -= unbiased * mean / np.sqrt(square)
+
+
+def _logistic(scores: Array) -> Array:
+    return (1 + np.tanh(scores / 2)) / 2
 
 
 def _softmax(scores: Array) -> Array:

@@ -1,19 +1,16 @@
-"""The steps of the method, joined: describe, predict, pool the votes, fit the boxes."""
+"""The steps of the method, joined: describe, predict, group, fit the boxes, and find which way is up."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar, Self
 
-import numpy as np
-
 from enrich.errors import UsageError
-from enrich.geometry import Box
 from enrich.layout.patches import head, network
-from enrich.layout.patches.features import Features, describe_page
-from enrich.layout.patches.fitting import fit_box
-from enrich.layout.patches.targets import BOXED, make_targets
-from enrich.layout.patches.votes import Proposal, propose
+from enrich.layout.patches.boxes import boxed_regions
+from enrich.layout.patches.features import TOKEN_WIDTH, Features, describe_page
+from enrich.layout.patches.targets import make_targets
+from enrich.layout.patches.upright import describe_sides, find_rotation, learn_upright
 from enrich.layout.patches.writing import find_writing
 from enrich.layout.training import Example, Weights, read_weights
 from enrich.layout.truth import LabelledPage
@@ -21,8 +18,7 @@ from enrich.regions import Kind, Region
 from index.backbone import load_backbone
 from index.images import Pixels
 
-LOWEST_SCORE = 0.5
-SURE_OF_TURN = 0.8  # turning an upright picture does more harm than leaving one on its side
+UPRIGHT = "upright"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +31,12 @@ class Patches:
     @classmethod
     def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
         """Raises ModelUnavailableError where the backbone can be neither found nor fetched."""
-        stored = read_weights(weights or cls.shipped_weights, "patches", network.NAMES)
-        return replace(cls.untrained(model_dir), parameters={name: stored[name] for name in network.NAMES})
+        path = weights or cls.shipped_weights
+        parameters = read_weights(path, "patches", (*network.NAMES, UPRIGHT))
+        shapes = network.shapes(TOKEN_WIDTH, head.OUTPUTS) | {UPRIGHT: (2 * TOKEN_WIDTH,)}
+        if any(parameters[name].shape != shape for name, shape in shapes.items()):
+            raise UsageError(f"{path}: these weights are from another version of Enrich. Train them again.")
+        return replace(cls.untrained(model_dir), parameters=parameters)
 
     @classmethod
     def untrained(cls, model_dir: Path | None = None) -> Self:
@@ -50,8 +50,16 @@ class Patches:
         return describe_page(pixels, load_backbone(self.model_dir))
 
     def find_described(self, features: Features) -> list[Region]:
-        prediction = features.tokens and head.predict(self.parameters, features.tokens)
-        return find_predicted(features, prediction)
+        """The regions of a page from the top down."""
+        if features.tokens is None:
+            return _on_page(find_writing(features.grey, [], None), features)
+        tokens = features.tokens.unpack()
+        prediction = head.predict(self.parameters, tokens)
+        boxed = boxed_regions(features.grey, prediction)
+        writing = find_writing(
+            features.grey, [r.box for r in boxed if r.kind is not Kind.STAMP], prediction.classes
+        )
+        return [self._oriented(region, tokens, features) for region in _on_page(boxed + writing, features)]
 
     def compose(self, page: LabelledPage) -> Iterable[LabelledPage]:
         from enrich.composing.practice import practice_pages  # only training sets type
@@ -59,38 +67,36 @@ class Patches:
         return practice_pages(page)
 
     def fit(self, examples: Sequence[Example]) -> Self:
-        lessons = [
-            (features.tokens, make_targets(page, *features.tokens.levels.shape[:2]))
-            for page, features in examples
-            if features.tokens
-        ]
-        if not any(page.boxes(Kind.ILLUSTRATION) for page, features in examples if features.tokens):
+        seen = [(page, features.tokens) for page, features in examples if features.tokens]
+        if not any(page.boxes(Kind.ILLUSTRATION) for page, _ in seen):
             raise UsageError("these pages have no labelled illustration to learn from.")
-        return replace(self, parameters=head.train(lessons))
+        lessons = [(tokens, make_targets(page, *tokens.levels.shape[:2])) for page, tokens in seen]
+        upright = learn_upright(_pictures(seen), TOKEN_WIDTH)
+        return replace(self, parameters=head.train(lessons) | {UPRIGHT: upright})
 
     def weights(self) -> Weights:
         return self.parameters
 
-
-def find_predicted(features: Features, prediction: head.Prediction | None) -> list[Region]:
-    """The regions of a page from the top down, in its own pixels."""
-    regions = list(_boxed_regions(features.grey, prediction)) if prediction else []
-    classes = prediction.classes if prediction else None
-    regions += find_writing(features.grey, [region.box for region in regions], classes)
-    factor = max(features.width, features.height) / max(features.grey.shape)
-    scaled = (replace(r, box=r.box.scaled(factor).clipped(features.width, features.height)) for r in regions)
-    return sorted((r for r in scaled if r.box.area), key=lambda region: (region.box.y, region.box.x))
+    def _oriented(self, region: Region, tokens: network.Array, features: Features) -> Region:
+        if region.kind is not Kind.ILLUSTRATION:
+            return region
+        sides = describe_sides(tokens, region.box, features.width, features.height)
+        return replace(region, rotation=find_rotation(self.parameters[UPRIGHT], sides))
 
 
-def _boxed_regions(grey: Pixels, prediction: head.Prediction) -> Iterator[Region]:
-    patch = np.divide(grey.shape, prediction.reach.shape[:2])[::-1]
-    for proposal in propose(prediction):
-        likelihoods = proposal.classes[-len(BOXED) :]
-        kind, score = BOXED[likelihoods.argmax()], float(likelihoods.max())
-        if kind and score > LOWEST_SCORE:
-            box = fit_box(grey, Box.from_edges(*proposal.edges * np.tile(patch, 2)), patch.mean())
-            yield Region(kind, box, score, _rotation(proposal) if kind is Kind.ILLUSTRATION else 0)
+def _on_page(regions: list[Region], features: Features) -> list[Region]:
+    """From the reduced page back to the pixels that were given, and in order."""
+    width, height = features.width, features.height
+    factor = max(width, height) / max(features.grey.shape)
+    scaled = (replace(region, box=region.box.scaled(factor).clipped(width, height)) for region in regions)
+    return sorted((region for region in scaled if region.box.area), key=lambda region: region.box[1::-1])
 
 
-def _rotation(proposal: Proposal) -> int:
-    return 90 * int(proposal.turns.argmax()) if proposal.turns.max() > SURE_OF_TURN else 0
+def _pictures(
+    seen: list[tuple[LabelledPage, head.PatchTokens]],
+) -> Iterator[tuple[network.Array | None, int]]:
+    for page, packed in seen:
+        tokens = packed.unpack()
+        for region in page.regions:
+            if region.kind is Kind.ILLUSTRATION:
+                yield describe_sides(tokens, region.box, page.width, page.height), region.rotation

@@ -15,15 +15,17 @@ LAYERS = ("input", *(f"block{number}" for number in range(len(DILATIONS))), "out
 NAMES = tuple(f"{layer}_{part}" for layer in LAYERS for part in ("matrix", "bias"))
 
 
+def shapes(inputs: int, outputs: int) -> dict[str, tuple[int, ...]]:
+    matrices = [(inputs, UNITS), *[(TAPS * UNITS, UNITS)] * len(DILATIONS), (UNITS, outputs)]
+    return dict(zip(NAMES, (shape for matrix in matrices for shape in (matrix, matrix[1:])), strict=True))
+
+
 def initial_parameters(inputs: int, outputs: int, random: np.random.Generator) -> dict[str, Array]:
-    shapes = [(inputs, UNITS), *[(TAPS * UNITS, UNITS)] * len(DILATIONS), (UNITS, outputs)]
-    parameters = {}
-    for layer, (rows, columns) in zip(LAYERS, shapes, strict=True):
-        parameters[f"{layer}_matrix"] = random.standard_normal((rows, columns), np.float32) * (
-            0.4 / rows**0.5
-        )
-        parameters[f"{layer}_bias"] = np.zeros(columns, np.float32)
-    return parameters
+    """Small random matrices, and no bias."""
+    return {
+        name: random.standard_normal(shape, np.float32) * (0.4 / shape[0] ** 0.5 if len(shape) == 2 else 0)
+        for name, shape in shapes(inputs, outputs).items()
+    }
 
 
 class Pass:

@@ -9,20 +9,12 @@ from enrich.geometry import Box
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind
 
+# The kinds whose patches also say where their region ends.
+BOXED = (Kind.TABLE, Kind.MUSIC, Kind.ILLUSTRATION, Kind.ORNAMENT, Kind.STAMP)
 # In the order of painting, so that a picture covers the text zone round it. None is bare paper.
-CLASSES = (
-    None,
-    Kind.TEXT,
-    Kind.HANDWRITING,
-    Kind.TABLE,
-    Kind.MUSIC,
-    Kind.ILLUSTRATION,
-    Kind.ORNAMENT,
-    Kind.STAMP,
-)
-BOXED = CLASSES[3:]  # the kinds whose patches also say how far away their region's edges are
+CLASSES = (None, Kind.TEXT, Kind.HANDWRITING, *BOXED)
 CAPTION_BAND = 0.25  # of a box's height, at its top or its foot
-UNKNOWN = -1
+FARTHEST = 3.0  # patches; an edge further off is left to the patches near it
 
 
 @dataclass(frozen=True)
@@ -32,13 +24,12 @@ class Targets:
     allowed: NDArray[np.bool_]  # by class; several where the page's labels leave the class open
     reach: NDArray[np.float32]  # patches from the centre to the left, top, right and bottom of the region
     weight: NDArray[np.float32]  # of `reach`: none outside a boxed region, and more in a small one
-    turn: NDArray[np.int8]  # quarter turns that set an illustration upright, or UNKNOWN
+    joined: NDArray[np.bool_]  # whether the next patch across, and the next down, lie in the same region
 
 
 def make_targets(page: LabelledPage, rows: int, columns: int) -> Targets:
     allowed = np.tile([kind not in page.labelled for kind in CLASSES], (rows, columns, 1))
     reach, weight = np.ones((rows, columns, 4), np.float32), np.zeros((rows, columns), np.float32)
-    turn = np.full((rows, columns), UNKNOWN, np.int8)
     regions = [region for region in page.regions if region.kind in page.labelled and region.kind in CLASSES]
     for region in sorted(regions, key=lambda region: (CLASSES.index(region.kind), -region.box.area)):
         box = without_caption(region.box, page) if region.kind is Kind.ILLUSTRATION else region.box
@@ -49,9 +40,8 @@ def make_targets(page: LabelledPage, rows: int, columns: int) -> Targets:
         inside = distances.min(axis=2) > 0
         allowed[inside] = [kind is region.kind for kind in CLASSES]
         if region.kind in BOXED and inside.any():
-            reach[inside], weight[inside] = distances[inside], inside.sum() ** -0.5
-            turn[inside] = region.rotation // 90 if region.kind is Kind.ILLUSTRATION else UNKNOWN
-    return Targets(allowed, reach, weight, turn)
+            reach[inside], weight[inside] = distances[inside].clip(max=FARTHEST), inside.sum() ** -0.5
+    return Targets(allowed, reach, weight, reach[..., 2:] > 1)
 
 
 def centres(rows: int, columns: int) -> NDArray[np.float32]:

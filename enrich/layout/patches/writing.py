@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from enrich.geometry import Box
-from enrich.layout.ink import Mask, components, fit_to_ink, keep_components, line_height, printed_ink
+from enrich.layout.ink import Mask, components, keep_components, line_height, printed_ink
 from enrich.layout.patches.network import Array
 from enrich.layout.patches.targets import CLASSES
 from enrich.layout.xy_cut import xy_cut
@@ -18,11 +18,12 @@ RULE_SLENDERNESS = 25  # length over breadth
 LIKELY_WRITING = 0.15  # low, since a caption's one line fills little of a patch
 LIKELY_HANDWRITING = 0.5
 FEWEST_HANDWRITTEN = 3  # patches
+NUDGE = 8  # pixels: about half a line
 SMALLEST_BLOCK = 0.3  # in lines, both ways
 
 
 def find_writing(grey: Pixels, boxed: Sequence[Box], classes: Array | None) -> list[Region]:
-    """With no `classes` from the head, all the ink is print."""
+    """With no `classes` from the head, all the ink is print. Text runs on under a stamp, so pass none."""
     ink = printed_ink(grey)
     for box in boxed:
         ink[box.grown(1).slices] = False
@@ -32,8 +33,35 @@ def find_writing(grey: Pixels, boxed: Sequence[Box], classes: Array | None) -> l
     if classes is not None:
         notes = list(_handwriting(classes[..., CLASSES.index(Kind.HANDWRITING)], grey.shape))
         ink &= _spread(classes[..., CLASSES.index(Kind.TEXT)], grey.shape) > LIKELY_WRITING
-    blocks = (box for box in xy_cut(ink, line) if min(box.width, box.height) > SMALLEST_BLOCK * line)
+    parts = (part for block in xy_cut(ink, line) for part in _unwrap(ink, block, boxed))
+    blocks = (box for box in parts if min(box.width, box.height) > SMALLEST_BLOCK * line)
     return [*(Region(Kind.TEXT, box) for box in blocks), *notes, *rules]
+
+
+def _unwrap(ink: Mask, block: Box, boxed: Sequence[Box]) -> Iterator[Box]:
+    """Text that is wrapped round a figure, as the blocks above, beside and below it."""
+    figure = next((box for box in boxed if box.intersection(block).area), None)
+    if figure is None:
+        yield block
+        return
+    hole = figure.intersection(block)
+    top, bottom = (_between_lines(ink, block, row) for row in (hole.y, hole.bottom))
+    for edges in (
+        (block.x, block.y, block.right, top),
+        (block.x, top, hole.x, bottom),
+        (hole.right, top, block.right, bottom),
+        (block.x, bottom, block.right, block.bottom),
+    ):
+        if part := fit_to_ink(ink, Box.from_edges(*edges)):
+            yield from _unwrap(ink, part, [box for box in boxed if box != figure])
+
+
+def _between_lines(ink: Mask, block: Box, row: int) -> int:
+    """The emptiest row near this one, so that no line of text is cut through."""
+    if row in (block.y, block.bottom):
+        return row
+    near = block.intersection(Box(block.x, row - NUDGE, block.width, 2 * NUDGE))
+    return near.y + int(ink[near.slices].sum(axis=1).argmin())
 
 
 def _take_rules(ink: Mask, line: float) -> tuple[list[Region], Mask]:

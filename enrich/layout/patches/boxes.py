@@ -1,0 +1,53 @@
+"""Which of the head's proposals become regions."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from enrich.geometry import Box
+from enrich.layout.patches.fitting import fit_box, part_at_gutter, snap_to_frame
+from enrich.layout.patches.grouping import Proposal, propose
+from enrich.layout.patches.head import Prediction
+from enrich.regions import Kind, Region
+from index.images import Pixels
+
+LOWEST_SCORE = 0.5
+LOWEST_PICTURE_SCORE = 0.65  # higher, since every illustration is searched for and shown to readers
+EVIDENCE = 2.0  # the patches of a picture, each counted by how far its score passes one half
+THINNEST_PICTURE = 1.5  # patches
+FRINGE = 0.7  # patches round a region, where the head's leftovers lie
+MOST_INSIDE = 0.6  # of a box, in a larger one and its fringe
+
+
+def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
+    """Illustrations, ornaments, tables, music and stamps, in the pixels of `grey`."""
+    patch = np.divide(grey.shape, prediction.reach.shape[:2])[::-1]
+    regions: list[Region] = []
+    for proposal in sorted(filter(_is_credible, propose(prediction)), key=lambda p: -p.patches):
+        region = _fitted(grey, proposal, Box.from_edges(*proposal.edges * np.tile(patch, 2)), patch.mean())
+        covered = (region.box.share_inside(larger.box.grown(FRINGE * patch.mean())) for larger in regions)
+        if region.kind is Kind.STAMP or max(covered, default=0) < MOST_INSIDE:  # a stamp may lie on anything
+            regions.append(region)
+    pictures = [number for number, region in enumerate(regions) if region.kind is Kind.ILLUSTRATION]
+    for pair in combinations(pictures, 2):
+        for number, box in zip(pair, part_at_gutter(grey, *(regions[n].box for n in pair)), strict=True):
+            regions[number] = replace(regions[number], box=box)
+    return regions
+
+
+def _is_credible(proposal: Proposal) -> bool:
+    if proposal.kind is not Kind.ILLUSTRATION:
+        return proposal.score > LOWEST_SCORE
+    return bool(
+        proposal.score > LOWEST_PICTURE_SCORE
+        and proposal.patches * (proposal.score - 0.5) >= EVIDENCE
+        and (proposal.edges[2:] - proposal.edges[:2]).min() >= THINNEST_PICTURE
+    )
+
+
+def _fitted(grey: Pixels, proposal: Proposal, rough: Box, patch: float) -> Region:
+    box = fit_box(grey, rough, patch)
+    if proposal.kind is Kind.ILLUSTRATION:
+        box = snap_to_frame(grey, box, patch)
+    return Region(proposal.kind, box, proposal.score)

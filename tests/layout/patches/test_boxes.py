@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from enrich.geometry import Box
+from enrich.layout.patches.boxes import boxed_regions
+from enrich.layout.patches.fitting import fit_box, part_at_gutter, snap_to_frame
+from enrich.layout.patches.grouping import propose
+from enrich.layout.patches.head import Prediction
+from enrich.layout.patches.targets import make_targets
+from enrich.layout.patches.upright import describe_sides, find_rotation, learn_upright
+from enrich.layout.truth import LabelledPage
+from enrich.regions import Kind, Region
+
+PATCH = 30
+PICTURE = Box(100, 130, 300, 240)
+
+
+def page_with(*boxes, paper=230):
+    grey = np.full((600, 600), paper, np.uint8)
+    for box in boxes:
+        grey[box.slices] = np.random.default_rng(0).integers(0, 160, (box.height, box.width))
+    return grey
+
+
+def faultless(*regions):
+    """What a head that makes no mistake would say."""
+    targets = make_targets(
+        LabelledPage(page_with(), "page", 600, 600, "", "", frozenset(Kind), regions), 20, 20
+    )
+    return Prediction(targets.allowed.astype(np.float32), targets.reach, targets.joined.astype(np.float32))
+
+
+def assert_near(found, expected, pixels=2):
+    assert np.abs(np.subtract(found.corners, expected.corners)).max() <= pixels
+
+
+def test_pictures_with_no_patch_between_them_are_parted():
+    boxes = [Box(60, 60, 236, 200), Box(304, 60, 236, 200), Box(60, 272, 480, 200)]
+    proposals = propose(faultless(*(Region(Kind.ILLUSTRATION, box) for box in boxes)))
+    assert {Box.from_edges(*proposal.edges * PATCH) for proposal in proposals} == set(boxes)
+
+
+def test_a_stamp_on_a_picture_is_a_region_of_its_own():
+    regions = Region(Kind.ILLUSTRATION, Box(60, 60, 420, 420)), Region(Kind.STAMP, Box(390, 390, 120, 120))
+    found = boxed_regions(page_with(*(region.box for region in regions)), faultless(*regions))
+    assert [region.kind for region in found] == [Kind.ILLUSTRATION, Kind.STAMP]
+
+
+def test_a_sliver_is_no_illustration():
+    sliver = Box(60, 60, 30, 400)
+    assert boxed_regions(page_with(sliver), faultless(Region(Kind.ILLUSTRATION, sliver))) == []
+
+
+@given(st.lists(st.integers(-8, 20), min_size=4, max_size=4))
+def test_a_rough_box_comes_to_fit_the_picture_and_leaves_the_caption_out(slack):
+    letters = [Box(x, PICTURE.bottom + 7, 8, 10) for x in range(150, 350, 13)]
+    left, top, right, bottom = slack
+    rough = Box.from_edges(PICTURE.x - left, PICTURE.y - top, PICTURE.right + right, PICTURE.bottom + bottom)
+    assert_near(fit_box(page_with(PICTURE, *letters), rough, PATCH), PICTURE)
+
+
+def test_a_sky_lighter_than_the_mount_stays_in_the_box():
+    grey = page_with(PICTURE, paper=170)
+    grey[PICTURE._replace(height=100).slices] = 235
+    assert_near(fit_box(grey, PICTURE.grown(15), PATCH), PICTURE)
+
+
+def test_the_white_border_of_a_print_is_left_out():
+    grey = page_with(paper=170)
+    grey[PICTURE.grown(14).slices], grey[PICTURE.slices] = 245, 60
+    assert_near(snap_to_frame(grey, PICTURE.grown(14), PATCH), PICTURE)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_overlapping_neighbours_meet_in_their_gutter(order):
+    left, right = Box(50, 100, 240, 200), Box(294, 100, 240, 200)
+    rough = [left._replace(width=262), Box.from_edges(275, 100, right.right, 300)][::order]
+    for found, expected in zip(
+        part_at_gutter(page_with(left, right), *rough), [left, right][::order], strict=True
+    ):
+        assert_near(found, expected, 4)
+
+
+@pytest.mark.parametrize(("rotation", "expected"), [(0, 0), (90, 90), (180, 0), (270, 270)])
+def test_the_side_with_the_sky_is_learned_to_be_the_top(rotation, expected):
+    random = np.random.default_rng(0)
+
+    def sides(rotation):
+        upright = random.standard_normal((9, 6, 40), np.float32)
+        upright[:3] += 2
+        return describe_sides(np.rot90(upright, rotation // 90), Box(0, 0, 100, 100), 100, 100)
+
+    weights = learn_upright(((sides(turn), turn) for turn in (0, 0, 90, 270) * 20), 40)
+    assert find_rotation(weights, sides(rotation)) == expected

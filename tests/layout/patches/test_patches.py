@@ -1,0 +1,160 @@
+"""The method whole, with the real backbone and its shipped weights."""
+
+import pickle
+from random import Random
+
+import cv2
+import numpy as np
+import pytest
+
+from enrich.composing import ageing
+from enrich.composing import sample_photographs as photographs
+from enrich.composing.drawings import draw_band, draw_initial
+from enrich.composing.engraving import engrave
+from enrich.composing.marks import draw_handwriting, draw_stamp
+from enrich.composing.music import draw_music
+from enrich.composing.prose import paragraphs
+from enrich.composing.sheet import Sheet
+from enrich.composing.tables import draw_table
+from enrich.composing.typesetting import Wording
+from enrich.errors import UsageError
+from enrich.evaluation.layout.datasets import read_dataset
+from enrich.evaluation.layout.scores import Counts, count_boxes, illustration_boxes
+from enrich.geometry import Box
+from enrich.layout import load_method
+from enrich.layout.patches import Patches
+from enrich.layout.training import write_weights
+from enrich.pages import decode_image
+from enrich.regions import Kind
+from tests.layout.drawn_pages import picture, style, text_page, wrapped_page, write_collection
+
+LOOKALIKES = {
+    Kind.TABLE: lambda chance: draw_table(chance, 640, 360, style()),
+    Kind.MUSIC: lambda chance: draw_music(chance, 640, 360, style()),
+    Kind.STAMP: lambda chance: draw_stamp(chance, 190),
+    Kind.ORNAMENT: lambda chance: draw_band(chance, 640, 90),
+    Kind.HANDWRITING: lambda chance: draw_handwriting(chance, 560, 4, 13),
+}
+
+
+@pytest.fixture(scope="module")
+def method():
+    return pickle.loads(pickle.dumps(load_method("patches")))  # as a worker gets it
+
+
+@pytest.mark.parametrize(("seed", "zoom"), [(0, 1), (1, 1), (1, 3), (1, 0.5)])
+def test_a_figure_is_parted_from_its_caption_and_the_text_round_it(method, seed, zoom):
+    page = wrapped_page(seed)
+    regions = method.find_regions(
+        cv2.resize(page.pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    )
+    [box] = illustration_boxes(regions)
+    assert box.iou(page.illustrations[0].box.scaled(zoom)) > 0.95
+    assert {region.kind for region in regions} == {Kind.ILLUSTRATION, Kind.TEXT}
+    assert all(box.share_inside(region.box) < 0.1 for region in regions if region.kind is Kind.TEXT)
+
+
+def test_the_pictures_of_a_plate_are_parted(method):
+    sheet = Sheet(800, 1200, style())
+    sheet.figures(
+        [engrave(photographs.TOWER.pixels(), 500), picture(0)], Box(60, 150, 680, 400), Wording("Two")
+    )
+    sheet.figures([picture(1), photographs.DAHLIA.pixels()], Box(60, 520, 680, 400))
+    page = sheet.finish()
+    found = illustration_boxes(method.find_regions(page.pixels))
+    assert count_boxes(illustration_boxes(page.regions), found, 0.9) == Counts(tp=4)
+
+
+def test_many_things_in_one_picture_are_one_illustration(method):
+    sheet = Sheet(800, 1200, style())
+    plate = sheet.figure(engrave(photographs.COINS.pixels(), 1000), Box(80, 200, 640, 800), rotation=90)
+    [box] = illustration_boxes(method.find_regions(sheet.finish().pixels))
+    assert box.iou(plate.box) > 0.95
+
+
+@pytest.mark.parametrize("kind", LOOKALIKES)
+def test_what_is_no_picture_gets_its_own_kind(method, kind):
+    sheet = Sheet(800, 1200, style())
+    placed = sheet.place(kind, LOOKALIKES[kind](Random(1)), 80, 400)
+    sheet.text(paragraphs("en"))
+    [found] = [
+        r for r in method.find_regions(sheet.finish().pixels) if r.kind not in (Kind.TEXT, Kind.SEPARATOR)
+    ]
+    assert found.kind is kind
+    assert found.box.iou(placed.box) > 0.6
+
+
+def test_an_initial_is_an_ornament(method):
+    sheet = Sheet(800, 1200, style())
+    sheet.place(Kind.ORNAMENT, draw_initial(Random(1), 140), *sheet.frame[:2])
+    sheet.text(paragraphs("en"))
+    assert {region.kind for region in method.find_regions(sheet.finish().pixels)} == {
+        Kind.ORNAMENT,
+        Kind.TEXT,
+    }
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_show_through_foxing_and_the_scanner_give_nothing(method, seed):
+    chance, blank = Random(seed), Sheet(800, 1200, style()).finish().pixels
+    aged = ageing.fox(chance, ageing.show_through(chance, blank, wrapped_page().pixels))
+    scan = cv2.copyMakeBorder(aged, 40, 160, 60, 20, cv2.BORDER_CONSTANT)
+    chart = ageing.draw_colour_chart(chance, 400)
+    scan[1250 : 1250 + len(chart), 100 : 100 + chart.shape[1]] = chart
+    assert method.find_regions(scan) == []
+
+
+def test_a_page_of_plain_text_is_spared_the_backbone(method):
+    features = method.describe(text_page().pixels)
+    assert features.tokens is None
+    assert {region.kind for region in method.find_described(features)} == {Kind.TEXT}
+
+
+def test_a_pencil_drawing_among_text_is_not_passed_over(method):
+    sheet = Sheet(800, 1200, style())
+    pencil = 255 - cv2.Canny(picture(0), 60, 160) // 3
+    sheet.figure(cv2.erode(pencil, np.ones((2, 2))), Box(80, 300, 640, 420))
+    sheet.text(paragraphs("en"))
+    assert len(illustration_boxes(method.find_regions(sheet.finish().pixels))) == 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "tone"), [((300, 200, 3), 255), ((300, 200), 0), ((1, 1), 9), ((2, 3000), 200)]
+)
+def test_an_empty_page_of_any_shape_gives_nothing(method, shape, tone):
+    assert method.find_regions(np.full(shape, tone, np.uint8)) == []
+
+
+@pytest.mark.parametrize("shape", [(1, 400), (4000, 2), (5, 5)])
+def test_regions_stay_inside_a_scrap_of_noise(method, shape):
+    noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    boxes = [region.box for region in method.find_regions(noise)]
+    assert boxes == [box.clipped(shape[1], shape[0]) for box in boxes]
+
+
+@pytest.mark.parametrize(("name", "count"), [("p023.png", 0), ("p025.jpg", 1)])
+def test_a_real_book_that_it_never_saw(method, data, name, count):
+    pixels = decode_image((data / "books" / "canterbury" / name).read_bytes(), name, 2000)
+    assert len(illustration_boxes(method.find_regions(pixels))) == count
+
+
+def test_weights_from_training_find_a_figure_on_another_page(enrich, tmp_path):
+    folder = write_collection(tmp_path / "mine", {"book": [0, 1]})
+    assert enrich("train", folder, "--out", tmp_path / "mine.npz", "--jobs", 1).exit_code == 0
+    page = wrapped_page(3)
+    found = illustration_boxes(Patches.load(tmp_path / "mine.npz").find_regions(page.pixels))
+    assert count_boxes(illustration_boxes(page.regions), found, 0.8).tp == 1
+
+
+def test_pages_with_no_illustration_cannot_teach_it(method, tmp_path):
+    [page] = read_dataset(write_collection(tmp_path, {"book": [0]}))
+    with pytest.raises(UsageError, match="no labelled illustration"):
+        method.fit([(page, method.describe(text_page().pixels))])
+
+
+def test_weights_of_another_size_get_one_line(method, tmp_path):
+    write_weights(
+        tmp_path / "old.npz", "patches", {name: values[:3] for name, values in method.weights().items()}
+    )
+    with pytest.raises(UsageError, match=r"old\.npz: .*another version"):
+        Patches.load(tmp_path / "old.npz")
