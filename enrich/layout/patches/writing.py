@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from enrich.geometry import Box
-from enrich.layout.ink import Mask, components, keep_components, line_height, printed_ink
+from enrich.layout.ink import Mask, components, fit_to_ink, keep_components, line_height, printed_ink
 from enrich.layout.patches.network import Array
 from enrich.layout.patches.targets import CLASSES
 from enrich.layout.xy_cut import xy_cut
