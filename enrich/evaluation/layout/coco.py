@@ -51,6 +51,9 @@ def _pages(coco: Record, path: Path) -> list[LabelledPage]:
         if kind := KINDS.get(names[category]):
             regions[str(annotation["image_id"])].append(_region(annotation, kind))
     used = {names[str(annotation["category_id"])] for annotation in coco["annotations"]} | {"illustration"}
+    declared = {_plain(name) for image in coco["images"] for name in image.get("labelled", ())}
+    if unknown := declared - {*names.values(), *KINDS}:
+        raise ValueError(f"'labelled' names {min(unknown)!r}, which is no category")
     return [_page(image, regions[str(image["id"])], used, path) for image in coco["images"]]
 
 

@@ -34,7 +34,7 @@ def timed(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
     return function(*arguments), time.process_time() - start
 
 
-def study_book(task: tuple[StudiesBook, Sequence[LabelledPage]]) -> tuple[Method | None, float]:
+def study_book(task: tuple[StudiesBook, Sequence[LabelledPage]]) -> tuple[Method | StudiesBook, float]:
     """The method once it has studied a book, and the seconds that this adds to each of its pages."""
     method, pages = task
     sample = []
@@ -44,7 +44,7 @@ def study_book(task: tuple[StudiesBook, Sequence[LabelledPage]]) -> tuple[Method
         except InputError:
             continue  # reported when its turn comes
     if not sample:
-        return None, 0
+        return method, 0
     studied, seconds = timed(method.study, sample)
     return studied, seconds / len(pages)
 

@@ -1,4 +1,4 @@
-"""Skewed copies of training pages. The labelled books lie straight, and the method is for those that do not."""
+"""Skewed copies of training pages, since the labelled books all lie straight."""
 
 from collections.abc import Iterator
 from dataclasses import replace
