@@ -113,7 +113,9 @@ def _warp(new: Pixels, guess: Map, frame: Pixels) -> Pixels:
     height, width = frame.shape
     to_photograph = _in_pixels(new) @ guess @ np.linalg.inv(_in_pixels(frame, 2))
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    warped = cv2.warpPerspective(new, to_photograph, (2 * width, 2 * height), None, flags, cv2.BORDER_REPLICATE)
+    warped = cv2.warpPerspective(
+        new, to_photograph, (2 * width, 2 * height), None, flags, cv2.BORDER_REPLICATE
+    )
     return resize(np.asarray(warped, np.uint8), width, height)
 
 

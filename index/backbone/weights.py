@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from index.ranking import ModelUnavailableError
+from index.errors import ModelUnavailableError
 
 MODEL = "facebook/dinov2-small"
 WEIGHTS_FILE = "model.safetensors"

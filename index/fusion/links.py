@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from index.fusion.confidence import confidence
 from index.fusion.copies import find_copies, media_of
 from index.fusion.description import SUBJECT, subjects_of
 from index.fusion.scoring import Scoring
@@ -69,13 +70,13 @@ class LinkRanking:
 
         order = np.argsort(-scores, kind="stable").tolist()
         copies = find_copies(candidates, subjects, order)
-        confidence = self.weights.confidence(likeness)
+        chances = confidence(self.weights, query[SUBJECT], subjects, likeness)
         return [
             Match(
                 place,
                 float(scores[place]),
-                float(confidence[place]),
-                weak=bool(confidence[place] < MIN_CONFIDENCE and not evidence[place].approved),
+                float(chances[place]),
+                weak=bool(chances[place] < MIN_CONFIDENCE and not evidence[place].approved),
                 medium=media[place],
                 copy_of=copies.get(place),
             )

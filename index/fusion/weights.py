@@ -21,7 +21,8 @@ class Weights:
     patch_centre: Vector
     patch_axes: Vector
     print_odds: Vector  # logistic weights of a surface, then the intercept
-    match_odds: Vector  # logistic weight of a likeness, then the intercept
+    print_axis: Vector  # the direction in which prints lie from photographs, among whitened subjects
+    match_odds: Vector  # logistic weights of `confidence.signs`, then the intercept
 
     def whiten(self, subjects: Vector) -> Vector:
         return unit((subjects - self.subject_centre) @ self.subject_whitening)
@@ -32,9 +33,6 @@ class Weights:
 
     def print_chance(self, surface: Vector) -> Vector:
         return np.asarray(expit(surface @ self.print_odds[:-1] + self.print_odds[-1]), np.float32)
-
-    def confidence(self, likeness: Vector) -> Vector:
-        return np.asarray(expit(likeness * self.match_odds[0] + self.match_odds[1]), np.float32)
 
     def save(self, path: Path) -> None:
         arrays = {field.name: getattr(self, field.name).astype(np.float32) for field in fields(self)}

@@ -15,7 +15,7 @@ from index.images import Pixels, Vector, shrink
 from index.rankers.gold import GOLD, GoldRanker
 from index.ranking import Description, Evidence, Match
 
-LONG_SIDE = 640  # pixels. Each part reduces the image again, so the costly first reduction is shared
+LONG_SIDE = 640  # pixels. The views and the fingerprint share this first and costliest reduction
 
 
 class FusedRanker:
@@ -28,10 +28,10 @@ class FusedRanker:
         self.model_dir = model_dir
 
     def describe(self, image: Pixels) -> Description:
-        image = shrink(image, LONG_SIDE)
+        small = shrink(image, LONG_SIDE)
         return {
-            **condense(observe(load_backbone(self.model_dir), image), shipped_weights()),
-            FINGERPRINT: take_fingerprint(image),
+            **condense(observe(load_backbone(self.model_dir), small), shipped_weights()),
+            FINGERPRINT: take_fingerprint(small),
             **GoldRanker().describe(image),
         }
 
