@@ -24,23 +24,24 @@ def on_white(pixels: Pixels, paper: NDArray[np.integer] | None = None) -> Pixels
 
 
 def paper_tone(pixels: Pixels) -> Pixels:
-    """The page as it would be with nothing on it, yellowed here and shaded by the binding there."""
+    """The page as it would be with nothing on it: one colour, shaded by age and by the binding."""
     step = max(1, max(pixels.shape) // (4 * SAMPLES))
-    lightest = cv2.dilate(np.ascontiguousarray(pixels[::step, ::step]), None)  # type must not grey the paper
-    small = shrink(np.asarray(lightest, np.uint8), SAMPLES)
-    usual = _usual_tone(small)
-    bare = cv2.morphologyEx(small, cv2.MORPH_CLOSE, REACH)
-    bare = np.maximum(bare, MAX_SHADE * usual).astype(np.uint8)
-    return np.asarray(cv2.resize(bare, pixels.shape[1::-1]), np.uint8)
+    sample = np.ascontiguousarray(pixels[::step, ::step])
+    usual = _usual_tone(sample[::4, ::4])
+    lightest = np.asarray(cv2.dilate(to_grey(sample), None), np.uint8)  # or type would grey the paper
+    bare = cv2.morphologyEx(shrink(lightest, SAMPLES), cv2.MORPH_CLOSE, REACH)
+    light = bare / max(1.0, float(to_grey(usual[None, None].round().astype(np.uint8)).item()))
+    tone = np.multiply.outer(light.clip(MAX_SHADE), usual).clip(0, 255).astype(np.uint8)
+    return np.asarray(cv2.resize(tone, pixels.shape[1::-1]), np.uint8)
 
 
-def _usual_tone(small: Pixels) -> NDArray[np.floating]:
+def _usual_tone(sample: Pixels) -> NDArray[np.floating]:
     """The commonest light tone in the middle of the page."""
-    inner = np.ascontiguousarray(middle(small))
+    inner = np.ascontiguousarray(middle(sample))
     grey = to_grey(inner).astype(np.int64)
     counts = np.bincount(grey[grey >= PAPER_RANGE * np.percentile(grey, LIGHTEST)], minlength=256)
     tone = np.convolve(counts, np.bartlett(2 * TONE_SPREAD + 1), "same").argmax()
-    return np.median(inner[np.abs(grey - tone) <= TONE_SPREAD], axis=0)
+    return np.asarray(np.median(inner[np.abs(grey - tone) <= TONE_SPREAD], axis=0))
 
 
 def middle(image: np.ndarray) -> np.ndarray:

@@ -66,11 +66,11 @@ def separation(scores: Iterable[ClusterScore]) -> float:
     for score in scores:
         if score.classes.any():
             books.setdefault(score.page.book, []).append(score.classes)
-    total = pages = 0
+    total, pages = 0.0, 0
     for tallies in books.values():
         cells = np.sum(tallies, axis=0)
         if cells.sum(axis=1).min() >= MIN_CELLS:
-            total += len(tallies) * (cells / cells.sum(axis=1, keepdims=True)).max(axis=0).sum() / 2
+            total += len(tallies) * float((cells / cells.sum(axis=1, keepdims=True)).max(axis=0).sum()) / 2
             pages += len(tallies)
     return ratio(total, pages)
 

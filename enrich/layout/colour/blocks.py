@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from enrich.geometry import Box
 from enrich.layout.colour.layers import Layers
 from enrich.layout.colour.smoothing import Boxes, basic_blocks
+from enrich.layout.colour.spatial import MULTICOLOUR
 from enrich.layout.ink import Mask, components, keep_components
 from index.images import Pixels, to_grey
 
@@ -43,7 +44,7 @@ def describe_blocks(page: Layers) -> Blocks:
         for row in basic_blocks(layer, page.line).tolist():
             at = Box(*row).slices
             boxes.append(row)
-            layers.append(number)
+            layers.append(min(number, MULTICOLOUR))  # all that is multicolour groups as one colour
             features.append(_measure(layer[at], letters[at], grey[at], page.line))
     return Blocks(
         np.array(boxes, np.int32).reshape(-1, 4),

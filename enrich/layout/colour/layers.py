@@ -9,7 +9,7 @@ import numpy as np
 from enrich.layout.colour.colorimetric import is_background, merge_colours
 from enrich.layout.colour.octree import Quantised, quantise
 from enrich.layout.colour.smoothing import REDUCTION, basic_blocks, cover
-from enrich.layout.colour.spatial import BACKGROUND, merge_spatially
+from enrich.layout.colour.spatial import BACKGROUND, layer_numbers, merge_spatially
 from enrich.layout.ink import Mask, binarise, line_height, scanner_border
 from enrich.layout.paper import Rgb, on_white
 from index.images import Pixels, fit_long_side, to_rgb
@@ -28,9 +28,7 @@ class Layers:
     line: float
 
     def masks(self) -> Iterator[tuple[int, Mask]]:
-        for number in np.flatnonzero(np.bincount(self.numbers.ravel())).tolist():
-            if number != BACKGROUND:
-                yield number, self.numbers == number
+        return ((number, self.numbers == number) for number in layer_numbers(self.numbers))
 
 
 def part_into_layers(pixels: Pixels, background: Rgb | None = None) -> Layers:

@@ -27,10 +27,12 @@ INK_LEVEL = 190  # of 255 for the paper
 PALEST_MARK = 225
 MIN_LETTER = 8  # pixels
 BLACKEST = 20  # of 255; below it a channel holds only noise
-MIN_ANGLE = 12  # degrees between two inks' densities; closer ones cannot be told apart
-MAX_COVER = 0.6  # of a mark's box; a picture in colour covers more
+MIN_ANGLE = 8  # degrees between two inks' densities; closer ones cannot be told apart
+SAME_INK = 0.6  # of the mark's angle from black: print this near to it is the same ink, lying thicker
+MIN_PAPER = 0.3  # the share of bare paper round a mark; a picture in colour leaves less
 FULL_STRENGTH = 85  # the percentile of a mark's density where it lies thick, but on bare paper
 GHOST = 0.8  # of that density: what a mark leaves behind in a JPEG is fainter
+MAX_FRINGE = 0.6  # of a mark; with more of it hugging the print, it is only the print's pale edge
 TYPESET = 0.7  # the share of an ink that lies in lines, if it is type
 # In letter heights.
 HALO = 0.5  # this far round a mark, its strokes may have lost their colour
@@ -40,6 +42,7 @@ WORD_GAP = 1.5
 MIN_LINE_RATIO = 3
 
 DENSITY = np.log(255 / np.arange(256).clip(BLACKEST)).astype(np.float32)
+BLACK = np.ones(3, np.float32)
 NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
@@ -90,7 +93,7 @@ def _marks(ink: Mask, size: float) -> list[Box]:
     """Boxes round the groups of strokes, with room to show what they cross."""
     groups = components(close_gaps(ink, MARK_GAP * size, MARK_GAP * size))[1]
     boxes = [Box(*group[:4]) for group in groups.tolist() if max(group[2:4]) > MIN_MARK_SIZE * size]
-    boxes = [box for box in boxes if MIN_MARK < np.count_nonzero(ink[box.slices]) < MAX_COVER * box.area]
+    boxes = [box for box in boxes if np.count_nonzero(ink[box.slices]) > MIN_MARK]
     return [box.grown(2 * size).clipped(ink.shape[1], ink.shape[0]) for box in boxes]
 
 
@@ -98,11 +101,11 @@ def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
     """The same part of the page with the print alone, or None if this ink is no mark on it."""
     grey = to_grey(white)
     alone, clear = mark & (grey < PALEST_MARK), (grey < INK_LEVEL) & ~_grown(mark, 2)
-    if not alone.any() or np.count_nonzero(clear) < size:
+    if np.mean(grey >= PALEST_MARK) < MIN_PAPER or not alone.any() or np.count_nonzero(clear) < size:
         return None
     density = DENSITY.take(white)
     inks = np.stack([_ink_density(density[clear]), np.median(density[alone], axis=0)])
-    if _angle(*inks) < MIN_ANGLE:
+    if _angle(*inks) < max(MIN_ANGLE, SAME_INK * _angle(inks[1], BLACK)):
         return None
     # A JPEG smears the mark's colour over the print, but what is darker than the mark can only be print.
     darkest = np.percentile(DENSITY.take(grey[alone]), FULL_STRENGTH)
@@ -127,6 +130,8 @@ def _angle(a: Density, b: Density) -> float:
 
 def _lies_on_type(mark: Mask, printed: Mask, size: float) -> bool:
     """Where both inks look like type, the coloured one is the mark only if it crosses little else."""
+    if np.count_nonzero(mark & _grown(printed, 1)) > MAX_FRINGE * np.count_nonzero(mark):
+        return False
     crossed = printed & _grown(mark, 1)
     on_type = np.count_nonzero(crossed & _lines(printed, size))
     if on_type < size / 2:

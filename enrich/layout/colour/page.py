@@ -24,12 +24,9 @@ class ColourPage:
 
 def describe_page(pixels: Pixels, background: Rgb | None = None) -> ColourPage:
     layers = part_into_layers(pixels, background)
-    marks, numbers = list(find_marks(layers)), layers.numbers.copy()
-    for mark, ink in marks:
-        numbers[mark.box.slices][ink] = BACKGROUND
+    marks, marked = find_marks(layers)
+    numbers = np.where(marked, np.uint8(BACKGROUND), layers.numbers)
     whole = Box(0, 0, pixels.shape[1], pixels.shape[0])
     rows, columns = numbers.shape
     printed = InkedPage(np.packbits(numbers != BACKGROUND, axis=1), (rows, columns), layers.line, whole)
-    return ColourPage(
-        tuple(mark for mark, _ in marks), printed, describe_blocks(replace(layers, numbers=numbers))
-    )
+    return ColourPage(tuple(marks), printed, describe_blocks(replace(layers, numbers=numbers)))

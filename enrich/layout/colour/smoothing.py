@@ -10,7 +10,7 @@ Boxes = NDArray[np.int32]  # rows of x, y, width and height
 
 REDUCTION = 2  # smoothing needs less detail than colour does
 # In lines.
-ACROSS, DOWN = 3.0, 3.0  # a white run is filled where it is short both ways
+ACROSS, DOWN = 1.5, 3.0  # a white run is filled where it is short both ways
 FINALLY_ACROSS = 0.6  # joins words, and stops short of the gap beside a figure
 MIN_BLOCK = 0.35  # anything shorter is noise
 

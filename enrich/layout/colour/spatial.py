@@ -1,6 +1,6 @@
 """Spatial merging: the paper's four rules for blocks of two layers that lie on each other."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import cv2
 import numpy as np
@@ -9,10 +9,11 @@ from enrich.geometry import Box
 from enrich.layout.colour.smoothing import basic_blocks, overlaps
 from index.images import Pixels
 
-BACKGROUND, MULTICOLOUR = 0, 255  # the numbers of these two layers
+BACKGROUND = 0
+MULTICOLOUR = 32  # from this number on, each layer holds one object of many colours
 
 MIN_INTERSECTION = 0.70  # of the smaller block
-MIN_INCLUSION = 0.75
+MIN_INCLUSION = 1.2  # of 2; at the paper's 0.75 a stamp on dense print is taken for a shade of it
 MIN_OCCUPATION, MAX_OCCUPATION = 0.015, 1.0  # of the page; the paper's 4.5% suits revenue stamps, not plates
 TOUCHING = np.ones((3, 3), np.uint8)
 
@@ -20,11 +21,18 @@ TOUCHING = np.ones((3, 3), np.uint8)
 def merge_spatially(layers: Pixels, line: float) -> Pixels:
     """Takes and gives the number of each pixel's layer."""
     layers = layers.copy()
-    numbers = [int(number) for number in np.unique(layers[::2, ::2]) if number != BACKGROUND]
-    for first, second in [*combinations(numbers, 2), *((MULTICOLOUR, number) for number in numbers)]:
-        if (layers == first).any() and (layers == second).any():
+    numbers = layer_numbers(layers)
+    for first, second in combinations(numbers, 2):
+        _merge_layers(layers, first, second, line)
+    for first, second in product(layer_numbers(layers), repeat=2):
+        if first >= MULTICOLOUR > second:
             _merge_layers(layers, first, second, line)
     return layers
+
+
+def layer_numbers(layers: Pixels) -> list[int]:
+    counts = cv2.calcHist([layers], [0], None, [256], [0, 256])
+    return [number for number in np.flatnonzero(counts).tolist() if number != BACKGROUND]
 
 
 def _merge_layers(layers: Pixels, first: int, second: int, line: float) -> None:
@@ -37,12 +45,13 @@ def _merge_layers(layers: Pixels, first: int, second: int, line: float) -> None:
 
 def _apply_rules(layers: Pixels, first: int, x: Box, second: int, y: Box) -> None:
     shared = x.intersection(y)
-    if first != MULTICOLOUR and _are_one_object(x, y, layers.size):  # rule 1
-        _move(layers, x, first, MULTICOLOUR)
-        _move(layers, y, second, MULTICOLOUR)
+    if first < MULTICOLOUR and _are_one_object(x, y, layers.size):  # rule 1
+        new = min(max(int(layers.max()) + 1, MULTICOLOUR), 255)
+        _move(layers, x, first, new)
+        _move(layers, y, second, new)
     elif _inclusion(layers[shared.slices], first, second) < MIN_INCLUSION:
         return
-    elif first == MULTICOLOUR:  # rule 2
+    elif first >= MULTICOLOUR:  # rule 2
         _move(layers, shared, second, first)
     elif (
         min(x.area, y.area) < MIN_OCCUPATION * layers.size and max(x.area, y.area) > 2 * shared.area
