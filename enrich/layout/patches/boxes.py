@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from enrich.geometry import Box
-from enrich.layout.patches.fitting import fit_box, part_at_gutter, snap_to_frame
+from enrich.layout.patches.fitting import fit_box, part_at_gutter, peel_captions, snap_to_frame
 from enrich.layout.patches.grouping import Proposal, propose
 from enrich.layout.patches.head import Prediction
 from enrich.regions import Kind, Region
@@ -49,5 +49,5 @@ def _is_credible(proposal: Proposal) -> bool:
 def _fitted(grey: Pixels, proposal: Proposal, rough: Box, patch: float) -> Region:
     box = fit_box(grey, rough, patch)
     if proposal.kind is Kind.ILLUSTRATION:
-        box = snap_to_frame(grey, box, patch)
+        box = snap_to_frame(grey, peel_captions(grey, box, patch), patch)
     return Region(proposal.kind, box, proposal.score)

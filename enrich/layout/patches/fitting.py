@@ -1,5 +1,7 @@
 """From a box that is right to within a patch to one that fits the picture and leaves its caption out."""
 
+from typing import TypeVar
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -8,14 +10,21 @@ from enrich.geometry import Box
 from enrich.layout.ink import Mask, components, fit_to_ink, keep_components
 from index.images import Pixels
 
+T = TypeVar("T", bound=np.generic)
+
 # Lengths in patches.
 SEARCH = 1.2  # how far a side may move outwards
 TRUST = 0.8  # how far inwards it may move past small marks, which are mostly a caption's letters
 LETTER = 0.75  # no word is this large both ways
 SPECK = 0.2
+DEEPEST_CAPTION = 2.0
+SMALLEST_PEELED = 2 * DEEPEST_CAPTION
 SLACK = 0.3  # the usual error of a rough box
 
 MOSTLY = 0.8  # of a mark lies within the box that it belongs to
+FRAME_IOU = 0.7
+FEWEST_LETTERS = 3  # or words, where their letters run together
+TYPE_DENSITY = 0.4  # of marks in the columns of a line that have any
 FAINTEST_STEP = 9  # grey levels between neighbouring pixels; less is the grain of the paper
 STEP_SHARE = 0.22  # of the picture's strong steps; less is show-through or a stain
 BLUR = 4  # pixels over which an edge is spread
@@ -40,7 +49,21 @@ def fit_box(grey: Pixels, rough: Box, patch: float) -> Box:
         runs_on = (_edges(body) == _edges(whole)) & ((_edges(body) - _edges(box)) * OUTWARDS > patch / 2)
         near = (_edges(body) - edges) * OUTWARDS > -TRUST * patch
         edges = np.where(near & ~runs_on, _edges(body), edges)
-    return Box.from_edges(*edges).moved(window.x, window.y)
+    fitted = Box.from_edges(*edges)
+    if fitted.iou(box) < FRAME_IOU:  # the edge of a dark, plain picture may lie wholly outside the rough box
+        frames = (Box(*mark) for mark in stats[sizes.min(axis=1) > LETTER, :4].tolist())
+        fitted = next((frame for frame in frames if frame.iou(box) > FRAME_IOU), fitted)
+    return fitted.moved(window.x, window.y)
+
+
+def peel_captions(grey: Pixels, box: Box, patch: float) -> Box:
+    """Take off lines of type that lie along any side, with clear paper between them and the picture."""
+    if min(box.width, box.height) < SMALLEST_PEELED * patch:
+        return box
+    marks = _marks(grey[box.slices], box._replace(x=0, y=0))
+    depths = [_type_depth(turned, patch) for turned in _from_each_side(marks)]
+    inner = Box.from_edges(*(_edges(box) - OUTWARDS * depths)).moved(-box.x, -box.y)
+    return (fit_to_ink(marks, inner) or inner).moved(box.x, box.y) if any(depths) else box
 
 
 def snap_to_frame(grey: Pixels, box: Box, patch: float) -> Box:
@@ -50,7 +73,7 @@ def snap_to_frame(grey: Pixels, box: Box, patch: float) -> Box:
         return box
     outer = box.grown(BLUR).clipped(*grey.shape[::-1])
     crop, edges = grey[outer.slices], _edges(box)
-    for side, turned in enumerate((crop.T, crop, crop.T[::-1], crop[::-1])):
+    for side, turned in enumerate(_from_each_side(crop)):
         strip = turned[: depth + 2 * BLUR, depth:-depth].astype(np.int16)
         darker = strip[:-BLUR] - strip[BLUR:] > FRAME_STEP
         first = np.argmax((darker[:-1] | darker[1:]).mean(axis=1) > STRAIGHT)
@@ -71,6 +94,24 @@ def part_at_gutter(grey: Pixels, first: Box, second: Box) -> tuple[Box, Box]:
     ends[2 + along] = starts[along] = gutter
     parted = Box.from_edges(*ends), Box.from_edges(*starts)
     return parted if before is first else parted[::-1]
+
+
+def _type_depth(marks: Mask, patch: float) -> int:
+    """How many of the first rows are lines of type: low, long, dense, and broken into letters."""
+    rim, depth = marks[: round(DEEPEST_CAPTION * patch)], 0
+    for top, bottom in np.flatnonzero(np.diff(rim.any(axis=1), prepend=False, append=False)).reshape(-1, 2):
+        line, inked = rim[top:bottom], np.flatnonzero(rim[top:bottom].any(axis=0))
+        if bottom == len(rim) or len(line) > LETTER * patch:
+            break
+        letters = np.count_nonzero(np.diff(inked) > 1) + 1
+        if len(line) > SPECK * patch and letters >= FEWEST_LETTERS and line[:, inked].mean() > TYPE_DENSITY:
+            depth = bottom
+    return depth
+
+
+def _from_each_side(image: NDArray[T]) -> tuple[NDArray[T], ...]:
+    """Views whose first row is the image's left, top, right and bottom edge."""
+    return image.T, image, image.T[::-1], image[::-1]
 
 
 def _marks(grey: Pixels, box: Box) -> Mask:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from enrich.geometry import Box
 from enrich.layout.patches.boxes import boxed_regions
-from enrich.layout.patches.fitting import fit_box, part_at_gutter, snap_to_frame
+from enrich.layout.patches.fitting import fit_box, part_at_gutter, peel_captions, snap_to_frame
 from enrich.layout.patches.grouping import propose
 from enrich.layout.patches.head import Prediction
 from enrich.layout.patches.targets import make_targets
@@ -59,6 +59,20 @@ def test_a_rough_box_comes_to_fit_the_picture_and_leaves_the_caption_out(slack):
     left, top, right, bottom = slack
     rough = Box.from_edges(PICTURE.x - left, PICTURE.y - top, PICTURE.right + right, PICTURE.bottom + bottom)
     assert_near(fit_box(page_with(PICTURE, *letters), rough, PATCH), PICTURE)
+
+
+@pytest.mark.parametrize("quarters", range(4))
+def test_two_lines_of_type_inside_a_box_are_peeled_off_any_side(quarters):
+    picture = Box(150, 150, 300, 300)  # in the middle, so the same however the page is turned
+    letters = [Box(x, y, 7, 9) for x in range(200, 400, 12) for y in (458, 476)]
+    grey = np.ascontiguousarray(np.rot90(page_with(picture, *letters), quarters))
+    assert_near(peel_captions(grey, picture.grown(40), PATCH), picture)
+
+
+def test_a_dark_plain_picture_is_not_cut_down_to_its_subject():
+    grey = page_with()
+    grey[PICTURE.slices], grey[PICTURE.grown(-70).slices] = 20, 200
+    assert_near(fit_box(grey, PICTURE.moved(-14, -14), PATCH), PICTURE)
 
 
 def test_a_sky_lighter_than_the_mount_stays_in_the_box():
