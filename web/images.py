@@ -1,5 +1,6 @@
 """Image URLs. Each is as closed as the page that shows it."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from flask import Blueprint, Response, abort, send_file, url_for
@@ -24,9 +25,12 @@ def image(image_hash: str, side: int | None = None) -> Response:
         current_user.is_authenticated or catalogue().shows_image(stored.id)
     ):
         abort(404)
-    if not (original := image_path(library(), stored.hash)).exists():
+    if not (path := image_path(library(), stored.hash)).exists():
         abort(404)
-    response = _send(thumbnail(library(), stored, side) if side else original)
+    if side:
+        with suppress(OSError):  # with a full disk, readers get the whole image
+            path = thumbnail(library(), stored, side)
+    response = _send(path)
     response.headers.update({"Cache-Control": CACHING, "Access-Control-Allow-Origin": "*"})
     return response
 

@@ -45,14 +45,14 @@ class Copier:
             with self.client.get(url) as reply:
                 if reply.status_code != 200:
                     raise LibraryError(f"{url} could not be copied: {reply.status}. Run `enrich doctor`.")
-                content = self._relocate(url, reply.text) if reply.mimetype == "text/html" else reply.data
+                content = self._relocate(url, reply.data) if reply.mimetype == "text/html" else reply.data
             path = self.out / file_name(url)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
         return set(map(file_name, self._known))
 
-    def _relocate(self, url: str, page: str) -> bytes:
-        document = html.document_fromstring(page)
+    def _relocate(self, url: str, page: bytes) -> bytes:
+        document = html.document_fromstring(page.decode())
         for button in document.xpath("//*[@data-aligned]"):
             with self.client.head(button.get("data-aligned")) as reply:
                 if reply.status_code != 200:

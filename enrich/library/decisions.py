@@ -11,6 +11,18 @@ from enrich.library.database import Library, Row
 from enrich.library.paging import Batch, Window
 
 UNSEEN: Any = object()
+# What curators call the columns whose names do not speak for themselves.
+SUBJECTS = {
+    "x": "box's left edge",
+    "y": "box's top edge",
+    "width": "box's width",
+    "height": "box's height",
+    "image_id": "box",
+    "label": "printed page number",
+    "status": "verdict",
+    "lead": "lead photograph",
+    "queries": "list of queries",
+}
 
 SELECT_DECISIONS = """
     SELECT *, EXISTS (SELECT 1 FROM decisions AS later WHERE later.undoes = decisions.id) AS undone
@@ -21,8 +33,8 @@ class ConflictError(EnrichError):
     """A value is no longer the one that the curator saw."""
 
     def __init__(self, column: str, present: Any, wanted: Any) -> None:
-        super().__init__(f"The {column} was changed in the meantime.")
-        self.column, self.present, self.wanted = column, present, wanted
+        super().__init__(f"The {SUBJECTS.get(column, column)} was changed in the meantime.")
+        self.present, self.wanted = present, wanted
 
 
 class UndoError(EnrichError):
@@ -121,7 +133,7 @@ def undo(library: Library, curator: str, decision_id: int) -> Decision:
         try:
             changes = _apply(library, edits)
         except ConflictError as error:
-            raise UndoError(f"The {error.column} was changed again since. Undo that first.") from error
+            raise UndoError(f"{error} Undo that first.") from error
         except sqlite3.IntegrityError as error:
             raise UndoError("The earlier image is no longer stored. Move the box back by hand.") from error
         if not changes:

@@ -18,6 +18,13 @@ def test_a_thumbnail_is_made_once_and_then_answered_by_its_etag(site, reader):
     assert (again.status_code, again.data) == (304, b"")
 
 
+def test_where_no_thumbnail_can_be_kept_the_whole_image_is_sent(site, reader):
+    (site.library.cache_path / "thumbnails").write_text("in the way")
+    assert reader.get(f"/images/{site.tower.image.hash}-320.jpg").data == read_image(
+        site.library, site.tower.image.id
+    )
+
+
 def test_only_the_site_s_own_sizes_are_made(site, reader):
     assert reader.get(f"/images/{site.tower.image.hash}-321.jpg").status_code == 404
 

@@ -110,6 +110,9 @@ def test_a_corrected_caption_makes_new_queries_for_the_search(site, curator):
     site.run_jobs()
     assert site.again(site.tower).queries[0] == "brick wall"
     assert "The search is done" in review(curator, site.tower).text
+    page.press("Undo")
+    site.run_jobs()
+    assert site.again(site.tower) == site.tower
 
 
 def test_corrected_queries_are_used_as_typed_until_they_are_emptied(site, curator):

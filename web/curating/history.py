@@ -6,13 +6,15 @@ from flask.typing import ResponseReturnValue
 from enrich.library.books import all_books
 from enrich.library.curators import curator_names
 from enrich.library.decisions import Decision, history, last_to_undo, undo
+from enrich.library.jobs import Task
 from enrich.library.verdicts import illustrations_of
-from web.context import catalogue, library, window
+from web.context import catalogue, library, site, window
 from web.curating.edits import curator, go_to, rank_again
 from web.curating.queue import chosen_queue, filters
 from web.forms import local_path
 
 DECISIONS_AT_ONCE = 50
+SEARCHED_BY = ("caption", "queries", "image_id")  # when one of these goes back, so do the candidates
 
 blueprint = Blueprint("history", __name__)
 
@@ -38,6 +40,8 @@ def take_back(decision_id: int) -> ResponseReturnValue:
     link_ids = [change.row_id for change in decision.changes if change.table == "links"]
     illustration = catalogue().illustration(decision.place.illustration_id or 0)
     rank_again([illustration.id] if illustration else illustrations_of(library(), link_ids))
+    if illustration and any(change.column in SEARCHED_BY for change in decision.changes):
+        site().runner.submit(Task.SEARCH, illustration.id)
     if illustration and "reviewing" in request.form:
         link_id = next(iter(link_ids), None)
         return go_to("curate.review.show", illustration_id=illustration.id, link=link_id, **filters())

@@ -116,7 +116,9 @@ def _corrected_queries(illustration: Illustration) -> Correction | None:
         return None
     value = _lines(request.form["queries"])
     was = _lines(request.form.get("was_queries", "\n".join(illustration.queries)))
-    return Correction(value, seen(was)) if value != was else None
+    if value == was:
+        return None
+    return Correction(value, seen(was) if illustration.queries_curated else UNSEEN)  # else they are no one's
 
 
 def _lines(text: str) -> list[str]:
