@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 
 from enrich.captions.lexicon import CREDIT_PHRASES, USUAL_WORDS
 from enrich.captions.slips import mend
@@ -13,10 +13,12 @@ from enrich.captions.words import WORD, fold
 SECONDED = 12  # for each reading that has the word
 USUAL = 25  # for a word that many captions use
 DOUBTFUL = 85  # under this, a word may be a slip
+DOUBTFUL_WHEN_WORN = 94
+WORN_LIKENESS = 0.8  # one letter in five may be wrong
 PHRASE_LIKENESS = 0.7
 
 
-def agree(readings: Sequence[Sequence[ReadWord]]) -> list[ReadWord]:
+def agree(readings: Sequence[Sequence[ReadWord]], worn: bool = False) -> list[ReadWord]:
     """Start from the best reading, and take each stretch of words that another has better."""
 
     def merit(words: Sequence[ReadWord]) -> float:
@@ -28,7 +30,7 @@ def agree(readings: Sequence[Sequence[ReadWord]]) -> list[ReadWord]:
         ]
         return weighted_by_length(words, merits)
 
-    readings = [_mend_credit([_mend_word(word) for word in reading]) for reading in readings]
+    readings = [_mend_credit([_mend_word(word, worn) for word in reading]) for reading in readings]
     best, *others = sorted(map(list, readings), key=merit, reverse=True)
     for other in others:
         matcher = SequenceMatcher(None, [fold(it.text) for it in best], [fold(it.text) for it in other])
@@ -53,11 +55,16 @@ def _letters(words: Sequence[ReadWord]) -> int:
     return sum(len(word.text) for word in words)
 
 
-def _mend_word(word: ReadWord) -> ReadWord:
+def _mend_word(word: ReadWord, worn: bool) -> ReadWord:
     """A doubtful word that is a known slip for a usual one: "CHAPFL"."""
-    if word.confidence >= DOUBTFUL or not (letters := WORD.search(word.text)):
+    if word.confidence >= (DOUBTFUL_WHEN_WORN if worn else DOUBTFUL) or not (
+        letters := WORD.search(word.text)
+    ):
         return word
     mended = _parted(letters[0]) or mend(letters[0], {})
+    if worn and mended.isupper() and len(mended) > 4 and fold(mended) not in USUAL_WORDS:
+        alike = [usual for usual in USUAL_WORDS if len(usual) == len(mended)]
+        mended = next(iter(get_close_matches(fold(mended), alike, 1, WORN_LIKENESS)), mended)
     if mended == letters[0]:
         return word
     capitals = sum(map(str.isupper, letters[0]))

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from enrich.captions.lines import Line
+from enrich.captions.restoration import LETTER_HEIGHT, restore
 from enrich.captions.surface import INK_LEVEL
 from enrich.geometry import turn_clockwise
 from enrich.layout.ink import components, keep_components
@@ -15,18 +16,19 @@ BORDER = 12  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
 # In letter heights.
 MARGIN = 0.6  # takes in accents and stops, which are too small to have joined the line
-MOST_PIECES = 1.1  # along one letter height of sound type
+MOST_PIECES = 1.25  # along one letter height of sound type
 SPACED = 0.33  # the usual gap between letters that are set apart
 LETTER_GAP = 0.14
 WORD_GAP = 0.7
 
 
 class Rendering(NamedTuple):
-    """One way to show a line to Tesseract. Worn type that fails one way often reads in another."""
+    """One way to show a line to Tesseract. Type that fails one way often reads in another."""
 
     size: int = 24  # pixels, of a small letter
     blur: float = 0.03  # in letter heights; smooths the steps of a bitonal scan
     weight: float = 1.0  # above 1, darkens the blur so that broken strokes join
+    width: float = 1.0  # below 1, draws the pieces of each letter together
 
 
 def cut_line(grey: Pixels, line: Line, rotation: int) -> Pixels:
@@ -41,20 +43,37 @@ def cut_line(grey: Pixels, line: Line, rotation: int) -> Pixels:
     foreign = cv2.dilate(keep_components(numbers, at_edge & ~own).view(np.uint8), np.ones((3, 3), np.uint8))
     foreign[inner.slices] = 0
     crop[foreign > 0] = 255
-    return _close_up(turn_clockwise(crop, rotation), line.size)
+    upright = turn_clockwise(crop, rotation)
+    return upright if is_worn(upright) else _close_up(upright, line.size)
+
+
+def restored(crop: Pixels, size: float) -> Pixels:
+    """The line with its lost strokes drawn in again, at the size it had."""
+    factor = min(LETTER_HEIGHT / size, WIDEST / crop.shape[1])
+    return resize(restore(_scaled(crop, factor, factor)), crop.shape[1], crop.shape[0])
 
 
 def render(crop: Pixels, size: float, rendering: Rendering) -> Pixels:
     factor = min(rendering.size / size, WIDEST / crop.shape[1])
-    scaled = resize(crop, max(1, round(crop.shape[1] * factor)), max(1, round(crop.shape[0] * factor)))
+    scaled = _scaled(crop, factor * rendering.width, factor)
     ink = 255 - cv2.GaussianBlur(scaled, (0, 0), rendering.blur * rendering.size).astype(np.float32)
     ink *= rendering.weight * 255 / max(1.0, float(ink.max()))
     return np.pad(255 - ink.clip(0, 255).astype(np.uint8), BORDER, constant_values=255)
 
 
-def is_worn(crop: Pixels, size: float) -> bool:
-    """Whether the letters have fallen into many more pieces than a line of this length has letters."""
-    return len(components(crop < INK_LEVEL)[1]) > MOST_PIECES * crop.shape[1] / size
+def is_worn(crop: Pixels) -> bool:
+    """Whether the letters have fallen into more pieces than a line of this length has letters."""
+    return len(components(crop < INK_LEVEL)[1]) > MOST_PIECES * crop.shape[1] / band_height(crop)
+
+
+def band_height(crop: Pixels) -> int:
+    """The letter height as the rows of ink show it, which holds when no letter is whole."""
+    rows = (crop < INK_LEVEL).sum(axis=1)
+    return max(1, int((rows > 0.35 * np.percentile(rows, 85)).sum()))
+
+
+def _scaled(crop: Pixels, across: float, down: float) -> Pixels:
+    return resize(crop, max(1, round(crop.shape[1] * across)), max(1, round(crop.shape[0] * down)))
 
 
 def _close_up(crop: Pixels, size: float) -> Pixels:

@@ -58,9 +58,14 @@ def chain_letters(marks: Boxes, size: float, figures: Sequence[Box] = ()) -> lis
         if len(chain) < 2 or along[chain].mean() <= 0.5:
             continue
         line = _line_of(letters[chain])
-        if not any(line.box.share_inside(other.box) > 0.6 for other in lines):
+        if not _lies_in(line, lines):
             lines.append(_lengthen(line, no_rules, max(size, line.size), gutters))
-    return lines
+    lines.sort(key=lambda line: -line.box.area)
+    return [line for index, line in enumerate(lines) if not _lies_in(line, lines[:index])]
+
+
+def _lies_in(line: Line, others: list[Line]) -> bool:
+    return any(line.box.share_inside(other.box) > 0.6 for other in others)
 
 
 def stands_clear(line: Line, ink: Mask) -> bool:
@@ -105,7 +110,7 @@ def _lengthen(line: Line, marks: Boxes, size: float, gutters: list[Box]) -> Line
     gaps = level[1:, 0] - np.maximum.accumulate(level[:, 0] + level[:, 2])[:-1]
     stretch = np.concatenate([[0], np.cumsum(gaps > WIDEST_BREAK * size)])
     own = np.isin(stretch, stretch[centred_in(level, box)])
-    word = np.concatenate([[0], np.cumsum(gaps > size)])
+    word = np.concatenate([[0], np.cumsum(gaps > 1.7 * size)])
     is_word = np.bincount(word, level[:, 3])[word] > 0.7 * size  # and no speck of dirt off the line's end
     kept = level[own & is_word]
     return _line_of(kept) if len(kept) else line

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from enrich.captions.consensus import agree, weighted_by_length
-from enrich.captions.crops import Rendering, cut_line, is_worn, render
+from enrich.captions.crops import Rendering, band_height, cut_line, is_worn, render, restored
 from enrich.captions.lines import Line
 from enrich.captions.tesseract import ReadWord, read_lines
 from enrich.captions.text_layer import is_good_text, text_of
@@ -14,8 +14,9 @@ from index.images import Pixels
 SURE = 90  # Tesseract's confidence in a line, from which a second look gains nothing
 HOPELESS = 25  # sound type that reads worse than this is hatching or handwriting
 FIRST_LOOK = Rendering()
-SECOND_LOOKS = (Rendering(22, 0.06, 1.8), Rendering(32, 0.045, 1.25), Rendering(17, 0.04, 1.0))
-LOOKS_AT_WORN_TYPE = SECOND_LOOKS
+SECOND_LOOKS = (Rendering(22, 0.06, 1.8, 0.8), Rendering(32, 0.045, 1.25))
+LOOKS_WHEN_RESTORED = (Rendering(), Rendering(weight=1.6, width=0.75), Rendering(20, 0.05, 1.3, 0.88))
+SHORTEST_RESTORED = 7  # letter heights; a shorter scrap is as likely to be shading
 MOST_SECOND_LOOKS = 10  # lines at a time
 
 Turned = tuple[Line, int]  # a line, and the clockwise turn to read it at
@@ -58,19 +59,22 @@ class Transcriber:
             for line in dict.fromkeys(lines)
             if line in self._first_looks and self[line].confidence < SURE
         ]
-        looks = {
-            line: images for line in doubtful[:MOST_SECOND_LOOKS] if (images := self._second_looks(line))
-        }
+        crops = {line: cut_line(self._grey, *line) for line in doubtful[:MOST_SECOND_LOOKS]}
+        looks = {line: self._second_looks(line, crop) for line, crop in crops.items()}
         results = iter(read_lines([image for images in looks.values() for image in images], self._packs))
         for line, images in looks.items():
             readings = [self._first_looks.pop(line), *(next(results) for _ in images)]
-            self._readings[line] = _reading_of(agree(readings))
+            self._readings[line] = _reading_of(agree(readings, is_worn(crops[line])))
 
-    def _second_looks(self, line: Turned) -> list[Pixels]:
-        crop, size = cut_line(self._grey, *line), line[0].size
-        if is_worn(crop, size):
-            return [render(crop, size, way) for way in LOOKS_AT_WORN_TYPE]
-        return [render(crop, size, way) for way in SECOND_LOOKS] if self[line].confidence > HOPELESS else []
+    def _second_looks(self, line: Turned, crop: Pixels) -> list[Pixels]:
+        if is_worn(crop) and crop.shape[1] > SHORTEST_RESTORED * (size := band_height(crop)):
+            whole = restored(crop, size)
+            return [
+                render(crop, size, SECOND_LOOKS[0]),
+                *(render(whole, size, it) for it in LOOKS_WHEN_RESTORED),
+            ]
+        hopeful = self[line].confidence > HOPELESS
+        return [render(crop, line[0].size, way) for way in SECOND_LOOKS] if hopeful else []
 
 
 def _reading_of(words: Sequence[ReadWord]) -> Reading:
