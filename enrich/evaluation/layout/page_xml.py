@@ -101,7 +101,7 @@ def _captions(page: Element) -> dict[str, Caption]:
         region.get("id"): region.findtext("{*}TextEquiv/{*}Unicode")
         for region in page.iterfind(".//{*}TextRegion[@type='caption']")
     }
-    captions = {}
+    captions: dict[str, Caption] = {}
     for relation in page.iterfind("{*}Relations/{*}Relation"):
         ends = [end.get("regionRef") for end in relation.iterfind("*[@regionRef]")]
         if text := next(filter(None, map(texts.get, ends)), None):

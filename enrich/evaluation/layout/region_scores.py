@@ -16,6 +16,8 @@ TEXT_KINDS = frozenset({Kind.TEXT, Kind.HANDWRITING, Kind.TABLE})
 GRID = 300  # cells along the page's long side, on which outlines are compared
 MIN_COVER = 0.25  # of a region: with less under any label it lies outside them all
 
+Verdicts = Counter[tuple[bool | None, bool | None]]  # truly text, and called text; None for no region
+
 
 @dataclass(frozen=True)
 class RegionScores:
@@ -26,7 +28,7 @@ class RegionScores:
 
 def score_regions(page: LabelledPage, found: Sequence[Region]) -> RegionScores:
     true_cells, found_cells = _cells(page, page.regions), _cells(page, found)
-    verdicts = Counter(
+    verdicts: Verdicts = Counter(
         zip(_true_classes(page, true_cells, found_cells), (r.kind in TEXT_KINDS for r in found), strict=True)
     )
     covered = true_cells @ found_cells.max(axis=0, initial=0) / true_cells.sum(axis=1)
@@ -49,7 +51,7 @@ def _true_classes(
     return [None if a + b < MIN_COVER else bool(a > b) for a, b in shares]
 
 
-def _count(verdicts: "Counter[tuple[bool | None, bool | None]]", is_text: bool) -> Counts:
+def _count(verdicts: Verdicts, is_text: bool) -> Counts:
     right = verdicts[is_text, is_text]
     true = sum(count for (truly, _), count in verdicts.items() if truly is is_text)
     claimed = sum(count for (_, said), count in verdicts.items() if said is is_text)

@@ -21,6 +21,7 @@ from index.images import Pixels, to_grey
 
 MIN_PICTURE_SHARE = 0.01  # of the page; its smaller "images" are nearly all specks
 AUTOMATIC_LAYOUT = 2  # PSM_AUTO_ONLY
+SILENT = 6  # L_SEVERITY_NONE
 BLOCK_LEVEL = 0  # RIL_BLOCK
 # By PolyBlockType. The rest are unknown or noise.
 KINDS = {
@@ -84,6 +85,8 @@ def _engine() -> tuple[ctypes.CDLL, int]:
     for function, (result, arguments) in SIGNATURES.items():
         getattr(library, function).restype = result
         getattr(library, function).argtypes = arguments
+    if set_severity := getattr(library, "setMsgSeverity", None):
+        set_severity(SILENT)  # Leptonica reports errors that Tesseract expects and handles
     engine = library.TessBaseAPICreate()
     library.TessBaseAPIInitForAnalysePage(engine)
     library.TessBaseAPISetVariable(engine, b"debug_file", os.devnull.encode())

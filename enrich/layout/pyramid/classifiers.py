@@ -69,7 +69,7 @@ def naive_bayes(points: Floats, areas: Areas, samples: Samples) -> Floats:
     covariances = [np.cov(own.T) + ridge for own in classes]
     axes = eigh(*covariances)[1]
 
-    def log_evidence(own: Floats, covariance: Floats) -> Floats:
+    def log_evidence(own: Floats, covariance: NDArray[np.float64]) -> Floats:
         variances = np.diag(axes.T @ covariance @ axes)
         offsets = (points - own.mean(axis=0)) @ axes
         return np.log(len(own)) - (offsets**2 / variances + np.log(variances)).sum(axis=1) / 2

@@ -17,7 +17,7 @@ def region_features(darkness: Pixels, numbers: NDArray[np.int32], count: int) ->
 
     The page is decomposed once, and each region's statistics are taken under its own mask.
     """
-    image = np.where(numbers > 0, darkness, 0) / np.float32(255)
+    image = np.divide(np.where(numbers > 0, darkness, 0), 255, dtype=np.float32)
     columns = []
     for level, bands in enumerate(decompose(image)):
         owners = numbers[:: 2**level, :: 2**level]
