@@ -37,7 +37,7 @@ def measure() -> Iterator[Figure]:
         yield _composed(name, edition, pictures, method)
     if (folder := DATA / "pages" / "cathedral-guides").is_dir():
         pages = [page for page in read_dataset(folder) if page.boxes(Kind.ILLUSTRATION)]
-        yield _typed(pages)
+        yield _typed(pages, method)
         yield _cost(pages[:: len(pages) // TIMED_PAGES])
 
 
@@ -64,11 +64,16 @@ def _agrees(true: Region, found: Region) -> bool:
     return found.rotation == true.rotation and word_f1(true.caption.text, found.caption.text) >= MIN_WORD_F1
 
 
-def _typed(pages: Sequence[LabelledPage]) -> Figure:
-    pairs = [pair for page in pages for pair in caption_pairs(page, _read(page, page.pixels()))]
-    right = [is_read_right(*pair) for pair in pairs]
-    note = f"{sum(right)} of {len(right)}; `enrich eval layout` scores found boxes"
-    return Figure("typed captions read right, from true boxes", float(np.mean(right)), note=note)
+def _typed(pages: Sequence[LabelledPage], method: Method) -> Figure:
+    right = []
+    for page in pages:
+        pixels = page.pixels()
+        found = read_captions(_leaf(pixels), method.find_regions(pixels), resolve_language("en"))
+        right += [is_read_right(*pair) for pair in caption_pairs(page, found)]
+    note = f"{sum(right)} of {len(right)}; boxes from the shipped weights, which have seen these books"
+    return Figure(
+        "typed captions read right, cathedral-guides", float(np.mean(right)), at_least=TARGET, note=note
+    )
 
 
 def _cost(pages: Sequence[LabelledPage]) -> Figure:

@@ -16,6 +16,7 @@ DOUBTFUL = 85  # under this, a word may be a slip
 DOUBTFUL_WHEN_WORN = 94
 WORN_LIKENESS = 0.8  # one letter in five may be wrong
 PHRASE_LIKENESS = 0.7
+WORN_PHRASE_LIKENESS = 0.6
 
 
 def agree(readings: Sequence[Sequence[ReadWord]], worn: bool = False) -> list[ReadWord]:
@@ -30,7 +31,7 @@ def agree(readings: Sequence[Sequence[ReadWord]], worn: bool = False) -> list[Re
         ]
         return weighted_by_length(words, merits)
 
-    readings = [_mend_credit([_mend_word(word, worn) for word in reading]) for reading in readings]
+    readings = [_mend_credit([_mend_word(word, worn) for word in reading], worn) for reading in readings]
     best, *others = sorted(map(list, readings), key=merit, reverse=True)
     for other in others:
         matcher = SequenceMatcher(None, [fold(it.text) for it in best], [fold(it.text) for it in other])
@@ -78,7 +79,7 @@ def _parted(word: str) -> str | None:
     return next((" ".join(pair) for pair in halves if "the" in pair and set(pair) <= USUAL_WORDS), None)
 
 
-def _mend_credit(words: list[ReadWord]) -> list[ReadWord]:
+def _mend_credit(words: list[ReadWord], worn: bool) -> list[ReadWord]:
     """Credits are set in the thinnest type, but open with a few stock phrases that survive many slips."""
     if not words or min(word.confidence for word in words[:4]) >= DOUBTFUL:
         return words
@@ -92,7 +93,9 @@ def _mend_credit(words: list[ReadWord]) -> list[ReadWord]:
         for count in range(1, 7)
     )
     sure = {fold(word.text) for word in words[:count] if word.confidence >= DOUBTFUL and len(word.text) > 3}
-    if likeness < PHRASE_LIKENESS or not sure <= set(map(fold, phrase.split())):
+    if likeness < (WORN_PHRASE_LIKENESS if worn else PHRASE_LIKENESS) or not sure <= set(
+        map(fold, phrase.split())
+    ):
         return words
     if [fold(word.text) for word in words[:count]] == list(map(fold, phrase.split())):
         return words  # as printed, with its own capitals

@@ -14,9 +14,11 @@ from index.images import Pixels, resize
 
 BORDER = 12  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
+TINY = 9  # pixels; in smaller type the steps of the scan are as large as the strokes
+LEAST_BLUR = 0.6  # pixels of the scan, for such type
 # In letter heights.
 MARGIN = 0.6  # takes in accents and stops, which are too small to have joined the line
-MOST_PIECES = 1.25  # along one letter height of sound type
+MOST_PIECES = 1.15  # along one letter height of sound type
 SPACED = 0.33  # the usual gap between letters that are set apart
 LETTER_GAP = 0.14
 WORD_GAP = 0.7
@@ -56,7 +58,8 @@ def restored(crop: Pixels, size: float) -> Pixels:
 def render(crop: Pixels, size: float, rendering: Rendering) -> Pixels:
     factor = min(rendering.size / size, WIDEST / crop.shape[1])
     scaled = _scaled(crop, factor * rendering.width, factor)
-    ink = 255 - cv2.GaussianBlur(scaled, (0, 0), rendering.blur * rendering.size).astype(np.float32)
+    blur = max(rendering.blur * rendering.size, LEAST_BLUR * factor if size < TINY else 0)
+    ink = 255 - cv2.GaussianBlur(scaled, (0, 0), blur).astype(np.float32)
     ink *= rendering.weight * 255 / max(1.0, float(ink.max()))
     return np.pad(255 - ink.clip(0, 255).astype(np.uint8), BORDER, constant_values=255)
 
@@ -68,8 +71,10 @@ def is_worn(crop: Pixels) -> bool:
 
 def band_height(crop: Pixels) -> int:
     """The letter height as the rows of ink show it, which holds when no letter is whole."""
-    rows = (crop < INK_LEVEL).sum(axis=1)
-    return max(1, int((rows > 0.35 * np.percentile(rows, 85)).sum()))
+    ink = crop < INK_LEVEL
+    stretches = np.array_split(ink, max(1, ink.shape[1] // (3 * ink.shape[0])), axis=1)  # a line may slope
+    profiles = [stretch.sum(axis=1) for stretch in stretches]
+    return max(1, round(np.median([(rows > 0.45 * np.percentile(rows, 85)).sum() for rows in profiles])))
 
 
 def _scaled(crop: Pixels, across: float, down: float) -> Pixels:

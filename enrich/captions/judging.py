@@ -1,7 +1,6 @@
 """Which rows at a place are a caption, and which are body text, a heading, a page number or dirt."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -55,7 +54,6 @@ class Finding:
 class Judge:
     page: Surface
     body: Body
-    boxes: Sequence[Box]  # of the figures, as layout drew them
     transcriber: Transcriber
 
     def caption_at(self, place: Place) -> Finding | None:
@@ -88,7 +86,7 @@ class Judge:
 
     def _is_drawn(self, said: Said, place: Place) -> bool:
         """Inside a figure's box, all but a number, a credit or a clear centred line is picture."""
-        if not any(said.lines[0].box.share_inside(box) > 0.7 for box in self.boxes):
+        if not any(said.lines[0].box.share_inside(box) > 0.7 for box in self.page.boxes):
             return False
         titled = said.confidence >= SURELY_TYPE and is_centred(said.row.box, place.figure, said.row.size)
         return not (titled or said.parts.credit or _is_named_figure(said.parts))
@@ -159,9 +157,10 @@ class Judge:
             return True
         if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some capitals for small letters
             return self._is_inset(first, place) and self._is_inset(last, place)
-        if place.side is Side.BESIDE or self._is_inset(last, place) or self.body.is_smaller(first.lines[0]):
-            return True
         finished = last.texts[-1].endswith((".", ")", "]"))
+        smaller = self.body.is_smaller(first.lines[0]) and (finished or not self._is_full(last, place))
+        if place.side is Side.BESIDE or self._is_inset(last, place) or smaller:
+            return True
         if self.body.lines:
             return finished and place.side is Side.BELOW and not self._is_full(first, place)
         return finished or len(worded) == 1 or not self._is_full(last, place)

@@ -66,7 +66,6 @@ BOOK_WORDS = folded_set(
 CREDIT_PHRASES = (
     "From a Photograph",
     "From a Photograph by",
-    "From Photographs by",
     "From a Drawing by",
     "From a Painting by",
     "From a Sketch by",
@@ -79,7 +78,10 @@ CREDIT_PHRASES = (
     "Nach einer Zeichnung",
     "De una fotografía",
 )
-USUAL_WORDS = THINGS | {f"{thing}s" for thing in THINGS} | QUALIFIERS | PICTURE_WORDS | COMMON_WORDS
+CREDIT_WORDS = folded_set("photo photograph photographs drawing engraving messrs co ltd son")
+USUAL_WORDS = (
+    CREDIT_WORDS | THINGS | {f"{thing}s" for thing in THINGS} | QUALIFIERS | PICTURE_WORDS | COMMON_WORDS
+)
 THING_STEMS = frozenset(map(stem, THINGS))
 
 

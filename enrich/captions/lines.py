@@ -43,6 +43,7 @@ def centred_in(marks: Boxes, box: Box) -> Mask:
 
 def chain_letters(marks: Boxes, size: float, figures: Sequence[Box] = ()) -> list[Line]:
     """Level lines: letters that run together when smeared sideways, with the stops and crumbs among them."""
+    marks = marks[(marks[:, 3] < 2.2 * size) | (marks[:, 2] > marks[:, 3] / 8)]  # no rules or page edges
     width, height = marks[:, 2:].T
     letters = marks[(height >= max(4, 0.45 * size)) & (width < 10 * height)]
     if len(letters) < 2:

@@ -60,9 +60,11 @@ def find_places(page: Surface, body: Body, rotations: Sequence[int]) -> Iterator
         for owners in [(index,) for index in range(len(figures))] + _groups(page, body):
             figure = Box.around(figures[index] for index in owners)
             others = [other for index, other in enumerate(figures) if index not in owners]
-            runs = [
-                (side, _run(figure, others, lines, body, side, reach)) for side in (Side.BELOW, Side.ABOVE)
-            ]
+            peeled = (
+                max(page.boxes[i].height - page.figures[i].height for i in owners) if rotation == 0 else 0
+            )
+            sides = (Side.BELOW, Side.ABOVE)
+            runs = [(side, _run(figure, others, lines, body, side, reach + peeled)) for side in sides]
             if len(owners) == 1:
                 runs += [
                     (Side.BESIDE, rows) for rows in _beside(figure, lines, body, FARTHEST_BESIDE * page.size)

@@ -41,7 +41,7 @@ class _PageReader:
         self.page = examine(lift_marks(leaf.pixels), boxes, ignored)
         self.body = find_body(self.page.lines)
         self.transcriber = Transcriber(self.page.grey, leaf.words, packs_for(language))
-        self.judge = Judge(self.page, self.body, boxes, self.transcriber)
+        self.judge = Judge(self.page, self.body, self.transcriber)
 
     def read(self) -> list[Region]:
         findings = self._read_round_figures()

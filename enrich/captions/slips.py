@@ -12,7 +12,7 @@ CONFUSIONS = re.findall(
     r"(\w+)>(\w+)",
     """0>o 1>i 1>l 5>s 8>s 8>b 6>g l>i i>l i>t t>i l>t t>l j>i c>e e>c o>c c>o c>g g>c q>o o>d d>o f>e f>p f>s
     p>f k>e k>r r>e l>e b>h h>b b>e b>r h>n n>h n>u u>n v>y y>v rn>m m>rn in>m ii>u ii>h li>h il>h ll>h ti>h
-    cl>d vv>w""",
+    cl>d vv>w w>m""",
 )
 SHORTEST_MENDED = 4  # letters; most changes to a shorter word give another true word
 LONG_WORD = 8  # letters, from which any one slip leaves a word recognisable

@@ -23,7 +23,8 @@ MOST_PEELED = 0.25  # of a figure's box, on each side
 @dataclass(frozen=True)
 class Surface:
     grey: Pixels  # with the paper made white
-    figures: tuple[Box, ...]  # without any rows of type that their boxes took in
+    boxes: tuple[Box, ...]  # of the figures, as layout drew them
+    figures: tuple[Box, ...]  # the same without any rows of type that they took in
     lines: tuple[Line, ...]
     size: float  # of the usual letter
 
@@ -46,7 +47,13 @@ def examine(pixels: Pixels, figures: Sequence[Box] = (), ignored: Sequence[Box] 
     lines = [line for line in lines if _share_in(line, figures) < 0.7 or stands_clear(line, ink)]
     drawn = _outside(small[small[:, 2:].max(axis=1) > 0.7 * size], [it.box.grown(size) for it in lines])
     cores = [_with_marks(core, figure, drawn) for core, figure in zip(cores, figures, strict=True)]
-    return Surface(grey, tuple(cores), tuple(line for line in lines if _share_in(line, cores) < 0.7), size)
+    return Surface(
+        grey,
+        tuple(figures),
+        tuple(cores),
+        tuple(line for line in lines if _share_in(line, cores) < 0.7),
+        size,
+    )
 
 
 def whiten_paper(pixels: Pixels) -> Pixels:

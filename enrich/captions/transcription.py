@@ -15,7 +15,8 @@ SURE = 90  # Tesseract's confidence in a line, from which a second look gains no
 HOPELESS = 25  # sound type that reads worse than this is hatching or handwriting
 FIRST_LOOK = Rendering()
 SECOND_LOOKS = (Rendering(22, 0.06, 1.8, 0.8), Rendering(32, 0.045, 1.25))
-LOOKS_WHEN_RESTORED = (Rendering(), Rendering(weight=1.6, width=0.75), Rendering(20, 0.05, 1.3, 0.88))
+LOOKS_WHEN_RESTORED = (Rendering(), Rendering(weight=1.6, width=0.75))
+SIZE_GUESSES = (0.9, 1.15)  # the height of worn letters is hard to measure, so they are restored at two
 SHORTEST_RESTORED = 7  # letter heights; a shorter scrap is as likely to be shading
 MOST_SECOND_LOOKS = 10  # lines at a time
 
@@ -68,11 +69,9 @@ class Transcriber:
 
     def _second_looks(self, line: Turned, crop: Pixels) -> list[Pixels]:
         if is_worn(crop) and crop.shape[1] > SHORTEST_RESTORED * (size := band_height(crop)):
-            whole = restored(crop, size)
-            return [
-                render(crop, size, SECOND_LOOKS[0]),
-                *(render(whole, size, it) for it in LOOKS_WHEN_RESTORED),
-            ]
+            wholes = [restored(crop, guess * size) for guess in SIZE_GUESSES]
+            looks = [render(whole, size, way) for whole in wholes for way in LOOKS_WHEN_RESTORED]
+            return [render(crop, size, SECOND_LOOKS[0]), *looks]
         hopeful = self[line].confidence > HOPELESS
         return [render(crop, line[0].size, way) for way in SECOND_LOOKS] if hopeful else []
 

@@ -41,7 +41,7 @@ CREDIT = re.compile(
 )
 # Engravers and photographers sign with a closing word: "… del.", "… sculp.", "…, Photo.]"
 SIGNATURE = re.compile(
-    r"\b(?:ph[oa][tl]o?|fot|delt?|delin|sculps?t?|sculpsit|sc|fecit|fec|pinxit|pinx|lith|inc|gez|gest)\b\W*$",
+    r"\b(?:ph[oa][tl]o?|photo[dlj]|fot|delt?|delin|sculps?t?|sculpsit|sc|fecit|fec|pinxit|pinx|lith|inc|gez|gest)\b\W*$",
     re.IGNORECASE,
 )
 SENTENCE_END = re.compile(r"(?<=[^\W\d_]{4}[.!?])\s+(?=\w)")

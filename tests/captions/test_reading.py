@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
+import pytesseract
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,6 +11,7 @@ from enrich.captions import read_captions
 from enrich.composing.prose import paragraphs
 from enrich.composing.sheet import Composed
 from enrich.composing.typesetting import Wording
+from enrich.evaluation.layout.captions import word_f1
 from enrich.geometry import Box
 from enrich.pages.model import Word
 from enrich.regions import Kind, Region
@@ -178,3 +180,14 @@ def test_a_scanning_service_s_watermark_is_no_caption():
     sheet.figure(picture(300, 400), Box(100, 100, 800, 1000))
     sheet.heading("Digitized by the Library", 1220, scale=0.9)
     assert read(sheet.finish())[0].caption is None
+
+
+def test_type_that_a_bitonal_scan_has_worn_thin_is_still_read():
+    sheet, text = new_sheet(), "The tomb of the founder beneath the tower"
+    sheet.figure(picture(), ROOM, Wording(text, capitals=True, scale=0.95))
+    page = sheet.finish(grain=6)
+    blurred = cv2.GaussianBlur(page.pixels[..., 1], (0, 0), 0.7)
+    worn = replace(page, pixels=np.where(blurred < 112, 0, 255).astype(np.uint8))
+    box = page.illustrations[0].caption.box
+    plain = pytesseract.image_to_string(worn.pixels[box.grown(9).slices], config="--psm 7")
+    assert word_f1(text, plain) < 0.7 <= word_f1(text, read(worn)[0].caption.text)
