@@ -7,6 +7,7 @@ JPEG. The reader is given the true box of each illustration.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import cv2
@@ -25,6 +26,7 @@ from enrich.pages.model import Leaf
 from enrich.regions import Caption, Kind, Region
 from index.images import Pixels, to_grey, to_rgb
 
+CAPTIONS = 50  # drawn from those that read right before they are stamped
 COLOURED_INKS = [ink for ink in STAMP_INKS if max(ink) - min(ink) > 30]
 STAMP_SIZES = (0.12, 0.2)  # of the page's height, as the stamps in the labelled pages are
 JPEG_QUALITY = 85
@@ -32,7 +34,8 @@ JPEG_QUALITY = 85
 
 def measure() -> Iterator[Figure]:
     pages = [page for page in read_dataset(DATA / "pages" / "cathedral-guides") if typed_captions(page)]
-    readings = Counter(reading for page in pages for reading in _readings(page))
+    Random(0).shuffle(pages)
+    readings = Counter(islice((reading for page in pages for reading in _readings(page)), CAPTIONS))
     spoiled = readings[False, True] + readings[False, False]
     yield Figure("Real captions under a composed stamp", readings.total(), at_least=50)
     yield Figure("Captions that the stamp spoils", spoiled)

@@ -19,6 +19,8 @@ Density = NDArray[np.float32]
 
 MIN_CHROMA = 28  # of 255, between the channels; the fringes of black type have less
 BROWN = (21, 70)  # degrees of hue: old ink, sepia, foxing and glue
+VIVID = 48  # the chroma that a quarter of a mark reaches
+RUSTY = 16  # degrees of hue: a red stamp has pixels this brown, but not as a whole
 HUE_SPREAD = 35  # degrees either way that count as one ink
 MAX_INKS = 3
 GLANCE = 4  # a first look takes one pixel in this many, each way
@@ -29,7 +31,7 @@ MIN_LETTER = 8  # pixels
 BLACKEST = 20  # of 255; below it a channel holds only noise
 MIN_ANGLE = 8  # degrees between two inks' densities; closer ones cannot be told apart
 SAME_INK = 0.6  # of the mark's angle from black: print this near to it is the same ink, lying thicker
-MIN_PAPER = 0.3  # the share of bare paper round a mark; a picture in colour leaves less
+MIN_COVER, MIN_PAPER = 0.03, 0.5  # the shares of a mark's surroundings that it inks, and that are bare
 FULL_STRENGTH = 85  # the percentile of a mark's density where it lies thick, but on bare paper
 GHOST = 0.8  # of that density: what a mark leaves behind in a JPEG is fainter
 MAX_FRINGE = 0.6  # of a mark; with more of it hugging the print, it is only the print's pale edge
@@ -101,7 +103,7 @@ def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
     """The same part of the page with the print alone, or None if this ink is no mark on it."""
     grey = to_grey(white)
     alone, clear = mark & (grey < PALEST_MARK), (grey < INK_LEVEL) & ~_grown(mark, 2)
-    if np.mean(grey >= PALEST_MARK) < MIN_PAPER or not alone.any() or np.count_nonzero(clear) < size:
+    if not _is_ink_on_paper(white, alone) or np.count_nonzero(clear) < size:
         return None
     density = DENSITY.take(white)
     inks = np.stack([_ink_density(density[clear]), np.median(density[alone], axis=0)])
@@ -116,6 +118,17 @@ def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
         return None
     beneath = 255 * np.exp(-(depth * _grown(printed, 1))[..., None] * inks[0] / inks[0].mean())
     return np.where(_grown(mark, round(HALO * size))[..., None], beneath.round().astype(np.uint8), white)
+
+
+def _is_ink_on_paper(white: Pixels, mark: Mask) -> bool:
+    """A binding, a painted picture and the fringes of old print have colour too, but are no marks."""
+    if mark.mean() < MIN_COVER or np.mean(to_grey(white) >= PALEST_MARK) < MIN_PAPER:
+        return False
+    colours = white[mark]
+    hue = 2 * int(
+        cv2.cvtColor(np.median(colours, axis=0).astype(np.uint8)[None, None], cv2.COLOR_RGB2HSV)[0, 0, 0]
+    )
+    return bool(np.percentile(np.ptp(colours, axis=1), 75) >= VIVID) and not RUSTY <= hue < BROWN[1]
 
 
 def _ink_density(densities: Density) -> Density:

@@ -15,6 +15,7 @@ MULTICOLOUR = 32  # from this number on, each layer holds one object of many col
 MIN_INTERSECTION = 0.70  # of the smaller block
 MIN_INCLUSION = 1.2  # of 2; at the paper's 0.75 a stamp on dense print is taken for a shade of it
 MIN_OCCUPATION, MAX_OCCUPATION = 0.015, 1.0  # of the page; the paper's 4.5% suits revenue stamps, not plates
+ALIKE = 0.5  # the IoU from which neither of two blocks predominates by its size
 TOUCHING = np.ones((3, 3), np.uint8)
 
 
@@ -53,9 +54,7 @@ def _apply_rules(layers: Pixels, first: int, x: Box, second: int, y: Box) -> Non
         return
     elif first >= MULTICOLOUR:  # rule 2
         _move(layers, shared, second, first)
-    elif (
-        min(x.area, y.area) < MIN_OCCUPATION * layers.size and max(x.area, y.area) > 2 * shared.area
-    ):  # rule 3
+    elif min(x.area, y.area) < MIN_OCCUPATION * layers.size and x.iou(y) < ALIKE:  # rule 3
         _move(layers, *((x, first, second) if x.area < y.area else (y, second, first)))
     else:  # rule 4
         is_fainter = _density(layers, x, first) < _density(layers, y, second)

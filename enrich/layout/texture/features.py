@@ -11,7 +11,7 @@ from enrich.layout.texture.foreground import CELL, average_nearby, darkness_of, 
 from enrich.layout.texture.rose import INTENSITY, STROKE_WIDTH, Floats, describe_windows
 from index.images import Pixels
 
-WINDOWS = {16: 8, 32: 16, 64: 24, 128: 40}  # size and step: a large window changes little from cell to cell
+WINDOWS = {16: 16, 32: 24, 64: 32, 128: 48}  # size and step in pixels; a cell takes the nearest window
 BATCH = 2**17  # pixels, which stay in the processor's cache
 FAINTEST = 1e-3  # an intensity below this is the paper's grain
 UNITS = np.array(

@@ -7,6 +7,7 @@ from PIL import Image, ImageDraw
 from enrich.captions import read_captions
 from enrich.composing.strokes import in_colour
 from enrich.composing.typesetting import load_font
+from enrich.evaluation.layout.datasets import read_dataset
 from enrich.layout.colour import lift_marks
 from enrich.pages.model import Leaf
 from enrich.regions import Kind, Region
@@ -77,6 +78,12 @@ def test_a_red_caption_is_not_taken_for_the_mark(ink):
 def test_a_picture_in_colour_is_left_alone():
     pixels = wrapped_page(2).pixels
     assert lift_marks(pixels) is pixels
+
+
+def test_the_print_and_the_manuscript_of_real_pages_are_left_alone(data):
+    for page in read_dataset(data / "pages" / "sbb")[::6]:
+        pixels, written = page.pixels(), page.mask(Kind.TEXT, Kind.HANDWRITING)
+        assert np.array_equal(lift_marks(pixels)[written], pixels[written]), page.name
 
 
 @given(arrays(np.uint8, array_shapes(min_dims=2, max_dims=2, max_side=60).map(lambda shape: (*shape, 3))))
