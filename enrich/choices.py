@@ -9,12 +9,13 @@ from typing import Any
 from enrich.errors import UsageError
 from enrich.layout import OFFLINE_METHOD, load_method
 from enrich.layout.method import Method
+from enrich.layout.paper import Rgb
 from enrich.settings import Settings
+from index.errors import ModelUnavailableError
 from index.rankers import FALLBACK_RANKER, load_ranker
-from index.ranking import ModelUnavailableError, Ranker
+from index.ranking import Ranker
 
 Notice = Callable[[str], None]
-Rgb = tuple[int, int, int]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from index.errors import ModelUnavailableError as ModelUnavailableError
 from index.images import Pixels, Vector
 
 # Arrays by descriptor and version, such as "gold/1", so that unlike vectors are never compared.

@@ -62,7 +62,7 @@ from index.rankers import DEFAULT_RANKER, RANKERS
 )
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
-@click.option("--draft", is_flag=True, help="Keep the book from readers until a curator publishes it.")
+@click.option("--draft", is_flag=True, help="Keep a new book from readers until a curator publishes it.")
 def add(inputs: tuple[str, ...], library: Path, **options: Any) -> None:
     """Find a book's illustrations and link them to photographs of today.
 

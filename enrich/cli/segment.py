@@ -6,12 +6,13 @@ from pathlib import Path
 
 import click
 
-from enrich.choices import Rgb, choose_method
+from enrich.choices import choose_method
 from enrich.cli.observer import watching
 from enrich.cli.options import background_option, jobs_option, language_option, method_option, weights_option
 from enrich.exports import LAYOUT_FORMATS
 from enrich.exports.output import PageNames
 from enrich.files import write_atomically
+from enrich.layout.paper import Rgb
 from enrich.pages import find_pages
 from enrich.pipeline.reading import PageReader
 from enrich.pipeline.report import Report

@@ -8,8 +8,8 @@ from enrich.errors import OcrError
 from enrich.layout import OFFLINE_METHOD
 from enrich.settings import Settings
 from index.backbone import load_backbone
+from index.errors import ModelUnavailableError
 from index.rankers import FALLBACK_RANKER
-from index.ranking import ModelUnavailableError
 
 USUAL_LANGUAGES = ("en", "it", "fr", "de", "fraktur", "es")
 

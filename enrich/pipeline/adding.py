@@ -45,6 +45,8 @@ def add_book(
 
         specs = tuple(fetcher.source.spec for fetcher in fetchers)
         book, options = shelve(library, inputs, contents, replace(options, sources=specs))
+        if options.draft and book.published:
+            report.notice(f"{book.name} is published already, and stays so until a curator withdraws it.")
         intake = Intake(library, book.id, options, PageReader(contents.pages, workers, report), method)
         context = runner.run(intake.survey())
         describer = Describer(library, ranker, workers, report)

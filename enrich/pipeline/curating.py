@@ -21,8 +21,9 @@ from enrich.pipeline.ranking import rank_links
 from enrich.pipeline.report import Report, Summary
 from enrich.sources.model import Candidate
 from enrich.workers import InlineWorkers
+from index.errors import ModelUnavailableError
 from index.rankers import DEFAULT_RANKER, load_ranker
-from index.ranking import ModelUnavailableError, Ranker
+from index.ranking import Ranker
 
 
 def library_ranker(library: Library) -> Ranker:

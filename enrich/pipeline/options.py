@@ -5,8 +5,8 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from enrich.choices import Rgb
 from enrich.layout import DEFAULT_METHOD
+from enrich.layout.paper import Rgb
 from enrich.parallel import available_cores
 from index.rankers import DEFAULT_RANKER
 

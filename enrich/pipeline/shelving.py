@@ -36,9 +36,7 @@ def shelve(
         )
         options = replace(options, title=options.title or contents.title)
         details = {"title": options.title, "author": contents.author, "rights": contents.rights}
-        books.update_book(
-            library, book.id, origin=origin, published=False if options.draft else None, **details
-        )
+        books.update_book(library, book.id, origin=origin, **details)
         remembered = (*INHERITED, "sources", "candidates", "ranker")
         books.store_options(library, book.id, {key: getattr(options, key) for key in remembered})
     return books.book_by_id(library, book.id), options
