@@ -126,7 +126,9 @@ PLACINGS = ("below", "wrapped", "above", "sideways", "right", "plate", "shared",
 def compose(edition: Edition, pictures: Sequence[Pixels], seed: int) -> Composed:
     """Ten seeds in a row give every placing."""
     chance = random.Random(f"{edition.head} {seed}")
-    faces = [pair for pair in edition.faces if all(map(find_face, pair))] or [(None, None)]
+    faces = [pair for pair in edition.faces if all(map(find_face, pair))]
+    if not faces:
+        raise SystemExit(f"The benchmark needs the font {edition.faces[0][0]}. Run scripts/system-packages.")
     sheet = Sheet(style=Style(*chance.choice(faces), size=chance.randint(27, 34)), seed=seed)
     placing = PLACINGS[seed % len(PLACINGS)]
     top = chance.choice((sheet.frame.y, chance.randint(400, 900)))

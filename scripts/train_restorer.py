@@ -45,7 +45,8 @@ def printed_line(random: np.random.Generator) -> Values:
         if left < image.width:
             draw.text((left, baseline), letter, 255, font, "ls")
             left += font.getlength(letter) * (1.7 if letter == " " else 1) + spacing
-    return cv2.resize(np.asarray(image, np.float32) / 255, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)
+    ink = cv2.resize(np.asarray(image, np.float32) / 255, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)
+    return np.asarray(ink, np.float32)
 
 
 def worn(ink: Values, random: np.random.Generator) -> Values:
@@ -53,14 +54,14 @@ def worn(ink: Values, random: np.random.Generator) -> Values:
 
     def noise(grain: int) -> Values:
         coarse = random.standard_normal((HEIGHT // grain + 2, WIDTH // grain + 2), np.float32)
-        return cv2.resize(coarse, (WIDTH, HEIGHT), interpolation=cv2.INTER_CUBIC)
+        return np.asarray(cv2.resize(coarse, (WIDTH, HEIGHT), interpolation=cv2.INTER_CUBIC), np.float32)
 
     blurred = cv2.GaussianBlur(ink, (0, 0), random.uniform(0.35, 0.85))
     uneven = sum(random.uniform(0.04, 0.2) * noise(grain) for grain in (14, 3, 1))
     tone = blurred * (1 + uneven)
     kept = (0.2 + 0.9 * random.random() ** 1.5) * ink.sum()
     scanned = (tone > np.quantile(tone, 1 - kept / tone.size)).astype(np.float32)
-    return cv2.GaussianBlur(scanned, (0, 0), random.uniform(0.1, 0.6))
+    return np.asarray(cv2.GaussianBlur(scanned, (0, 0), random.uniform(0.1, 0.6)), np.float32)
 
 
 def gradients(layers: list[Values], damaged: Values, whole: Values) -> list[Values]:

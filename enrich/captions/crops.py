@@ -14,6 +14,7 @@ from index.images import Pixels, resize
 
 BORDER = 12  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
+TALLEST_RESTORED = 120  # pixels; bounds the memory that a scrap of shading can take
 TINY = 9  # pixels; in smaller type the steps of the scan are as large as the strokes
 LEAST_BLUR = 0.6  # pixels of the scan, for such type
 # In letter heights.
@@ -51,7 +52,7 @@ def cut_line(grey: Pixels, line: Line, rotation: int) -> Pixels:
 
 def restored(crop: Pixels, size: float) -> Pixels:
     """The line with its lost strokes drawn in again, at the size it had."""
-    factor = min(LETTER_HEIGHT / size, WIDEST / crop.shape[1])
+    factor = min(LETTER_HEIGHT / size, WIDEST / crop.shape[1], TALLEST_RESTORED / crop.shape[0])
     return resize(restore(_scaled(crop, factor, factor)), crop.shape[1], crop.shape[0])
 
 

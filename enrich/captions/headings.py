@@ -18,7 +18,7 @@ LEGIBLE = 70  # Tesseract's confidence
 PAGE_NUMBERS = re.compile(r"^[\W\d]+|\s\W*\d\w{0,3}\W*$")
 
 
-def find_headings(page: Surface, body: Body, figure: Box) -> list[Line]:
+def find_headings(page: Surface, body: Body, figure: Box, captions: set[Line]) -> list[Line]:
     """Lines above the figure that stand by themselves, nearest first. The last may be the running head."""
     type_area = Box.around([figure, *(line.box for line in body.lines)])
     headings = [
@@ -26,6 +26,7 @@ def find_headings(page: Surface, body: Body, figure: Box) -> list[Line]:
         for line in page.lines
         if not line.sideways
         and line not in body.lines
+        and line not in captions
         and line.letters >= FEWEST_LETTERS
         and line.box.bottom <= figure.y
         and line.box.width < 0.9 * max(body.measure, type_area.width)

@@ -52,6 +52,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Judge:
+    """Weighs the rows of one page by how they are set and by what they say."""
+
     page: Surface
     body: Body
     transcriber: Transcriber

@@ -52,12 +52,7 @@ class _PageReader:
         upside_down = {figure.rotation for figure in self.figures} & {180}
         places = list(find_places(self.page, self.body, (0, 90, 270, *upside_down)))
         self.transcriber.read(_lines_at(places))
-        found = {index: it for index, it in self._choose(places).items() if it.parts.text or it.parts.number}
-        chosen = [(finding.place, len(finding.lines) + 1) for finding in found.values()]
-        open_ = [(place, NEAREST_ROWS) for place in places if not found.keys() >= set(place.owners)]
-        self.transcriber.read_again(
-            _lines_at(replace(it, rows=it.rows[:rows]) for it, rows in chosen + open_)
-        )
+        self.transcriber.read_again(_lines_at(_worth_a_second_look(places, self._choose(places))))
         return self._choose(places)
 
     def _choose(self, places: list[Place]) -> dict[int, Finding]:
@@ -67,21 +62,14 @@ class _PageReader:
         """For each figure that no caption describes, a title inside it, or else the heading above it."""
         wanting = [index for index, it in enumerate(figures) if not (it.caption and it.caption.text)]
         lettering = {index: find_lettering(self.page, figures[index].box, self.body) for index in wanting}
-        headings = {
-            index: [
-                line for line in find_headings(self.page, self.body, figures[index].box) if line not in used
-            ]
-            for index in wanting
-        }
+        headings = {index: find_headings(self.page, self.body, figures[index].box, used) for index in wanting}
         self.transcriber.read((line, 0) for index in wanting for line in lettering[index] + headings[index])
         self.transcriber.read_again((line, 0) for index in wanting for line in lettering[index])
         for index in wanting:
             if title := title_among(lettering[index], self.transcriber):
                 figures[index] = self._with_title(figures[index], title, lettering[index])
-            else:
-                figures[index] = replace(
-                    figures[index], heading=heading_among(headings[index], self.transcriber)
-                )
+            elif heading := heading_among(headings[index], self.transcriber):
+                figures[index] = replace(figures[index], heading=heading)
         return figures
 
     def _with_title(self, figure: Region, title: list[Line], lettering: list[Line]) -> Region:
@@ -92,6 +80,18 @@ class _PageReader:
             credit, number = figure.caption.credit or credit, figure.caption.number or number
         caption = Caption(Box.around(line.box for line in title), text, credit, number)
         return replace(figure, caption=caption, rotation=0)
+
+
+def _worth_a_second_look(places: list[Place], findings: dict[int, Finding]) -> Iterator[Place]:
+    """Each caption with the row after it, and the nearest rows round the figures that have none yet."""
+    found = {
+        index: finding for index, finding in findings.items() if finding.parts.text or finding.parts.number
+    }
+    for finding in found.values():
+        yield replace(finding.place, rows=finding.place.rows[: len(finding.lines) + 1])
+    for place in places:
+        if not found.keys() >= set(place.owners):
+            yield replace(place, rows=place.rows[:NEAREST_ROWS])
 
 
 def _lines_at(places: Iterable[Place]) -> Iterator[Turned]:

@@ -27,7 +27,9 @@ SIGHT = CELL * sum(DILATIONS)
 def restore(line: Pixels) -> Pixels:
     """A line of black type on white, with small letters about `LETTER_HEIGHT` high, as it was printed."""
     height, width = line.shape
-    ink = np.pad(1 - line / np.float32(255), ((SIGHT, SIGHT + height % CELL), (SIGHT, SIGHT + width % CELL)))
+    ink = np.pad(
+        (1 - line / 255).astype(np.float32), ((SIGHT, SIGHT + height % CELL), (SIGHT, SIGHT + width % CELL))
+    )
     rows, columns = ink.shape[0] // CELL, ink.shape[1] // CELL
     logits = run_layers(to_cells(ink), columns, _shipped_layers())[-1]
     restored = expit(logits).reshape(rows, columns, CELL, CELL).swapaxes(1, 2).reshape(ink.shape)

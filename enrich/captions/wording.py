@@ -58,7 +58,9 @@ class Parts(NamedTuple):
 
 
 def part_caption(lines: Sequence[str]) -> Parts:
-    number, texts, credits = None, [], []
+    number = None
+    texts: list[str] = []
+    credits: list[str] = []
     for line in _join_broken_lines([tidy(line) for line in lines]):
         if not number and (match := NUMBER.match(line)) and (not texts or match.end() == len(line)):
             number, line = match["number"].strip(), line[match.end() :]
