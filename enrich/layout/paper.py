@@ -9,6 +9,7 @@ from index.images import Pixels, shrink, to_grey
 Rgb = tuple[int, int, int]
 
 SAMPLES = 128  # along the long side
+STROKE = np.ones((3, 3), np.uint8)
 REACH = np.ones((9, 9), np.uint8)  # in samples: there is bare paper this near to any letter
 LIGHTEST = 90  # the percentile of grey that paper reaches, even round a large dark plate
 PAPER_RANGE = 0.6  # of that grey: anything darker is ink
@@ -28,7 +29,7 @@ def paper_tone(pixels: Pixels) -> Pixels:
     step = max(1, max(pixels.shape) // (4 * SAMPLES))
     sample = np.ascontiguousarray(pixels[::step, ::step])
     usual = _usual_tone(sample[::4, ::4])
-    lightest = np.asarray(cv2.dilate(to_grey(sample), None), np.uint8)  # or type would grey the paper
+    lightest = np.asarray(cv2.dilate(to_grey(sample), STROKE), np.uint8)  # or type would grey the paper
     bare = cv2.morphologyEx(shrink(lightest, SAMPLES), cv2.MORPH_CLOSE, REACH)
     light = bare / max(1.0, float(to_grey(usual[None, None].round().astype(np.uint8)).item()))
     tone = np.multiply.outer(light.clip(MAX_SHADE), usual).clip(0, 255).astype(np.uint8)

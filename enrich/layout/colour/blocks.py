@@ -14,7 +14,7 @@ from enrich.layout.ink import Mask, components, keep_components
 from index.images import Pixels, to_grey
 
 FEATURES = 10
-MAX_LETTER = (5, 1.6)  # in lines, across and down; letters may have run together
+MAX_LETTER_WIDTH, MAX_LETTER_HEIGHT = 5, 1.6  # in lines; letters may have run together
 
 
 class BlockType(IntEnum):
@@ -40,7 +40,8 @@ def describe_blocks(page: Layers) -> Blocks:
     boxes, layers, features = [], [], []
     for number, layer in page.masks():
         numbers, parts = components(layer)
-        letters = keep_components(numbers, (parts[:, 2:4] < np.multiply(MAX_LETTER, page.line)).all(axis=1))
+        width, height = parts[:, 2:4].T / page.line
+        letters = keep_components(numbers, (width < MAX_LETTER_WIDTH) & (height < MAX_LETTER_HEIGHT))
         for row in basic_blocks(layer, page.line).tolist():
             at = Box(*row).slices
             boxes.append(row)
@@ -56,7 +57,7 @@ def describe_blocks(page: Layers) -> Blocks:
 def _measure(ink: Mask, letters: Mask, grey: Pixels, line: float) -> tuple[float, ...]:
     """Size and shape, density, runs of ink, the share in parts as small as letters, and tone."""
     height, width = ink.shape
-    inked = max(1, np.count_nonzero(ink))
+    inked = max(1, int(np.count_nonzero(ink)))
     across = 1 + np.count_nonzero(ink[:, 1:] > ink[:, :-1])
     down = 1 + np.count_nonzero(ink[1:] > ink[:-1])
     return (

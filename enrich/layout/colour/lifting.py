@@ -5,6 +5,7 @@ each pixel's density splits into a share for each, and the print's share is kept
 """
 
 from collections.abc import Iterator
+from colorsys import rgb_to_hsv
 
 import cv2
 import numpy as np
@@ -125,9 +126,7 @@ def _is_ink_on_paper(white: Pixels, mark: Mask) -> bool:
     if mark.mean() < MIN_COVER or np.mean(to_grey(white) >= PALEST_MARK) < MIN_PAPER:
         return False
     colours = white[mark]
-    hue = 2 * int(
-        cv2.cvtColor(np.median(colours, axis=0).astype(np.uint8)[None, None], cv2.COLOR_RGB2HSV)[0, 0, 0]
-    )
+    hue = 360 * rgb_to_hsv(*np.median(colours, axis=0))[0]
     return bool(np.percentile(np.ptp(colours, axis=1), 75) >= VIVID) and not RUSTY <= hue < BROWN[1]
 
 
@@ -150,7 +149,7 @@ def _lies_on_type(mark: Mask, printed: Mask, size: float) -> bool:
     if on_type < size / 2:
         return False
     is_type = np.count_nonzero(mark & _lines(mark, size)) > TYPESET * np.count_nonzero(mark)
-    return not is_type or on_type > TYPESET * np.count_nonzero(crossed)
+    return bool(not is_type or on_type > TYPESET * np.count_nonzero(crossed))
 
 
 def _lines(ink: Mask, size: float) -> Mask:

@@ -9,6 +9,7 @@ import numpy as np
 from enrich.geometry import Box
 from enrich.layout.colour.layers import Layers
 from enrich.layout.colour.octree import to_lab
+from enrich.layout.colour.spatial import TOUCHING
 from enrich.layout.ink import Mask, close_gaps, components, remove_specks
 from enrich.regions import Kind, Region
 from index.images import Pixels
@@ -56,7 +57,7 @@ def find_marks(page: Layers) -> tuple[list[Region], Mask]:
             for part in parts:
                 taken.add(part)
                 marked[part.box.slices] |= part.ink
-    return marks, cv2.dilate(marked, None) > 0  # with the strokes' pale rims
+    return marks, cv2.dilate(marked, TOUCHING) > 0  # with the strokes' pale rims
 
 
 def _belongs(other: _Strokes, mark: _Strokes, kind: Kind, side: int) -> bool:

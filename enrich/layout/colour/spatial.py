@@ -73,7 +73,7 @@ def _inclusion(layers: Pixels, first: int, second: int) -> float:
     """The share of each layer's pixels that touch the other's, summed. High for two shades of one stroke."""
     a, b = layers == first, layers == second
     return sum(
-        np.count_nonzero(cv2.dilate(other.view(np.uint8), TOUCHING)[own]) / max(1, np.count_nonzero(own))
+        np.count_nonzero(cv2.dilate(other.view(np.uint8), TOUCHING)[own]) / max(1, int(own.sum()))
         for own, other in ((a, b), (b, a))
     )
 

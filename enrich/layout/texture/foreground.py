@@ -22,7 +22,8 @@ def darkness_of(pixels: Pixels) -> Floats:
     """The page at the working size, in whole cells, from 0 for its paper to 1 for black."""
     grey = fit_long_side(to_grey(pixels), SIDE)
     rows, columns = (CELL * max(1, round(side / CELL)) for side in grey.shape)
-    return 1 - on_white(np.asarray(cv2.resize(grey, (columns, rows)), np.uint8)).astype(np.float32) / 255
+    white = on_white(np.asarray(cv2.resize(grey, (columns, rows)), np.uint8))
+    return np.asarray(1 - white.astype(np.float32) / 255, np.float32)
 
 
 def find_foreground(darkness: Floats) -> Mask:
@@ -51,4 +52,4 @@ def average_nearby(values: Floats, foreground: Mask, cells: int) -> Floats:
     for number, row in enumerate(stats[:, :4].tolist(), 1):
         part, own = grid[Box(*row).slices], numbers[Box(*row).slices] == number
         part[own] = cv2.blur(part * own[..., None], (cells, cells), borderType=cv2.BORDER_CONSTANT)[own]
-    return grid[foreground, :-1] / grid[foreground, -1:]
+    return np.asarray(grid[foreground, :-1] / grid[foreground, -1:], np.float32)
