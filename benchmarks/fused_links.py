@@ -17,7 +17,7 @@ from benchmarks.fused.samples import OLD_QUERIES, observed, retrieval_set
 from enrich.jpeg import decode_jpeg, encode_jpeg
 from enrich.parallel import use_one_thread
 from index.fusion.description import FINGERPRINT, condense, is_print
-from index.fusion.fingerprint import take_fingerprint
+from index.fusion.fingerprint import sameness, take_fingerprint
 from index.fusion.links import Hints, LinkRanking
 from index.images import Pixels
 from index.precision import average_precision
@@ -104,7 +104,7 @@ def hints() -> Iterator[Figure]:
 
 
 def verdicts(name: str) -> Iterator[Figure]:
-    """The labels play the curator, who judges the first links. The figures are over the links that are left."""
+    """The labels play the curator, who judges the first links. The figures are over the rest."""
     precisions = []
     for search in searches(name):
         before = rank(search)
@@ -122,12 +122,13 @@ def verdicts(name: str) -> Iterator[Figure]:
 
 
 def speed() -> Iterator[Figure]:
-    seconds = []
-    for search in searches("landmarks"):
+    """The first ranking in a process compares pairs of candidates that later ones remember."""
+    search = next(searches("landmarks"))
+    sameness.cache_clear()
+    for when in ("first", "again"):
         start = time.process_time()
         rank(search)
-        seconds.append(time.process_time() - start)
-    yield Figure(f"CPU s to rank {len(search.candidates)} candidates", float(np.median(seconds)))
+        yield Figure(f"CPU s to rank {len(search.candidates)} candidates, {when}", time.process_time() - start)
 
 
 def measure() -> Iterator[Figure]:

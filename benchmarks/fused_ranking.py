@@ -61,7 +61,7 @@ STEPS: dict[str, Scorer] = {
 }
 CHOICES = [
     by_scoring(Scoring(patch_weight, replace(Spreading(), neighbours=neighbours)), scene_share)
-    for scene_share, patch_weight, neighbours in product((0, 0.4, 0.6), (0, 1.5, 3), (5, 8, 14))
+    for scene_share, patch_weight, neighbours in product((0, 0.4), (0, 1.5), (5, 8, 14))
 ]
 
 
@@ -69,9 +69,8 @@ def run(scorer: Scorer) -> Results:
     def judge(name: str, fold: Fold) -> NDArray[np.float64]:
         queries, gallery = fold.queries(name), retrieval_set(name).gallery
         rows = zip((relevance(q, gallery) for q in queries), scorer(fold, queries, gallery), strict=True)
-        return np.array(
-            [(average_precision(right, scores), right[scores.argmax()]) for right, scores in rows]
-        )
+        results = [(average_precision(right, scores), right[scores.argmax()]) for right, scores in rows]
+        return np.reshape(results, (-1, 2))  # a fold may hold none of a set's labels
 
     return {name: [judge(name, fold) for fold in folds()] for name in SETS}
 

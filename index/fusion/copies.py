@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from index.fusion.description import FINGERPRINT, is_print
-from index.fusion.fingerprint import Fingerprint, sameness
+from index.fusion.fingerprint import sameness
 from index.images import Vector
 from index.ranking import Description, Medium
 
 SAME_PHOTOGRAPH = 0.93  # two shots from one spot in one light can pass it, and readers need only one
 SAME_PRINT = 0.85  # two scans of one plate differ more than two copies of one file
 MIN_COSINE = 0.55  # of a picture's subject with its copy's
-SUSPECTS = 3  # the nearest pictures that each candidate is compared with
+SUSPECTS = 2  # the nearest pictures that each candidate is compared with
 PRINT_SUSPECTS = 40  # a page that holds the illustration may look little like it
 
 
@@ -22,23 +22,23 @@ def media_of(query: Description, candidates: Sequence[Description], cosines: Vec
     suspects = [(place, SAME_PRINT) for place in nearest if media[place] is Medium.PRINT][:PRINT_SUSPECTS]
     if not is_print(query):  # an old print is never a photograph of today, however well the two coincide
         suspects += [(place, SAME_PHOTOGRAPH) for place in nearest[:SUSPECTS]]
-    illustration = Fingerprint(query[FINGERPRINT])
+    illustration = query[FINGERPRINT].tobytes()
     for place, limit in suspects:
-        if sameness(illustration, Fingerprint(candidates[place][FINGERPRINT])) >= limit:
+        if sameness(illustration, candidates[place][FINGERPRINT].tobytes()) >= limit:
             media[place] = Medium.SAME
     return media
 
 
 def find_copies(candidates: Sequence[Description], subjects: Vector, order: Sequence[int]) -> dict[int, int]:
     """For each copy, the first in `order` of the same picture."""
-    fingerprints = [Fingerprint(candidate[FINGERPRINT]) for candidate in candidates]
+    fingerprints = [candidate[FINGERPRINT].tobytes() for candidate in candidates]
     cosines = subjects @ subjects.T
     is_original = np.zeros(len(candidates), bool)
     originals = {}
     for place in order:
         (near,) = np.nonzero(is_original & (cosines[place] >= MIN_COSINE))
         for other in near[np.argsort(-cosines[place, near], kind="stable")[:SUSPECTS]]:
-            if sameness(fingerprints[place], fingerprints[other]) >= SAME_PHOTOGRAPH:
+            if sameness(*sorted([fingerprints[place], fingerprints[other]])) >= SAME_PHOTOGRAPH:
                 originals[place] = int(other)
                 break
         else:

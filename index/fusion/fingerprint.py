@@ -3,7 +3,7 @@
 Keypoints find how one would lie on the other. Then the pixels themselves must agree, clouds and all.
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import cv2
 import faiss
@@ -26,7 +26,8 @@ MIN_PIXELS = THUMBNAIL**2 / 16  # fewer can agree by chance
 class Fingerprint:
     """A view of the bytes that `take_fingerprint` makes."""
 
-    def __init__(self, packed: NDArray[np.uint8]) -> None:
+    def __init__(self, data: bytes) -> None:
+        packed = np.frombuffer(data, np.uint8)
         size, thumbnail, keypoints = packed[:2], packed[2 : 2 + THUMBNAIL**2], packed[2 + THUMBNAIL**2 :]
         self._size = size
         self.thumbnail = thumbnail.reshape(THUMBNAIL, THUMBNAIL)
@@ -56,8 +57,13 @@ def take_fingerprint(image: Pixels) -> NDArray[np.uint8]:
     return np.concatenate(parts, axis=None).astype(np.uint8)
 
 
-def sameness(first: Fingerprint, second: Fingerprint) -> float:
+_unpack = lru_cache(maxsize=512)(Fingerprint)
+
+
+@lru_cache(maxsize=4096)  # the same pairs come up again with each verdict, and for each illustration
+def sameness(one: bytes, other: bytes) -> float:
     """The correlation of two pictures' detail, laid edge to edge or keypoint on keypoint."""
+    first, second = _unpack(one), _unpack(other)
     edge_to_edge = float(first.detail @ second.detail)
     if (placement := _place(first, second)) is None:
         return edge_to_edge

@@ -60,13 +60,15 @@ class LinkRanking:
         likeness = cosines + self.hints.from_verdicts(evidence, subjects)
         from_sources = self.hints.from_sources(evidence)
 
-        # Each tier apart, or prints, which look most like the illustration, would choose the photographs.
-        scores = np.zeros(len(candidates))
-        for tier in set(tiers):
-            (places,) = np.nonzero(tiers == tier)
+        # Likeness spreads within a group. Prints look most like the illustration, and must not choose the
+        # photographs; approved links stay with the photographs, which they should draw up after them.
+        groups = np.minimum(tiers, MEDIUM_TIERS[Medium.PHOTOGRAPH])
+        scores = tiers.astype(np.float64)
+        for group in set(groups):
+            (places,) = np.nonzero(groups == group)
             likeness[places] = self.scoring.likeness(query, [candidates[p] for p in places], likeness[places])
             spread = self.scoring.spread(likeness[places] + from_sources[places], subjects[places])
-            scores[places] = tier + _fraction(spread)
+            scores[places] += _fraction(spread)
 
         order = np.argsort(-scores, kind="stable").tolist()
         copies = find_copies(candidates, subjects, order)
