@@ -36,6 +36,6 @@ def write_atomically(path: Path, data: bytes) -> None:
         file.write(data)
 
 
-def local_path(url: str) -> Path | None:
+def file_at(url: str) -> Path | None:
     """The file that a `file:` URL names."""
     return Path(url2pathname(urlsplit(url).path)) if url.startswith("file:") else None

@@ -75,8 +75,9 @@ def study_book(method: StudiesBook, sample: Sequence[Pixels]) -> Method:
 
 
 def prepare_photograph(data: bytes, name: str, ranker: Ranker) -> tuple[Jpeg, Description]:
-    pixels = decode_image(data, name, PICTURE_SIDE)
-    return encode_jpeg(pixels, PICTURE_SIDE), ranker.describe(pixels)
+    """The stored copy is described, as it would be by any later ranker."""
+    jpeg = encode_jpeg(decode_image(data, name, PICTURE_SIDE), PICTURE_SIDE)
+    return jpeg, describe_stored(jpeg.data, ranker)
 
 
 def describe_stored(data: bytes, ranker: Ranker) -> Description:

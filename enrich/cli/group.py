@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Mapping
+from concurrent.futures import BrokenExecutor
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
 from typing import Any
@@ -46,6 +47,8 @@ class Commands(click.Group):
             message, status = str(error), error.exit_code
         except ModelUnavailableError as error:
             message, status = str(error), 1
+        except BrokenExecutor:
+            message, status = "a worker was killed, perhaps for want of memory. Try fewer --jobs.", 1
         except BrokenPipeError:
             raise  # Click ends quietly, as a pipe into `head` expects
         except OSError as error:

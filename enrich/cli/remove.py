@@ -8,7 +8,7 @@ from enrich.cli.console import counted, is_interactive, say
 from enrich.cli.options import library_option
 from enrich.errors import UsageError
 from enrich.library import Library
-from enrich.library.books import count_curated, require_book
+from enrich.library.books import count_decisions, require_book
 from enrich.library.removal import remove_book
 
 
@@ -20,8 +20,8 @@ def remove(book: str, library: Path, yes: bool) -> None:
     """Take BOOK out of a library, with the images that no other book uses. Its scans are not touched."""
     with Library(library) as opened:
         found = require_book(opened, book)
-        if not yes and (curated := count_curated(opened, found.id)):
-            warning = f"Curators have worked on {counted(curated, 'illustration')} of {found.name}."
+        if not yes and (decisions := count_decisions(opened, found.id)):
+            warning = f"Curators have made {counted(decisions, 'decision')} on {found.name}."
             if not is_interactive():
                 raise UsageError(f"{warning} Give --yes to remove it all the same.")
             click.confirm(f"{warning} Remove it all the same?", abort=True, err=True)

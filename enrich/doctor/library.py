@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from enrich.doctor.finding import Finding, Health
 from enrich.errors import EnrichError
-from enrich.files import local_path
+from enrich.files import file_at
 from enrich.jpeg import PICTURE_SIDE, Jpeg, encode_jpeg
 from enrich.library import Library, books, upkeep
 from enrich.library.illustrations import find_illustration
@@ -70,7 +70,7 @@ def _cut_again(library: Library, uses: upkeep.Uses) -> Jpeg | None:
 
 def _read_again(uses: upkeep.Uses, image_hash: str) -> Jpeg | None:
     """From the library's own folder, if the original is still the same."""
-    for path in filter(None, map(local_path, uses.urls)):
+    for path in filter(None, map(file_at, uses.urls)):
         with suppress(OSError, EnrichError):
             jpeg = encode_jpeg(decode_image(path.read_bytes(), str(path), PICTURE_SIDE), PICTURE_SIDE)
             if jpeg.hash == image_hash:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from enrich.library import Library
-from enrich.library.books import Book
+from enrich.library.books import BOOK_DETAILS, Book
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status, reader_links
 from enrich.library.pages import StoredPage, book_pages, other_regions
@@ -25,8 +25,7 @@ class PageRecord:
 
 
 def book_details(book: Book) -> dict[str, str]:
-    names = ("title", "author", "year", "shelfmark", "rights")
-    return {name: value for name in names if (value := getattr(book, name))}
+    return {name: value for name in BOOK_DETAILS if (value := getattr(book, name))}
 
 
 def illustrations_with_pages(library: Library, book: Book) -> Iterator[tuple[StoredPage, Illustration]]:

@@ -10,6 +10,8 @@ from enrich.captions.context import BookContext
 from enrich.errors import UsageError
 from enrich.library.database import Library, Row
 
+BOOK_DETAILS = ("title", "author", "year", "shelfmark", "rights")
+
 
 @dataclass(frozen=True)
 class Book:
@@ -73,7 +75,8 @@ def recognise_book(library: Library, origin: str, title: str, page_keys: Collect
     book_id = library.value(
         """SELECT books.id, count(*) AS shared FROM pages JOIN books ON books.id = book_id
            WHERE key IN (SELECT value FROM json_each(:keys))
-           AND (origin = :origin OR title = :title OR options ->> 'title' = :title) GROUP BY books.id
+           AND (origin = :origin OR title = :title OR json_extract(options, '$.title') = :title)
+           GROUP BY books.id
            HAVING 2 * shared >= min(:pages, (SELECT count(*) FROM pages WHERE book_id = books.id))
            ORDER BY origin = :origin DESC, shared DESC""",
         {"keys": json.dumps(list(page_keys)), "pages": len(page_keys), "origin": origin, "title": title},
@@ -81,9 +84,14 @@ def recognise_book(library: Library, origin: str, title: str, page_keys: Collect
     return book_by_id(library, book_id) if book_id else None
 
 
-def book_from_origin(library: Library, origin: str, title: str) -> Book | None:
-    """The book that was added from this very place under this very title."""
-    row = library.row(f"{SELECT_BOOKS} WHERE origin = ? AND options ->> 'title' = ?", [origin, title])
+def book_from_origin(library: Library, origin: str, title: str | None) -> Book | None:
+    """The book that was added from this very place: under this very title, or in part and under none."""
+    row = library.row(
+        f"""{SELECT_BOOKS} WHERE origin = :origin AND json_extract(options, '$.title') IS :title
+            AND (:title NOT NULL OR json_extract(options, '$.in_part')
+                 OR EXISTS (SELECT 1 FROM pages WHERE book_id = books.id AND recipe IS NULL))""",
+        {"origin": origin, "title": title},
+    )
     return Book.from_row(row) if row else None
 
 
@@ -143,12 +151,8 @@ def tally_book(library: Library, book_id: int) -> Tally:
     return Tally(*counts)
 
 
-def count_curated(library: Library, book_id: int) -> int:
-    """How many of a book's illustrations a curator has worked on."""
-    return library.value(
-        "SELECT count(*) FROM illustrations JOIN pages ON pages.id = page_id WHERE book_id = ? AND curated",
-        [book_id],
-    )
+def count_decisions(library: Library, book_id: int) -> int:
+    return library.value("SELECT count(*) FROM decisions WHERE book_id = ?", [book_id])
 
 
 def latest_ranker(library: Library) -> str | None:

@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from enrich.geometry import Box
+from enrich.library.books import BOOK_DETAILS
 from enrich.library.database import Library
 from enrich.library.decisions import UNSEEN, Edit, Place, decide
 from enrich.library.illustrations import Illustration
 from enrich.library.pages import StoredPage
-
-BOOK_DETAILS = ("title", "author", "year", "shelfmark", "rights")
 
 
 class Correction(NamedTuple):

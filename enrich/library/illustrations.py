@@ -87,7 +87,9 @@ def store_queries(library: Library, illustration_id: int, queries: Sequence[str]
 def store_illustrations(library: Library, page_id: int, found: Sequence[tuple[Region, Jpeg]]) -> None:
     """Put what layout found, each region with its crop, in the place of what it found before."""
     with library.transaction():
-        unmatched = library.rows("SELECT * FROM illustrations WHERE page_id = ?", [page_id])
+        unmatched = library.rows(  # a box that a curator drew and took back stands in nothing's way
+            "SELECT * FROM illustrations WHERE page_id = ? AND (found_box NOT NULL OR NOT deleted)", [page_id]
+        )
         for region, crop in found:
             row = max(unmatched, key=lambda row: _overlap(row, region.box), default=None)
             if row and _overlap(row, region.box) >= SAME_ILLUSTRATION_IOU:

@@ -73,14 +73,14 @@ def _pair(refs: Sequence[PageRef], stored: Sequence[Row]) -> list[Row | None]:
         (PurePath(row["file"]).name, row["number_in_file"]): row for rows in by_key.values() for row in rows
     }
     return [
-        row or left.pop((PurePath(_printable(ref.file)).name, ref.number), None)
+        row or left.pop((PurePath(ref.file).name, ref.number), None)
         for ref, row in zip(refs, same, strict=True)
     ]
 
 
 def _register(library: Library, book_id: int, ref: PageRef, row: Row | None) -> int:
     canvas = json.dumps(asdict(ref.canvas)) if ref.canvas else None
-    columns = {"key": ref.key, "file": _printable(ref.file), "number_in_file": ref.number, "canvas": canvas}
+    columns = {"key": ref.key, "file": ref.file, "number_in_file": ref.number, "canvas": canvas}
     if row is None:
         return library.insert("pages", book_id=book_id, number=0, label=ref.label, **columns)
     if row["key"] != ref.key:
@@ -89,11 +89,6 @@ def _register(library: Library, book_id: int, ref: PageRef, row: Row | None) -> 
         columns["label"] = ref.label
     library.update("pages", row["id"], **columns)
     return row["id"]
-
-
-def _printable(file: str) -> str:
-    """A file name need not be valid UTF-8, but SQLite's text must."""
-    return file.encode(errors="replace").decode()
 
 
 def _merge_orders(old: Sequence[int], new: Sequence[int]) -> list[int]:

@@ -1,16 +1,12 @@
-"""What searches found: downloads, candidates, and the links that rankers put in order."""
+"""What searches found: downloads, candidates and links."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from enrich.library.database import Library
-from enrich.library.links import CANDIDATE_COLUMNS, Status
+from enrich.library.database import Library, Row
+from enrich.library.links import CANDIDATE_COLUMNS
 from enrich.sources.model import Candidate
-from index.ranking import Evidence, Match
-
-VERDICTS = {Status.APPROVED: True, Status.REJECTED: False, Status.SUGGESTED: None}
 
 Address = tuple[str, str]  # a candidate's URL and revision
 
@@ -25,16 +21,6 @@ class Find:
     title_match: float = 0.0
 
 
-@dataclass(frozen=True)
-class Contender:
-    """A link, as a ranker needs it."""
-
-    link_id: int
-    image_id: int
-    evidence: Evidence
-    may_be_shown: bool
-
-
 def address(candidate: Candidate) -> Address:
     return candidate.url, candidate.revision
 
@@ -43,7 +29,8 @@ def known_downloads(library: Library, candidates: Iterable[Candidate]) -> dict[A
     """The stored image of each candidate that was fetched before; None where it gave no usable one."""
     rows = library.rows(
         """SELECT url, revision, image_id FROM json_each(?)
-           JOIN downloads ON url = value ->> 0 AND revision = value ->> 1""",
+           JOIN downloads ON url = json_extract(value, '$[0]')
+           AND revision = json_extract(value, '$[1]')""",
         [json.dumps([address(candidate) for candidate in candidates])],
     )
     return {(row["url"], row["revision"]): row["image_id"] for row in rows}
@@ -60,12 +47,25 @@ def finished_searches(library: Library, illustration_id: int) -> dict[str, str]:
 
 
 def store_search(
-    library: Library, illustration_id: int, spec: str, finds: Sequence[Find], recipe: str | None
+    library: Library,
+    illustration_id: int,
+    spec: str,
+    finds: Sequence[Find],
+    recipe: str | None,
+    senior_specs: Sequence[str] = (),
 ) -> None:
-    """Add a source's finds. A whole search has a `recipe`, and replaces the source's earlier suggestions."""
+    """Add a source's finds. A whole search has a `recipe`, and replaces the source's earlier suggestions.
+
+    An image that two sources find is credited to the one named first, whichever happened to answer first.
+    """
     with library.transaction():
+        owners = {
+            row["image_id"]: row
+            for row in library.rows("SELECT * FROM links WHERE illustration_id = ?", [illustration_id])
+        }
         for find in reversed(finds):  # where two give one image, the source's first has the last word
-            store_link(library, illustration_id, find, spec)
+            if find.image_id not in owners or _yields_to(owners[find.image_id], spec, senior_specs):
+                store_link(library, illustration_id, find, spec)
         if recipe:
             library.execute(
                 """DELETE FROM links WHERE illustration_id = ? AND spec = ? AND status = 'suggested'
@@ -77,21 +77,22 @@ def store_search(
             )
 
 
-def store_link(library: Library, illustration_id: int, find: Find, spec: str | None) -> int | None:
-    """The link's id, unless another source has linked the image already. A curator's link has no `spec`."""
+def _yields_to(link: Row, spec: str, senior_specs: Sequence[str]) -> bool:
+    """A curated link keeps the credit that its curator saw, but follows a folder that has moved."""
+    if link["spec"] is None or link["spec"] in senior_specs:
+        return False
+    return not link["curated"] or link["spec"].partition(":")[0] == spec.partition(":")[0]
+
+
+def store_link(library: Library, illustration_id: int, find: Find, spec: str | None) -> int:
+    """Link an image, or credit its link anew. A curator's own link has no `spec`."""
+    candidate_id = _store_candidate(library, find.candidate)
     return library.value(
         """INSERT INTO links (illustration_id, image_id, candidate_id, spec, source_rank, title_match)
            VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET candidate_id = excluded.candidate_id,
                source_rank = excluded.source_rank, title_match = excluded.title_match, spec = excluded.spec
-           WHERE spec = excluded.spec OR excluded.spec IS NULL RETURNING id""",
-        [
-            illustration_id,
-            find.image_id,
-            _store_candidate(library, find.candidate),
-            spec,
-            find.source_rank,
-            find.title_match,
-        ],
+           RETURNING id""",
+        [illustration_id, find.image_id, candidate_id, spec, find.source_rank, find.title_match],
     )
 
 
@@ -103,59 +104,3 @@ def _store_candidate(library: Library, candidate: Candidate) -> int:
             RETURNING id""",
         [getattr(candidate, column) for column in CANDIDATE_COLUMNS],
     )
-
-
-def contenders(library: Library, illustration_id: int) -> list[Contender]:
-    """In an order that does not depend on which download happened to end first."""
-    rows = library.rows(
-        """SELECT links.id, image_id, source_rank, title_match, status,
-                  licence != '' OR source = 'folder' AS may_be_shown
-           FROM links JOIN candidates ON candidates.id = candidate_id
-           WHERE illustration_id = ? ORDER BY url, revision""",
-        [illustration_id],
-    )
-    return [
-        Contender(
-            row["id"],
-            row["image_id"],
-            Evidence(row["source_rank"], row["title_match"], VERDICTS[row["status"]]),
-            bool(row["may_be_shown"]),
-        )
-        for row in rows
-    ]
-
-
-def store_ranking(
-    library: Library, illustration_id: int, ranker: str, ranked: Sequence[Contender], matches: Sequence[Match]
-) -> None:
-    standing = _one_of_each_photograph(ranked, matches)
-    with library.transaction():
-        library.execute_many(
-            """UPDATE links SET score = ?, gold_score = ?, confidence = ?, weak = ?, medium = ?, is_copy = ?
-               WHERE id = ?""",
-            [
-                (
-                    m.score,
-                    m.gold_score,
-                    m.confidence,
-                    m.weak,
-                    m.medium,
-                    m.candidate not in standing,
-                    ranked[m.candidate].link_id,
-                )
-                for m in matches
-            ],
-        )
-        library.update("illustrations", illustration_id, ranker=ranker)
-
-
-def _one_of_each_photograph(ranked: Sequence[Contender], matches: Sequence[Match]) -> set[int]:
-    """Of each set of copies: one whose verdict then holds for all, else the best that may be shown."""
-    copies: dict[int, list[int]] = defaultdict(list)
-    for match in matches:
-        copies[match.candidate if match.copy_of is None else match.copy_of].append(match.candidate)
-
-    def claim(place: int) -> tuple[bool, bool]:
-        return ranked[place].evidence.approved is not None, ranked[place].may_be_shown
-
-    return {max(places, key=claim) for places in copies.values()}

@@ -37,7 +37,7 @@ class Holdings:
         if count >= len(self._candidates):
             return list(self._candidates), True
         self._indexing = self._indexing or asyncio.create_task(self._index())
-        if not (indexed := await self._indexing):
+        if not (indexed := await asyncio.shield(self._indexing)):
             return [], False
         nearest = indexed.vectors.search(self._vectors([image_id])[0], count)
         return [self._candidates[place] for place, _ in nearest], indexed.whole

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from dataclasses import replace
 
 from enrich import steps
 from enrich.captions import BookContext, title_match
@@ -48,7 +49,9 @@ def search_again(library: Library, illustration_id: int) -> Summary:
     context = books.book_context(library, illustration.book_id) or BookContext()
     describer = Describer(library, _ranker_of(library, illustration), InlineWorkers(), report)
     with open_fetchers(library, options["sources"], options["candidates"]) as fetchers:
-        asyncio.run(Linker(describer, fetchers, context, report).link(illustration_id))
+        asyncio.run(
+            Linker(describer, fetchers, context, report, replace_rankings=False).link(illustration_id)
+        )
     return Summary(books.book_by_id(library, illustration.book_id), tuple(report.problems))
 
 
@@ -69,6 +72,7 @@ def link_image(library: Library, illustration_id: int, candidate: Candidate, dat
     """Link a curator's own image, and return the link's id."""
     illustration = _require(library, illustration_id)
     ranker = _ranker_of(library, illustration)
+    candidate = replace(candidate, revision=f"illustration {illustration_id}")  # its credit is its own
     jpeg, description = steps.prepare_photograph(data, candidate.title or candidate.url, ranker)
     with library.transaction():
         image_id = store_image(library, jpeg)
@@ -77,7 +81,6 @@ def link_image(library: Library, illustration_id: int, candidate: Candidate, dat
         link_id = store_link(library, illustration_id, find, spec=None)
         if illustration.ranker in (None, ranker.name):
             rank_links(library, illustration_id, ranker)
-    assert link_id  # a curator's link is always written
     return link_id
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from enrich import steps
 from enrich.errors import InputError, SourceError, UnusableImageError, WorkerError
-from enrich.files import local_path
+from enrich.files import file_at
 from enrich.library import Library
 from enrich.library.images import read_image, store_description, store_image, undescribed
 from enrich.library.searches import Address, address, known_downloads, store_download
@@ -68,13 +68,13 @@ class Describer:
             if image_id := known_downloads(self.library, [candidate]).get(at):
                 return image_id
             self._fetching[at] = asyncio.create_task(self._fetch(fetcher, candidate))
-        outcome = await self._fetching[at]
+        outcome = await asyncio.shield(self._fetching[at])  # others may be waiting for it too
         if not isinstance(outcome, Exception):
             self._fetching.pop(at, None)
         return outcome
 
     async def _fetch(self, fetcher: Fetcher, candidate: Candidate) -> int | Exception:
-        name = str(local_path(candidate.url) or candidate.url)
+        name = str(file_at(candidate.url) or candidate.url)
         try:
             data = await fetcher.download(candidate)
             jpeg, description = await self._workers.run(steps.prepare_photograph, data, name, self.ranker)
@@ -109,7 +109,7 @@ class Describer:
             if not undescribed(self.library, [image_id], self.ranker.descriptors):
                 return
             self._describing[image_id] = asyncio.create_task(self._describe(image_id))
-        await self._describing[image_id]
+        await asyncio.shield(self._describing[image_id])
         self._describing.pop(image_id, None)
 
     async def _describe(self, image_id: int) -> None:

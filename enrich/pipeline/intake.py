@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from importlib.metadata import version
 
-from enrich.captions import BookContext, installed_languages
+from enrich.captions import SAMPLE_PAGES, BookContext, installed_languages
 from enrich.captions.subject import subject_of
 from enrich.choices import ChosenMethod
 from enrich.library import Library
 from enrich.library.books import book_context, store_context
 from enrich.library.illustrations import page_illustrations, store_illustrations
 from enrich.library.pages import page_recipes, register_pages, store_page
+from enrich.library.rescans import make_way
 from enrich.pages.model import PageRef
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.options import AddOptions, recipe
@@ -33,10 +34,13 @@ class Intake:
         if not self._captions:
             bare = BookContext(subject=subject or subject_of(title or ""))
             return book_context(self._library, self._book_id) or bare
-        wanted = recipe(title, subject, language, installed_languages())
+        sampled = [page.key for page in self._reader.spread(SAMPLE_PAGES)]
+        wanted = recipe(title, subject, language, installed_languages(), sampled)
         if not (context := book_context(self._library, self._book_id, wanted)):
             context = await self._reader.survey(title, subject, language)
-            store_context(self._library, self._book_id, context, wanted)
+            store_context(
+                self._library, self._book_id, context, "" if self._reader.missed_a_sample else wanted
+            )
         return context
 
     async def segment(self, language: str, announce: Callable[[int], None]) -> None:
@@ -69,5 +73,10 @@ class Intake:
         assert page.image
         illustrations = list(zip(page.layout.illustrations, page.crops, strict=True))
         with self._library.transaction():
+            if make_way(self._library, page_id, page.layout, page.image):
+                self._report.notice(
+                    f"{page.layout.file}: page {page.layout.number} shows something else now. "
+                    "The old page is kept at the end of the book, since curators have worked on it."
+                )
             store_page(self._library, page_id, page.layout, page.image, made_by)
             store_illustrations(self._library, page_id, illustrations)

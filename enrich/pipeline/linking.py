@@ -2,14 +2,16 @@
 
 import asyncio
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
+from typing import NamedTuple
 
 from enrich.captions import BookContext, make_queries, title_match
 from enrich.captions.languages import describe as describe_language
 from enrich.errors import SourceError, WorkerError
 from enrich.library.illustrations import Illustration, find_illustration, store_queries
 from enrich.library.images import undescribed
-from enrich.library.searches import Find, address, contenders, finished_searches, store_search
+from enrich.library.rankings import contenders
+from enrich.library.searches import Find, address, finished_searches, store_search
 from enrich.pipeline.collection import Holdings
 from enrich.pipeline.concurrency import together
 from enrich.pipeline.describing import Describer
@@ -20,8 +22,7 @@ from enrich.pipeline.report import Report
 from enrich.sources.model import Collection, Query
 
 
-@dataclass(frozen=True)
-class _Search:
+class _Search(NamedTuple):
     spec: str
     finds: list[Find]
     recipe: str | None  # None if a part of it failed, so that it is made again
@@ -47,6 +48,11 @@ class Linker:
         """Do what is missing for one illustration, and commit it all at once."""
         if not (illustration := find_illustration(self._library, illustration_id)):
             return
+        if not self._replace_rankings and illustration.ranker not in (None, self._ranker.name):
+            self._report.notice(
+                f"Illustrations that were ranked by {illustration.ranker} are left as they are."
+            )
+            return
         try:
             await self._link(illustration)
         except WorkerError as error:
@@ -64,11 +70,17 @@ class Linker:
         if not searches and not self._ranking_is_due(illustration, image_ids):
             return
         await self._describer.describe(image_ids)
+        self._store(illustration, searches)
+
+    def _store(self, illustration: Illustration, searches: Sequence[_Search]) -> None:
+        specs = [fetcher.source.spec for fetcher in self._fetchers]
         with self._library.transaction():
-            if find_illustration(self._library, illustration.id):  # a curator may have deleted it meanwhile
-                for search in searches:
-                    store_search(self._library, illustration.id, search.spec, search.finds, search.recipe)
-                rank_links(self._library, illustration.id, self._ranker)
+            present = find_illustration(self._library, illustration.id)
+            if not present or _grounds(present) != _grounds(illustration):
+                return  # a curator changed it meanwhile, and that starts a search of its own
+            for spec, finds, made_by in searches:
+                store_search(self._library, illustration.id, spec, finds, made_by, specs[: specs.index(spec)])
+            rank_links(self._library, illustration.id, self._ranker)
 
     def _queries(self, illustration: Illustration) -> Sequence[Query]:
         context = self._context
@@ -82,9 +94,8 @@ class Linker:
         return queries
 
     def _ranking_is_due(self, illustration: Illustration, image_ids: Sequence[int]) -> bool:
-        if illustration.ranker != self._ranker.name:
-            return self._replace_rankings or illustration.ranker is None
-        return bool(undescribed(self._library, image_ids, self._ranker.descriptors))
+        other_ranker = illustration.ranker != self._ranker.name
+        return other_ranker or bool(undescribed(self._library, image_ids, self._ranker.descriptors))
 
     async def _search(
         self, illustration: Illustration, queries: Sequence[Query], fetcher: Fetcher
@@ -141,4 +152,9 @@ class Linker:
 
         if source.spec not in self._listings:
             self._listings[source.spec] = asyncio.create_task(take_stock())
-        return await self._listings[source.spec]
+        return await asyncio.shield(self._listings[source.spec])
+
+
+def _grounds(illustration: Illustration) -> tuple[object, ...]:
+    """What a search rests on."""
+    return illustration.caption, illustration.image.id, illustration.queries_curated and illustration.queries

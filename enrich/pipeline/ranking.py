@@ -3,7 +3,7 @@
 from enrich.library import Library
 from enrich.library.illustrations import find_illustration
 from enrich.library.images import load_descriptions
-from enrich.library.searches import contenders, store_ranking
+from enrich.library.rankings import contenders, store_ranking
 from index.ranking import Ranker
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -36,11 +35,17 @@ def can_read_captions(language: str | None, report: Report) -> bool:
     return True
 
 
-@dataclass(frozen=True)
+@dataclass
 class PageReader:
     pages: Sequence[PageRef]
     workers: Workers
     report: Report
+    missed_a_sample: bool = False
+
+    def spread(self, count: int) -> list[PageRef]:
+        """Pages from all through the book."""
+        count = min(count, len(self.pages))
+        return [self.pages[(2 * part + 1) * len(self.pages) // (2 * count)] for part in range(count)]
 
     async def survey(self, title: str | None, subject: str | None, language: str | None) -> BookContext:
         language = language and resolve_language(language)
@@ -72,13 +77,13 @@ class PageReader:
         return await self.workers.run(step, await asyncio.to_thread(ref.load), *arguments)
 
     async def _sample(self, count: int, step: Callable[..., list[R]], *arguments: Any) -> list[R]:
-        """From pages spread evenly through the book. A bad one is reported later, when its turn comes."""
+        """A bad page is reported later, when its turn comes."""
 
-        async def take(place: int) -> list[R]:
-            with suppress(*PAGE_FAILURES):
-                return await self._run(self.pages[place], step, *arguments)
-            return []
+        async def take(ref: PageRef) -> list[R]:
+            try:
+                return await self._run(ref, step, *arguments)
+            except PAGE_FAILURES:
+                self.missed_a_sample = True
+                return []
 
-        count = min(count, len(self.pages))
-        places = ((2 * part + 1) * len(self.pages) // (2 * count) for part in range(count))
-        return [item for items in await together(map(take, places)) for item in items]
+        return [item for items in await together(map(take, self.spread(count))) for item in items]

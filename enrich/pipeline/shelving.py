@@ -10,6 +10,7 @@ from pathlib import Path
 from enrich.library import Library, books
 from enrich.library.books import Book
 from enrich.pages.model import Contents
+from enrich.pages.storage import printable
 from enrich.pipeline.options import AddOptions, recipe
 from enrich.sources.guard import is_web_url
 
@@ -27,7 +28,7 @@ def shelve(
     with library.transaction():
         book = (
             books.recognise_book(library, origin, title, {page.key for page in contents.pages})
-            or (books.book_from_origin(library, origin, options.title) if options.title else None)
+            or books.book_from_origin(library, origin, options.title)
             or books.create_book(library, slug(called), origin, title, published=not options.draft)
         )
         earlier = books.book_options(library, book.id)
@@ -37,8 +38,8 @@ def shelve(
         options = replace(options, title=options.title or contents.title)
         details = {"title": options.title, "author": contents.author, "rights": contents.rights}
         books.update_book(library, book.id, origin=origin, **details)
-        remembered = (*INHERITED, "sources", "candidates", "ranker")
-        books.store_options(library, book.id, {key: getattr(options, key) for key in remembered})
+        remembered = {key: getattr(options, key) for key in (*INHERITED, "sources", "candidates", "ranker")}
+        books.store_options(library, book.id, {**remembered, "in_part": bool(contents.problems)})
     return books.book_by_id(library, book.id), options
 
 
@@ -57,4 +58,4 @@ def _input_name(inputs: Sequence[str], title: str | None) -> str:
         name = title or first.parent.name
     else:
         name = first.name if first.is_dir() else first.stem
-    return name.encode(errors="replace").decode() or "book"
+    return printable(name) or "book"

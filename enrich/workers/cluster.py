@@ -40,15 +40,21 @@ class ClusterWorkers:
                 await asyncio.wait_for(
                     asyncio.wrap_future(done), 2 * self._timeout
                 )  # it may queue behind one
-                return unwrap(await asyncio.to_thread(future.result, self._timeout))
+                outcome = await asyncio.to_thread(future.result, self._timeout)
             except TimeoutError:
                 raise timed_out(self._timeout) from None
             except KilledWorker as error:
                 raise WorkerError("it crashed several workers") from error
             except (concurrent.futures.CancelledError, OSError) as error:
                 raise self._lost() from error
+            except Exception as error:  # a step's own faults are returned, so this one could not be unpacked
+                raise ClusterError(
+                    f"{self._address}: the cluster cannot run Enrich's steps ({type(error).__name__}). "
+                    "Install this version of Enrich for the scheduler and every worker."
+                ) from error
             finally:
                 future.release()
+            return unwrap(outcome)
 
     def _lost(self) -> ClusterError:
         return ClusterError(f"{self._address}: the scheduler went away. Run the same command again to go on.")

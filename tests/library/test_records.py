@@ -12,7 +12,8 @@ from enrich.library.illustrations import page_illustrations, store_illustrations
 from enrich.library.images import store_image
 from enrich.library.links import all_links, reader_links
 from enrich.library.pages import register_pages
-from enrich.library.searches import Find, contenders, store_ranking, store_search
+from enrich.library.rankings import contenders, store_ranking
+from enrich.library.searches import Find, store_search
 from enrich.pages.model import Contents, PageRef
 from enrich.pipeline import AddOptions
 from enrich.pipeline.shelving import shelve, slug
@@ -126,3 +127,14 @@ def test_only_a_whole_search_drops_suggestions_and_none_drops_a_verdict(empty, c
 
     store_search(empty, copies[0], "web", [], recipe="second")
     assert [link.evidence.approved for link in contenders(empty, copies[0])] == [False]
+
+
+def test_an_image_is_credited_to_the_source_named_first_whichever_answered_first(empty, copies):
+    image_id = store_image(empty, flat(7))
+    for spec, seniors in (("wikidata", ["commons"]), ("commons", []), ("wikidata", ["commons"])):
+        find = Find(Candidate("https://c.example/3", spec), image_id)
+        store_search(empty, copies[0], spec, [find], "recipe", seniors)
+
+    assert [link.candidate.source for link in all_links(empty, copies[0]) if link.image.id == image_id] == [
+        "commons"
+    ]

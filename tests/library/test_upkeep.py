@@ -82,7 +82,7 @@ def test_a_backup_made_during_writes_is_a_whole_library(enrich, library, tmp_pat
 
 
 def test_removing_a_book_takes_its_images_but_asks_first_if_it_is_curated(enrich, library, first):
-    library.update("illustrations", first.id, curated=1)
+    library.insert("decisions", curator="keeper", summary="Approved", book_id=first.book_id, changes="[]")
     assert enrich("remove", "sample", "--library", library.path).exit_code == 2
     assert "sample" in enrich("books", "--library", library.path).stdout
 

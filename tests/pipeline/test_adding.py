@@ -117,3 +117,16 @@ def test_verdicts_outlast_another_method_ranker_and_source(shelf, tmp_path):
     lines = shelf.lines()
     assert [(line["caption"], line["links"][0]["url"]) for line in lines] == [("Mine", u) for u in approved]
     assert all("fractal" in [link["title"] for link in line["links"]] for line in lines)
+
+
+def test_curated_work_follows_a_better_scan_but_never_moves_to_another_picture(shelf, sample):
+    shelf.add("--title", "Travels")
+    with Library(shelf.library) as library:
+        library.execute("UPDATE illustrations SET curated = 1, caption = 'Mine', caption_curated = 1")
+    Image.open(shelf.pages / "p2.jpg").resize((1800, 2580)).save(shelf.pages / "p2.jpg")
+    shutil.copy(sample.pages / "page-6.jpg", shelf.pages / "p10.jpg")
+
+    assert "kept at the end" in shelf.add("--title", "Travels").stderr
+
+    expected = [(1, "Mine"), (2, "THE PHOTOGRAPHER WITH HIS CAMERA"), (3, "Mine")]
+    assert [(line["page"], line["caption"]) for line in shelf.lines()] == expected
