@@ -8,6 +8,9 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -16,21 +19,24 @@ import requests
 from benchmarks.figures import Figure
 from benchmarks.served import CURATOR, PASSWORD, Server, new_session
 from enrich.library import Library
-from enrich.library.books import all_books
 from enrich.library.curators import add_curator
-from enrich.library.illustrations import book_illustrations
 from enrich.library.images import store_description
 from enrich.library.likeness import LikenessIndex
 from enrich.pipeline import library_ranker
+from index.ranking import Ranker
 from index.vectors import unit
+
+Row = dict[str, object]
 
 SMALL, LARGE = 1000, 100_000
 PER_BOOK = 40
 LINKS = 5  # of each illustration: one approved or sure, one sure, the rest weak
-ROUNDS = 41
+ROUNDS = 31
 CLUSTERS = 300
 THINGS = ("tower", "porch", "nave", "crypt", "cloister", "choir", "font", "window", "gate", "bridge")
 SIDES = ("north", "south", "east", "west")
+AREA = {"width": 1200, "height": 900}
+CREDIT = {"revision": "", "source": "commons", "title": "A photograph", "licence": "CC0 1.0"}
 
 # From the number of an illustration to a path.
 READER_PATHS: dict[str, Callable[[int], str]] = {
@@ -84,50 +90,72 @@ def _compare(
     )
 
 
-def make_library(path: Path, illustrations: int) -> Path:
-    """One illustration to a page. Every image has a row of its own, though no file."""
-    chance = random.Random(0)
-    with Library(path, create=True) as library, library.transaction():
+def make_library(path: Path, size: int) -> Path:
+    """One illustration to a page, both with the same id. Every image has a row of its own, but no file."""
+    chance, ids = random.Random(0), range(1, size + 1)
+    with Library(path, create=True) as library, _in_memory(library):
         add_curator(library, CURATOR, PASSWORD)
-        for number in range(illustrations):
-            if number % PER_BOOK == 0:
-                name = f"book-{number // PER_BOOK}"
-                book = library.insert(
-                    "books", name=name, origin=name, title=f"{chance.random()}", published=1
-                )
-            caption = f"The {chance.choice(SIDES)} {chance.choice(THINGS)} of Place{number + 1}"
-            _add_page(library, book, number % PER_BOOK + 1, caption, chance)
-        _index_illustrations(library)
+        ranker, fill = library_ranker(library), partial(_fill, library)
+        images = range((2 + LINKS) * size)  # those of illustrations, then of pages, then of links
+        fill("images", ({"hash": f"{n:064x}", **AREA} for n in images))
+        fill("books", (_book(n, chance) for n in range(size // PER_BOOK)))
+        fill("pages", (_page(n, size + n) for n in ids))
+        fill("illustrations", (_illustration(n, ranker.name, chance) for n in ids))
+        fill("candidates", ({"url": f"https://example.org/{n}", **CREDIT} for n in range(LINKS * size)))
+        fill("links", (_link(n, 2 * size + n + 1, chance) for n in range(LINKS * size)))
+        _index(library, ranker, ids)
     return path
 
 
-def _index_illustrations(library: Library) -> None:
-    """Made-up vectors of the default ranker's length, in clusters as real ones are."""
-    ranker, chance = library_ranker(library), np.random.default_rng(0)
-    like = ranker.describe(chance.integers(0, 256, (64, 64), np.uint8))[ranker.search_descriptor]
+def _in_memory(library: Library) -> AbstractContextManager[None]:
+    """One transaction that goes to the disk only at its end. The servers open the library as usual."""
+    library.execute("PRAGMA temp_store = MEMORY")
+    library.execute("PRAGMA cache_size = -600000")
+    return library.transaction()
+
+
+def _fill(library: Library, table: str, rows: Iterator[Row]) -> None:
+    first = next(rows)
+    marks = ", ".join(f":{name}" for name in first)
+    library.execute_many(f"INSERT INTO {table} ({', '.join(first)}) VALUES ({marks})", chain([first], rows))
+
+
+def _book(number: int, chance: random.Random) -> Row:
+    return {"name": f"book-{number}", "origin": "", "title": f"Book {chance.random()}", "published": 1}
+
+
+def _page(page_id: int, image_id: int) -> Row:
+    book, place = divmod(page_id - 1, PER_BOOK)
+    scan = {"key": "", "file": "", "number_in_file": 1, "image_id": image_id, **AREA}
+    return {"book_id": book + 1, "number": place + 1, **scan}
+
+
+def _illustration(number: int, ranker: str, chance: random.Random) -> Row:
+    caption = f"The {chance.choice(SIDES)} {chance.choice(THINGS)} of Place{number}"
+    return {
+        "page_id": number,
+        "image_id": number,
+        "x": 0,
+        "y": 0,
+        **AREA,
+        "caption": caption,
+        "ranker": ranker,
+    }
+
+
+def _link(number: int, image_id: int, chance: random.Random) -> Row:
+    owner, place = divmod(number, LINKS)
+    status = "approved" if place == 0 and chance.random() < 0.5 else "suggested"
+    ranking = {"score": 1 - place / 10, "weak": place > 1, "status": status}
+    return {"illustration_id": owner + 1, "image_id": image_id, "candidate_id": number + 1, **ranking}
+
+
+def _index(library: Library, ranker: Ranker, image_ids: range) -> None:
+    """Made-up vectors of the ranker's length, in clusters as real ones are."""
+    chance, descriptor = np.random.default_rng(0), ranker.search_descriptor
+    like = ranker.describe(chance.integers(0, 256, (64, 64), np.uint8))[descriptor]
     centres = chance.normal(size=(CLUSTERS, like.size))
-    for book in all_books(library):
-        for illustration in book_illustrations(library, book.id):
-            vector = unit(centres[chance.integers(CLUSTERS)] + chance.normal(size=like.size))
-            store_description(
-                library, illustration.image.id, {ranker.search_descriptor: vector.astype(like.dtype)}
-            )
-    LikenessIndex(library, ranker.search_descriptor).save()
-
-
-def _add_page(library: Library, book: int, number: int, caption: str, chance: random.Random) -> None:
-    def image() -> int:
-        return library.insert("images", hash=chance.randbytes(32).hex(), width=1200, height=900)
-
-    size = {"width": 1200, "height": 900}
-    scan = {"key": "", "file": "", "number_in_file": 1, "image_id": image()}
-    page = library.insert("pages", book_id=book, number=number, **scan, **size)
-    owner = library.insert("illustrations", page_id=page, x=0, y=0, image_id=image(), caption=caption, **size)
-    for place in range(LINKS):
-        credit = {"source": "commons", "title": caption, "licence": "CC0 1.0"}
-        candidate = library.insert(
-            "candidates", url=f"https://example.org/{owner}/{place}", revision="", **credit
-        )
-        status = "approved" if place == 0 and chance.random() < 0.5 else "suggested"
-        ranking = {"score": 1 - place / 10, "weak": place > 1, "status": status}
-        library.insert("links", illustration_id=owner, image_id=image(), candidate_id=candidate, **ranking)
+    for image_id in image_ids:
+        vector = unit(centres[chance.integers(CLUSTERS)] + chance.normal(size=like.size))
+        store_description(library, image_id, {descriptor: vector.astype(like.dtype)})
+    LikenessIndex(library, descriptor).save()

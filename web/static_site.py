@@ -27,6 +27,8 @@ def write_site(library: Library, books: Sequence[Book], out: Path | None) -> Non
     if out is None or out.is_file():
         raise UsageError("a site is many files. Give --out and a folder for them.")
     if not (published := tuple(book.id for book in books if book.published)):
+        if (out / MARKER).exists():
+            _remove_withdrawn(out, set())
         raise UsageError("there is no published book to export. A curator can publish a draft on the site.")
     app = create_app(library, export=Catalogue(library, only_books=published))
     written = Copier(app.test_client(), out).copy_all()
@@ -46,10 +48,15 @@ class Copier:
                 if reply.status_code != 200:
                     raise LibraryError(f"{url} could not be copied: {reply.status}. Run `enrich doctor`.")
                 content = self._relocate(url, reply.data) if reply.mimetype == "text/html" else reply.data
-            path = self.out / file_name(url)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+            self._write(file_name(url), content)
         return set(map(file_name, self._known))
+
+    def _write(self, name: str, content: bytes) -> None:
+        """The marker comes first, so that an export that is cut off leaves no file unlisted."""
+        (self.out / name).parent.mkdir(parents=True, exist_ok=True)
+        with (self.out / MARKER).open("a", encoding="utf-8") as marker:
+            marker.write(f"\n{name}")
+        (self.out / name).write_bytes(content)
 
     def _relocate(self, url: str, page: bytes) -> bytes:
         document = html.document_fromstring(page.decode())
@@ -86,8 +93,7 @@ def file_name(url: str) -> str:
 def _remove_withdrawn(out: Path, written: set[str]) -> None:
     """A link that was rejected since the last export must not live on in the folder."""
     marker = out / MARKER
-    earlier = set(marker.read_text(encoding="utf-8").splitlines()) if marker.exists() else set()
-    for name in earlier - written:
-        if (path := (out / name).resolve()).is_relative_to(out.resolve()):
-            path.unlink(missing_ok=True)
+    for name in set(marker.read_text(encoding="utf-8").splitlines()) - written:
+        if (path := (out / name).resolve()).is_relative_to(out.resolve()) and path.is_file():
+            path.unlink()
     marker.write_text("\n".join(sorted(written)), encoding="utf-8")

@@ -18,7 +18,6 @@ SOURCES = {
     "wikidata": "Wikimedia Commons",
     "openverse": "Openverse",
     "europeana": "Europeana",
-    "folder": "The library’s own collection",
 }
 
 blueprint = Blueprint("wording", __name__)
@@ -38,8 +37,9 @@ def source_url(link: Link) -> str | None:
 
 @blueprint.app_template_filter()
 def source_name(link: Link) -> str:
-    host = urlsplit(source_url(link) or "").hostname
-    return SOURCES.get(link.candidate.source) or host or "Added by a curator"
+    host = urlsplit(source_url(link) or "").hostname or ""
+    own = "The library’s own collection" if link.candidate.source == "folder" else "Added by a curator"
+    return SOURCES.get(link.candidate.source) or host.removeprefix("www.") or own
 
 
 @blueprint.app_template_filter()

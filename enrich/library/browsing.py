@@ -33,11 +33,12 @@ def book_extent(library: Library, book_id: int) -> Extent:
 
 
 def cover_illustration(library: Library, book_id: int) -> Illustration | None:
-    """The illustration with the surest photograph, of those early in the book."""
+    """The first of the illustrations with the surest photograph, among those early in the book."""
     chosen = library.value(
-        f"""SELECT id FROM (SELECT illustrations.id {IN_BOOK} {READING_ORDER} LIMIT {COVER_CHOICES}) AS early
-            ORDER BY (SELECT max(2 * lead + (status = 'approved') + coalesce(confidence, score))
-                      FROM reader_links WHERE illustration_id = early.id) DESC LIMIT 1""",
+        f"""WITH early AS (SELECT illustrations.id, number {IN_BOOK} {READING_ORDER} LIMIT {COVER_CHOICES})
+            SELECT id FROM early ORDER BY
+                (SELECT max(2 * lead + (status = 'approved') + round(coalesce(confidence, score), 1))
+                 FROM reader_links WHERE illustration_id = early.id) DESC, number LIMIT 1""",
         {"book": book_id},
     )
     return find_illustration(library, chosen) if chosen else None

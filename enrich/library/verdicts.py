@@ -2,27 +2,48 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from enrich.library.database import Library
 from enrich.library.decisions import UNSEEN, Edit, Place, decide
 from enrich.library.illustrations import Illustration
-from enrich.library.links import Link, Status
-
-VERBS = {Status.APPROVED: "Approved", Status.REJECTED: "Rejected", Status.SUGGESTED: "Reopened"}
+from enrich.library.links import Status
 
 
-def find_link(library: Library, link_id: int) -> Link | None:
-    row = library.row("SELECT * FROM credited_links WHERE id = ?", [link_id])
-    return Link.from_row(row) if row else None
+class Subject(NamedTuple):
+    """A link, as a verdict needs it."""
+
+    id: int
+    name: str
+    book_id: int
+    illustration_id: int
+
+    @property
+    def place(self) -> Place:
+        return Place(self.book_id, self.illustration_id)
 
 
-def judge_link(library: Library, curator: str, link: Link, status: Status, seen: str = UNSEEN) -> None:
+def find_subject(library: Library, link_id: int) -> Subject | None:
+    """Also a link that has come to count as a copy of another since the curator saw it."""
+    row = library.row(
+        """SELECT title, book_id, illustration_id FROM links JOIN candidates ON candidates.id = candidate_id
+           JOIN illustrations ON illustrations.id = illustration_id JOIN pages ON pages.id = page_id
+           WHERE links.id = ?""",
+        [link_id],
+    )
+    if row is None:
+        return None
+    name = f"“{row['title']}”" if row["title"] else f"link {link_id}"
+    return Subject(link_id, name, row["book_id"], row["illustration_id"])
+
+
+def judge_link(library: Library, curator: str, link: Subject, status: Status, seen: str = UNSEEN) -> None:
     """`seen` is the status that the curator was shown: another curator's verdict is not overruled unseen."""
-    summary = f"{VERBS[status]} {_name(link)}"
-    decide(library, curator, summary, _place(library, link.id), _verdict(library, link.id, status, seen))
+    summary = f"{status.capitalize()} {link.name}"
+    decide(library, curator, summary, link.place, _verdict(library, link.id, status, seen))
 
 
-def choose_lead(library: Library, curator: str, link: Link, seen: str = UNSEEN) -> None:
+def choose_lead(library: Library, curator: str, link: Subject, seen: str = UNSEEN) -> None:
     """Approve a link, and put it before all the others."""
     with library.transaction():
         leads = library.values(
@@ -33,19 +54,18 @@ def choose_lead(library: Library, curator: str, link: Link, seen: str = UNSEEN) 
             *(Edit("links", other, "lead", 0) for other in leads if other != link.id),
             Edit("links", link.id, "lead", 1),
         ]
-        decide(
-            library, curator, f"Chose {_name(link)} as the lead photograph", _place(library, link.id), edits
-        )
+        decide(library, curator, f"Chose {link.name} as the lead photograph", link.place, edits)
 
 
-def adopt_link(library: Library, curator: str, link_id: int, title: str) -> None:
+def adopt_link(library: Library, curator: str, link: Subject) -> None:
     """Approve a link that the curator brought. Undoing that rejects it: no machine ever suggested it."""
     with library.transaction():
         library.execute(
-            "UPDATE links SET status = 'rejected' WHERE id = ? AND status = 'suggested'", [link_id]
+            "UPDATE links SET status = 'rejected' WHERE id = ? AND status = 'suggested'", [link.id]
         )
-        edits = _verdict(library, link_id, Status.APPROVED)
-        decide(library, curator, f"Added “{title}”", _place(library, link_id), edits)
+        decide(
+            library, curator, f"Added {link.name}", link.place, _verdict(library, link.id, Status.APPROVED)
+        )
 
 
 def reject_all(library: Library, curator: str, illustration: Illustration) -> None:
@@ -90,16 +110,3 @@ def _verdict(library: Library, link_id: int, status: Status, seen: str = UNSEEN)
         yield Edit("links", link_id, "lead", 0)
     for report_id in library.values("SELECT id FROM reports WHERE link_id = ? AND NOT answered", [link_id]):
         yield Edit("reports", report_id, "answered", 1)
-
-
-def _place(library: Library, link_id: int) -> Place:
-    row = library.row(
-        """SELECT book_id, illustration_id FROM links JOIN illustrations ON illustrations.id = illustration_id
-           JOIN pages ON pages.id = page_id WHERE links.id = ?""",
-        [link_id],
-    )
-    return Place(*row or ())
-
-
-def _name(link: Link) -> str:
-    return f"“{link.candidate.title}”" if link.candidate.title else f"link {link.id}"

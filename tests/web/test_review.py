@@ -182,6 +182,13 @@ def test_a_curator_sees_another_s_value_before_replacing_it(site, curator, colle
     assert (site.again(site.tower).caption, site.status(link)) == ("Mine", "approved")
 
 
+def test_a_verdict_holds_for_a_link_that_has_become_a_copy_meanwhile(site, curator):
+    link, page = site.links(site.tower)[0], review(curator, site.tower)
+    site.library.update("links", link.id, is_copy=1)
+    page.press("Approve")
+    assert site.status(link) == "approved"
+
+
 def test_undoing_never_takes_back_another_s_later_work(site, curator, colleague):
     mine = review(curator, site.tower).press("Save only", caption="Mine")
     review(colleague, site.tower).press("Save only", caption="Theirs")

@@ -2,6 +2,8 @@ from urllib.parse import unquote
 
 from lxml import html
 
+from enrich.library.images import image_path
+
 
 def export(enrich, site, out):
     return enrich("export", "--library", site.library.path, "--format", "site", "--out", out)
@@ -31,10 +33,14 @@ def test_the_copy_is_whole_credited_and_kept_up_to_date(enrich, site, sample, tm
     assert (out / "notes.txt").exists()
 
 
-def test_drafts_are_not_exported(enrich, site, tmp_path):
+def test_a_draft_is_not_exported_and_leaves_even_a_copy_that_was_cut_off(enrich, site, tmp_path):
+    image_path(site.library, site.photographer.image.hash).unlink()
+    assert export(enrich, site, tmp_path / "copy").exit_code == 1
+    assert list((tmp_path / "copy").rglob("*.html"))
     site.library.update("books", site.book.id, published=0)
     result = export(enrich, site, tmp_path / "copy")
     assert (result.exit_code, "no published book" in result.stderr) == (2, True)
+    assert [path.name for path in (tmp_path / "copy").rglob("*") if path.is_file()] == [".enrich-site"]
 
 
 def test_a_site_needs_a_folder(enrich, site):

@@ -57,7 +57,7 @@ def show(illustration_id: int) -> str:
 
 @blueprint.post("/links/<id:link_id>/verdict")
 def judge(link_id: int) -> ResponseReturnValue:
-    link = found(verdicts.find_link(library(), link_id))
+    link = found(verdicts.find_subject(library(), link_id))
     illustration = found(catalogue().illustration(link.illustration_id))
     verdict, was = request.form.get("verdict"), seen(request.form.get("was_status", UNSEEN))
     match verdict:
@@ -72,8 +72,8 @@ def judge(link_id: int) -> ResponseReturnValue:
     rank_again([illustration.id])
     if verdict == "approve":
         return _go_on(illustration)
-    undecided = (each for each in _sorted_links(illustration.id) if each.status == Status.SUGGESTED)
-    return _stay(illustration, link.id if verdict == "lead" else next(undecided, link).id)
+    undecided = (each.id for each in _sorted_links(illustration.id) if each.status == Status.SUGGESTED)
+    return _stay(illustration, link.id if verdict == "lead" else next(undecided, link.id))
 
 
 @blueprint.post("/illustrations/<id:illustration_id>/none")
@@ -99,7 +99,7 @@ def add_link(illustration_id: int) -> ResponseReturnValue:
     illustration = found(catalogue().illustration(illustration_id))
     candidate, data = _offered_image()
     link_id = pipeline.link_image(library(), illustration.id, candidate, data)
-    verdicts.adopt_link(library(), curator(), link_id, candidate.title)
+    verdicts.adopt_link(library(), curator(), found(verdicts.find_subject(library(), link_id)))
     rank_again([illustration.id])
     return _stay(illustration, link_id)
 
