@@ -24,7 +24,7 @@ def opencv_gold(image: Pixels) -> Vector:
     """The plain way: `SIFT.compute` on the grid, then `np.cov` and `eigh` for each region."""
     rows, columns, keypoints = _keypoints(*image.shape[:2])
     _, descriptors = cv2.SIFT.create().compute(to_grey(image), keypoints)
-    return _gaussians(descriptors.reshape(rows, columns, 128) / 512)
+    return _gaussians(np.asarray(descriptors / 512, np.float32).reshape(rows, columns, 128))
 
 
 @cache

@@ -1,6 +1,6 @@
 """The library's index on a million vectors: real descriptors, at their real length, with noise added.
 
-GOLD's part takes about 10 GB. The exact search would take 16 GB more, so it sees the vectors in
+GOLD's part takes about 14 GB. The exact search would take 16 GB more, so it sees the vectors in
 batches, and its times are added up.
 """
 

@@ -18,7 +18,8 @@ from index.vectors import unit
 EXACT_LIMIT = 10_000  # vectors; up to here an exact search takes a few milliseconds
 HALF_FLOAT_LIMIT = 768  # longer vectors get one byte a value, so that GOLD and one of these fit in 6 KB
 RANGE_MARGIN = 0.05  # a byte's range is set once, and leaves this room for the vectors still to come
-SEARCHED_SHARE = 1 / 40  # of a large index's lists
+BYTES_SHARE = 1 / 40  # of a large index's lists, read by a search
+HALF_FLOATS_SHARE = 1 / 100  # FAISS reads these at half the pace of an exact search
 SAMPLES_PER_LIST = 24  # to place the lists' centres
 BATCH = 4096  # vectors decoded or added at a time
 TRAILER = struct.Struct("<8sI")  # the mark and a checksum: FAISS trusts whatever it is given to read
@@ -69,14 +70,17 @@ class VectorIndex:
         query = self._unit_rows([vector])
         if min(k, len(self)) < 1:
             return []
-        options = faiss.SearchParametersIVF(nprobe=self._lists_to_read(k)) if self.compressed else None
+        options = None
+        if self.compressed:
+            options = faiss.SearchParametersIVF()
+            options.nprobe = self._lists_to_read(k)
         (distances,), (ids,) = self._faiss.search(query, min(k, len(self)), params=options)
         return [(int(i), 1 - float(d) / 2) for i, d in zip(ids, distances, strict=True) if i != -1]
 
     def to_bytes(self) -> bytes:
         """For the caller to store: FAISS's own file functions fail on some paths that are not ASCII."""
         file = io.BytesIO()
-        faiss.write_index(self._faiss, faiss.PyCallbackIOWriter(file.write))
+        faiss.write_index(self._faiss, faiss.PyCallbackIOWriter(file.write))  # type: ignore[attr-defined]
         file.write(TRAILER.pack(MARK, zlib.crc32(file.getbuffer())))
         return file.getvalue()
 
@@ -86,7 +90,7 @@ class VectorIndex:
         if data[-TRAILER.size :] != TRAILER.pack(MARK, zlib.crc32(body)):
             raise ValueError("the index is damaged")
         try:
-            stored = faiss.read_index(faiss.PyCallbackIOReader(io.BytesIO(data).read))
+            stored = faiss.read_index(faiss.PyCallbackIOReader(io.BytesIO(data).read))  # type: ignore[attr-defined]
         except RuntimeError as error:
             raise ValueError("this version of FAISS cannot read the index") from error
         index = cls(stored.d)
@@ -101,7 +105,8 @@ class VectorIndex:
 
     def _lists_to_read(self, k: int) -> int:
         """Never fewer vectors than the largest exact search reads, so that the move costs no accuracy."""
-        share = max(SEARCHED_SHARE, max(self._exact_limit, 2 * k) / len(self))
+        least = HALF_FLOATS_SHARE if self.dimensions <= HALF_FLOAT_LIMIT else BYTES_SHARE
+        share = max(least, max(self._exact_limit, 2 * k) / len(self))
         return math.ceil(min(share, 1) * self._faiss.nlist)
 
     def _sorted_into_lists(self) -> Any:

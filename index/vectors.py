@@ -52,4 +52,4 @@ def cosines(queries: Sequence[NDArray[Any]], gallery: Sequence[NDArray[Any]]) ->
             block = unit(np.stack(gallery[start : start + BLOCK]))
             found, places = faiss.knn(wanted, block, len(block), faiss.METRIC_INNER_PRODUCT)
             np.put_along_axis(scores, start + places, found, axis=1)
-    return scores
+    return scores.clip(-1, 1)  # rounding can pass 1

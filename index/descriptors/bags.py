@@ -52,5 +52,5 @@ def learn_codebook(points: Vector, size: int) -> Codebook:
     if len(points) > size:
         kmeans = faiss.Kmeans(points.shape[1], size, niter=ITERATIONS, min_points_per_centroid=1)
         kmeans.train(points)
-        points = kmeans.centroids
+        points = np.asarray(kmeans.centroids)
     return np.resize(points, (size, points.shape[1])).round().clip(0, 255).astype(np.uint8)

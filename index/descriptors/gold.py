@@ -59,5 +59,6 @@ def _cell_moments(grey: Pixels) -> list[Moments]:
 def _flat_gaussian(moments: Moments) -> Vector:
     """The mean, then the covariance in the space that is tangent at the identity."""
     mean = moments.total / max(moments.count, 1)
-    covariance = (moments.gram - np.outer(moments.total, mean)) / max(moments.count - 1, 1)
+    scatter = moments.gram - moments.total[:, None] * mean
+    covariance = np.asarray(scatter / max(moments.count - 1, 1), np.float32)
     return np.concatenate([mean, ridged_log(covariance, RIDGE).take(UPPER_TRIANGLE) * TRIANGLE_WEIGHTS])

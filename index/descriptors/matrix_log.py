@@ -7,9 +7,11 @@ eigendecomposition gives, to three decimals, in two thirds of the time.
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from index.images import Vector
@@ -35,7 +37,7 @@ def _series(spread: int) -> tuple[float, Vector]:
     """How far z reaches from 0, and 2 artanh(z) / z as a polynomial in y = 2 (z / reach)² − 1."""
     reach = (spread**0.5 - 1) / (spread**0.5 + 1)
 
-    def quotient(y: Vector) -> Vector:
+    def quotient(y: NDArray[Any]) -> NDArray[Any]:
         z = reach * np.sqrt((y + 1) / 2)
         return 2 * np.arctanh(z) / z
 
