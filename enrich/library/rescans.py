@@ -46,7 +46,8 @@ def _glance(jpeg: bytes) -> Vector:
 def _set_aside(library: Library, page_id: int) -> None:
     """With no key and no place in a file, the kept page is never again taken for an input's."""
     kept = library.value(
-        """INSERT INTO pages (book_id, number, key, file, number_in_file, image_id, width, height, regions, recipe)
+        """INSERT INTO pages
+               (book_id, number, key, file, number_in_file, image_id, width, height, regions, recipe)
            SELECT book_id, (SELECT max(number) + 1 FROM pages WHERE book_id = old.book_id), '', file, 0,
                   image_id, width, height, regions, 'set aside'
            FROM pages AS old WHERE id = ? RETURNING id""",
