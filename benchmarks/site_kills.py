@@ -21,7 +21,7 @@ from enrich.library.links import Status, all_links
 from enrich.library.paging import Window
 
 KILLS = 50
-LATEST_KILL = 0.3  # seconds after the first acknowledgement: a few dozen verdicts
+LATEST_KILL = 0.3  # seconds after the first acknowledgement, which spans several verdicts
 
 Verdict = tuple[int, Status]
 
