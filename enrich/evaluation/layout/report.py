@@ -16,7 +16,7 @@ from enrich.regions import Kind
 WORST_PAGES = 24  # of each trial
 PAGE_SIDE = 700
 TRUTH_COLOUR = (0, 90, 255)
-LEGEND = "True illustrations are blue, found ones red, and captions green. Other kinds bear their name."
+LEGEND = "True illustrations are blue, found ones orange, and captions green. Other kinds bear their name."
 
 
 def as_html(title: str, tables: Sequence[Table], trials: Sequence[Trial]) -> str:

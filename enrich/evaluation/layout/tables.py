@@ -51,7 +51,7 @@ def illustration_table(trials: Sequence[Trial]) -> Table:
 
 def block_table(counts: Mapping[str, Counts]) -> Table:
     rows = [{"Features": name, **_percentages(blocks)} for name, blocks in counts.items()]
-    note = "The SVM of `correlation` on blocks of pages left out, as percentages of the picture blocks."
+    note = "The correlation SVM on blocks of pages left out, as percentages of the picture blocks."
     return Table("blocks", "Blocks by feature set", note, rows)
 
 
