@@ -42,7 +42,7 @@ CONDITIONS = {
 ORDER = "book_id, number, y, x, id"
 
 
-class Report(NamedTuple):
+class ReaderReport(NamedTuple):
     link_id: int
     note: str
     at: str
@@ -110,10 +110,10 @@ def report_link(library: Library, link_id: int, note: str) -> None:
     library.insert("reports", link_id=link_id, note=note)
 
 
-def open_reports(library: Library, illustration_id: int) -> list[Report]:
+def open_reports(library: Library, illustration_id: int) -> list[ReaderReport]:
     rows = library.rows(
         """SELECT link_id, note, at FROM reports JOIN links ON links.id = link_id
            WHERE illustration_id = ? AND NOT answered ORDER BY reports.id""",
         [illustration_id],
     )
-    return [Report(*row) for row in rows]
+    return [ReaderReport(*row) for row in rows]

@@ -6,7 +6,6 @@ from flask import url_for
 
 from enrich.library.books import Book, book_by_id
 from enrich.library.browsing import book_extent
-from enrich.library.corrections import BOOK_DETAILS
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.images import StoredImage
 from enrich.library.links import Link

@@ -4,7 +4,7 @@ from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from enrich.library.browsing import page_batch
-from enrich.library.corrections import BOOK_DETAILS, correct_book, publish_book
+from enrich.library.corrections import correct_book, publish_book
 from enrich.library.queue import Queue
 from web.cards import make_volume
 from web.context import catalogue, found, library, window
