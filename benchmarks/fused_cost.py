@@ -14,8 +14,9 @@ ALLOWED_SECONDS = 0.15  # or the plain GOLD's time, on a machine where that is l
 def measure() -> Iterator[Figure]:
     use_one_thread()
     fused, images = FusedRanker(), photographs(20)
-    ways = {"fused": fused.describe, "dino": DinoRanker().describe, "OpenCV GOLD": opencv_gold}
-    seconds = median_seconds(ways, images)
+    seconds = median_seconds(
+        {"fused": fused.describe, "dino": DinoRanker().describe, "OpenCV GOLD": opencv_gold}, images
+    )
     allowed = round(max(ALLOWED_SECONDS, seconds["OpenCV GOLD"]), 3)
     for name, taken in seconds.items():
         yield Figure(f"CPU s to describe, {name}", taken, at_most=allowed if name == "fused" else None)

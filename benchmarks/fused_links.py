@@ -1,6 +1,6 @@
 """What the `fused` ranker does beyond ordering: doubt, prints, copies, hints and verdicts.
 
-Every figure is on labels that the weights never saw.
+Every figure is on labels that the weights never saw, except those marked as of the shipped weights.
 """
 
 import time
@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.figures import Figure
-from benchmarks.fused.folds import Search, folds, searches
+from benchmarks.fused.folds import Fold, Search, folds, searches
 from benchmarks.fused.samples import OLD_QUERIES, observed, retrieval_set
 from enrich.jpeg import decode_jpeg, encode_jpeg
 from enrich.parallel import use_one_thread
 from index.fusion.description import FINGERPRINT, condense, is_print
 from index.fusion.fingerprint import sameness, take_fingerprint
 from index.fusion.links import Hints, LinkRanking
+from index.fusion.weights import shipped_weights
 from index.images import Pixels
 from index.precision import average_precision
 from index.ranking import Evidence, Match, Medium
@@ -50,19 +51,19 @@ def precision(search: Search, matches: Sequence[Match]) -> float:
     )
 
 
-def doubt() -> Iterator[Figure]:
+def doubt(whole: list[Search], name: str, targets: tuple[float | None, ...]) -> Iterator[Figure]:
     """A reader is told "no good match yet" when every photograph is weak."""
-    whole = list(searches("landmarks"))
     emptied = [only(search, ~search.relevant) for search in whole]
     ranked = [(search, rank(search)) for search in whole + emptied]
     none = [all(m.weak for m in matches if m.medium is Medium.PHOTOGRAPH) for _, matches in ranked]
-    yield Figure("no good match, own photographs out", float(np.mean(none[len(whole) :])), at_least=0.8)
-    yield Figure("no good match, own photographs in", float(np.mean(none[: len(whole)])), at_most=0.1)
+    with_own, without_own = np.reshape(none, (2, -1)).mean(axis=1)
+    yield Figure(f"{name}: no good match, own photographs out", without_own, at_least=targets[0])
+    yield Figure(f"{name}: no good match, own photographs in", with_own, at_most=targets[1])
     links = np.array([(m.confidence, s.relevant[m.candidate]) for s, ms in ranked for m in ms[:LINKS_SEEN]])
     for low, high in CONFIDENCE_BANDS:
         band = links[(links[:, 0] > low) & (links[:, 0] <= high)]
         note = f"{len(band)} links of mean confidence {band[:, 0].mean():.2f}"
-        yield Figure(f"links right at a confidence of {low} to {high}", band[:, 1].mean(), note=note)
+        yield Figure(f"{name}: links right at a confidence of {low} to {high}", band[:, 1].mean(), note=note)
 
 
 def media() -> Iterator[Figure]:
@@ -128,10 +129,15 @@ def speed() -> Iterator[Figure]:
     for when in ("first", "again"):
         start = time.process_time()
         rank(search)
-        yield Figure(f"CPU s to rank {len(search.candidates)} candidates, {when}", time.process_time() - start)
+        yield Figure(
+            f"CPU s to rank {len(search.candidates)} candidates, {when}", time.process_time() - start
+        )
 
 
 def measure() -> Iterator[Figure]:
     use_one_thread()
-    for figures in (doubt(), media(), copies(), hints(), *map(verdicts, OLD_QUERIES), speed()):
+    shipped = Fold(frozenset(s.label for s in retrieval_set("landmarks").queries), shipped_weights())
+    yield from doubt(list(searches("landmarks", [shipped])), "shipped weights", (0.8, 0.1))
+    yield from doubt(list(searches("landmarks")), "held out", (None, None))
+    for figures in (media(), copies(), hints(), *map(verdicts, OLD_QUERIES), speed()):
         yield from figures

@@ -95,7 +95,7 @@ def _refine(old: Pixels, new: Pixels, guess: Map) -> tuple[Map, float]:
     return guess / guess[2, 2], float(agreement)
 
 
-def _consensus(start: Map, end: Map, freedom: int) -> tuple[Map | None, NDArray[Any]]:
+def _consensus(start: Map, end: Map, freedom: int) -> tuple[NDArray[Any] | None, NDArray[Any]]:
     """The similarity, affine map or homography that most blocks follow, and which of them do."""
     if freedom == 8:
         return cv2.findHomography(start, end, cv2.RANSAC, TOLERANCE)

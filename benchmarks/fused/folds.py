@@ -47,9 +47,9 @@ def folds() -> list[Fold]:
     return [Fold(part, fit_weights(part)) for part in parts]
 
 
-def searches(name: str) -> Iterator[Search]:
+def searches(name: str, among: list[Fold] | None = None) -> Iterator[Search]:
     gallery = retrieval_set(name).gallery
-    for fold in folds():
+    for fold in among or folds():
         candidates = [fold.describe(sample) for sample in gallery]
         for query in fold.queries(name):
             yield Search(fold.weights, fold.describe(query), candidates, relevance(query, gallery))

@@ -90,7 +90,7 @@ def drawn(image: Pixels) -> Pixels:
     """As a line drawing: ink wherever the image is darker than its surroundings."""
     grey = fit_long_side(to_grey(image), 500).astype(np.float32)
     relative = cv2.GaussianBlur(grey, (0, 0), 0.9) / (cv2.GaussianBlur(grey, (0, 0), 3) + 1)
-    return np.interp(relative, (0.86, 0.97), (0, 255)).astype(np.uint8)
+    return np.interp(relative.astype(float), (0.86, 0.97), (0, 255)).astype(np.uint8)
 
 
 def book_pictures() -> Iterator[Pixels]:

@@ -92,7 +92,7 @@ def _place(first: Fingerprint, second: Fingerprint) -> NDArray[np.float64] | Non
 def _overlaid(wide: Pixels, close: Pixels, to_wide: NDArray[np.float64]) -> float:
     """Compares only what both show, so that a frame or a credit line round one of them does not count."""
     covered = cv2.warpAffine(np.ones_like(close), to_wide[:2], wide.shape)
-    shared = cv2.erode(covered, None).astype(np.float32)
+    shared = cv2.erode(covered, np.ones((3, 3), np.uint8)).astype(np.float32)
     if shared.sum() < MIN_PIXELS or covered.mean() < MIN_OVERLAP * np.linalg.det(to_wide):
         return 0.0
     inside = shared > 0

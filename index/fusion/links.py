@@ -13,7 +13,7 @@ from index.fusion.weights import Weights
 from index.images import Vector
 from index.ranking import Description, Evidence, Match, Medium
 
-MIN_CONFIDENCE = 0.5  # below it a link is weak
+MIN_CONFIDENCE = 0.6  # below it a link is weak. Over a half, since a wrong building is worse than none
 HALF_RANK = 10  # the place in a source's list that counts half as much as the first
 
 # A score is a tier plus a fraction, so no likeness can lift a print above a photograph.
@@ -65,7 +65,7 @@ class LinkRanking:
         groups = np.minimum(tiers, MEDIUM_TIERS[Medium.PHOTOGRAPH])
         scores = tiers.astype(np.float64)
         for group in set(groups):
-            (places,) = np.nonzero(groups == group)
+            places = np.flatnonzero(groups == group).tolist()
             likeness[places] = self.scoring.likeness(query, [candidates[p] for p in places], likeness[places])
             spread = self.scoring.spread(likeness[places] + from_sources[places], subjects[places])
             scores[places] += _fraction(spread)
