@@ -71,10 +71,7 @@ class Runner:
             self._wanted[kind].clear()
             try:
                 self.run_waiting(kind)
-            except (
-                EnrichError,
-                OSError,
-            ) as error:  # the disk is full, say, so not even the failure is stored
+            except (EnrichError, OSError) as error:  # such as a full disk, which stores no failure
                 logger.error("%s", error)
                 self._wanted[kind].wait(RETRY_SECONDS)
             else:
@@ -102,9 +99,8 @@ def _add(library: Library, job: Job, reporter: Reporter) -> None:
     given = dict(job.arguments)
     folder = upload_folder(library, given.pop("folder"))
     files = list(folder.iterdir())
-    options = pipeline.AddOptions(
-        **given, name=given["title"], draft=True, jobs=max(1, available_cores() - 1)
-    )  # one for readers
+    cores = max(1, available_cores() - 1)  # one is left for readers
+    options = pipeline.AddOptions(**given, name=given["title"], draft=True, jobs=cores)
     summary = pipeline.add_book(library, [str(files[0] if len(files) == 1 else folder)], options, reporter)
     failed = bool(summary.problems) or summary.book is None
     jobs.finish_job(library, job.id, failed=failed, book_id=summary.book.id if summary.book else None)

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import url_for
 
-from enrich.library.books import Book, book_by_id
+from enrich.library.books import BOOK_DETAILS, Book, book_by_id
 from enrich.library.browsing import book_extent
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.images import StoredImage

@@ -3,6 +3,7 @@
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
+from enrich.library.books import BOOK_DETAILS
 from enrich.library.browsing import page_batch
 from enrich.library.corrections import correct_book, publish_book
 from enrich.library.queue import Queue
