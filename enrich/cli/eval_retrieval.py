@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from enrich.cli.console import say, track
-from enrich.cli.labels import Skipped, dataset_argument
-from enrich.cli.options import jobs_option
+from enrich.cli.options import dataset_argument, jobs_option
+from enrich.cli.skipped import Skipped
 from enrich.evaluation.retrieval import STORED_GOLD
 from enrich.files import write_atomically
 from enrich.settings import load_settings

@@ -46,3 +46,4 @@ background_option = click.option(
 language_option = click.option(
     "--language", metavar="CODE", help="The language of the captions, such as en or eng.  [default: detected]"
 )
+dataset_argument = click.argument("dataset", type=click.Path(exists=True, path_type=Path))

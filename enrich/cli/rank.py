@@ -9,8 +9,8 @@ import numpy as np
 
 from enrich.choices import choose_ranker
 from enrich.cli.console import say, track
-from enrich.cli.labels import Skipped
 from enrich.cli.options import jobs_option
+from enrich.cli.skipped import Skipped
 from enrich.describing import describe_files
 from enrich.errors import InputError, UsageError
 from enrich.pages import image_files

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from enrich.cli.console import say, track
-from enrich.cli.labels import Skipped, dataset_argument
-from enrich.cli.options import jobs_option, method_option
+from enrich.cli.options import dataset_argument, jobs_option, method_option
+from enrich.cli.skipped import Skipped
 from enrich.errors import UsageError
 from enrich.layout import METHODS
 from enrich.plugins import load_entry

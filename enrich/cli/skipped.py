@@ -1,13 +1,9 @@
-"""What `train` and `eval layout` share: the data set, and the pages of it that were skipped."""
-
-from pathlib import Path
+"""The inputs that a command passed over, and the exit status that follows."""
 
 import click
 
 from enrich.cli.console import say
 from enrich.errors import InputError
-
-dataset_argument = click.argument("dataset", type=click.Path(exists=True, path_type=Path))
 
 
 class Skipped(list[InputError]):
