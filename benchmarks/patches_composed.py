@@ -33,8 +33,8 @@ def measure() -> Iterator[Figure]:
     yield from _lookalikes(results)
     counts = sum((count_boxes(*_boxes(result)) for result in results), Counts())
     yield Figure("illustration F1 at IoU 0.5", counts.f1, note=f"{counts.tp + counts.fn} on composed pages")
-    blank = [found for page, found in results if not page.regions]
-    yield Figure("blank pages with any region", sum(map(bool, blank)), note=f"of {len(blank)}, composed")
+    blank = [illustration_boxes(found) for page, found in results if not page.regions]
+    yield Figure("blank pages with an illustration", sum(map(bool, blank)), note=f"of {len(blank)}, composed")
     yield from _rotations(results)
 
 

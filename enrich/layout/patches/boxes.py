@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from enrich.geometry import Box
-from enrich.layout.patches.fitting import fit_box, part_at_gutter, peel_captions, snap_to_frame
+from enrich.layout.patches.fitting import fit_box, is_faint, part_at_gutter, peel_captions, snap_to_frame
 from enrich.layout.patches.grouping import Proposal, propose
 from enrich.layout.patches.head import Prediction
 from enrich.regions import Kind, Region
@@ -14,6 +14,7 @@ from index.images import Pixels
 
 LOWEST_SCORE = 0.5
 LOWEST_PICTURE_SCORE = 0.65  # higher, since every illustration is searched for and shown to readers
+LOWEST_FAINT_SCORE = 0.85  # the head is sure of a sketch, and in two minds about show-through
 EVIDENCE = 2.0  # the patches of a picture, each counted by how far its score passes one half
 THINNEST_PICTURE = 1.5  # patches
 FRINGE = 0.7  # patches round a region, where the head's leftovers lie
@@ -26,6 +27,8 @@ def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
     regions: list[Region] = []
     for proposal in sorted(filter(_is_credible, propose(prediction)), key=lambda p: -p.patches):
         region = _fitted(grey, proposal, Box.from_edges(*proposal.edges * np.tile(patch, 2)), patch.mean())
+        if region.score < LOWEST_FAINT_SCORE and is_faint(grey, region.box):
+            continue
         covered = (region.box.share_inside(larger.box.grown(FRINGE * patch.mean())) for larger in regions)
         if region.kind is Kind.STAMP or max(covered, default=0) < MOST_INSIDE:  # a stamp may lie on anything
             regions.append(region)

@@ -26,6 +26,7 @@ FRAME_IOU = 0.7
 FEWEST_LETTERS = 3  # or words, where their letters run together
 TYPE_DENSITY = 0.4  # of marks in the columns of a line that have any
 FAINTEST_STEP = 9  # grey levels between neighbouring pixels; less is the grain of the paper
+FAINT_STEP = 30
 STEP_SHARE = 0.22  # of the picture's strong steps; less is show-through or a stain
 BLUR = 4  # pixels over which an edge is spread
 FRAME_STEP = 12  # grey levels
@@ -96,6 +97,11 @@ def part_at_gutter(grey: Pixels, first: Box, second: Box) -> tuple[Box, Box]:
     return parted if before is first else parted[::-1]
 
 
+def is_faint(grey: Pixels, box: Box) -> bool:
+    """Whether even the strong steps of tone in a box are weak, as in show-through or a pencil sketch."""
+    return not box.area or _strong_step(_steps(grey[box.slices])) < FAINT_STEP
+
+
 def _type_depth(marks: Mask, patch: float) -> int:
     """How many of the first rows are lines of type: low, long, dense, and broken into letters."""
     rim, depth = marks[: round(DEEPEST_CAPTION * patch)], 0
@@ -116,8 +122,16 @@ def _from_each_side(image: NDArray[T]) -> tuple[NDArray[T], ...]:
 
 def _marks(grey: Pixels, box: Box) -> Mask:
     """Steps of tone, not darkness: the sky of a print may be lighter than its mount."""
-    steps = cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
-    return steps > max(FAINTEST_STEP, STEP_SHARE * np.percentile(steps[box.slices][::2, ::2], 98))
+    steps = _steps(grey)
+    return steps > max(FAINTEST_STEP, STEP_SHARE * _strong_step(steps[box.slices]))
+
+
+def _steps(grey: Pixels) -> Pixels:
+    return np.asarray(cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8)), np.uint8)
+
+
+def _strong_step(steps: Pixels) -> float:
+    return float(np.percentile(steps[::2, ::2], 98))
 
 
 def _edges(box: Box) -> NDArray[np.int64]:

@@ -11,8 +11,8 @@ from enrich.layout.patches.network import Array
 from enrich.layout.patches.targets import BOXED, CLASSES, centres
 from enrich.regions import Kind
 
-MEMBER = 0.5  # the probability of lying in a boxed region from which a patch counts
-WEAKEST_JOIN = 0.35  # the mean probability, along a line, that the region goes on across it
+MEMBER = 0.4  # the probability of lying in a boxed region from which a patch counts
+WEAKEST_JOIN = 0.2  # the mean probability, along a line, that the region goes on across it
 FEWEST_PATCHES = 2
 KINSHIP = 3  # the higher, the sooner a picture parts from an initial or a score that touches it
 LONGEST_REACH = 1.2  # patches; an outermost patch that claims more is wrong
@@ -29,7 +29,7 @@ class Proposal:
 
 def propose(prediction: Prediction) -> Iterator[Proposal]:
     members = prediction.classes[..., -len(BOXED) :].sum(axis=2) > MEMBER
-    stamped = prediction.classes[..., CLASSES.index(Kind.STAMP)] > MEMBER  # no straight cut would free these
+    stamped = prediction.classes[..., CLASSES.index(Kind.STAMP)] > 0.5  # no straight cut would free these
     joins = prediction.joins * _alike(prediction.classes) ** KINSHIP
     for group in (*_part(members & ~stamped, joins), *_part(stamped, joins)):
         scores = prediction.classes[group].mean(axis=0)[-len(BOXED) :]

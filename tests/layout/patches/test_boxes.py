@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -46,6 +48,13 @@ def test_a_stamp_on_a_picture_is_a_region_of_its_own():
     regions = Region(Kind.ILLUSTRATION, Box(60, 60, 420, 420)), Region(Kind.STAMP, Box(390, 390, 120, 120))
     found = boxed_regions(page_with(*(region.box for region in regions)), faultless(*regions))
     assert [region.kind for region in found] == [Kind.ILLUSTRATION, Kind.STAMP]
+
+
+@pytest.mark.parametrize(("score", "contrast", "count"), [(0.75, 1, 1), (0.75, 0.1, 0), (0.95, 0.1, 1)])
+def test_a_faint_picture_needs_a_surer_head(score, contrast, count):
+    grey = (230 - (230 - page_with(PICTURE)) * contrast).astype(np.uint8)
+    prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
+    assert len(boxed_regions(grey, replace(prediction, classes=score * prediction.classes))) == count
 
 
 def test_a_sliver_is_no_illustration():
