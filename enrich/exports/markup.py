@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -14,7 +15,7 @@ from enrich.library.books import Book
 from enrich.library.pages import book_pages
 from enrich.regions import PageLayout
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

@@ -74,4 +74,4 @@ def _photographs(darkness: Pixels, line: float) -> Mask:
         is_large = min(sides) > MIN_PHOTOGRAPH * line and box.share_inside(inside) == 1
         if is_large and cv2.contourArea(contour) > MIN_FILL * sides[0] * sides[1]:
             cv2.drawContours(found, [contour], 0, 1, cv2.FILLED)
-    return (found & toned).view(np.bool_)
+    return np.logical_and(found, toned)

@@ -51,9 +51,8 @@ def regions_from_votes(page: InkedPage, votes: Floats) -> list[Region]:
 def _text_ink(ink: Mask, votes: Floats, line: float) -> Mask:
     """Letters that are voted text, or that stand in a row: a caption shares its blocks with the figure."""
     numbers, stats = components(ink)
-    letters = keep_components(
-        numbers, (stats[:, 2:4] < (MAX_WORD_WIDTH * line, MAX_LETTER_HEIGHT * line)).all(axis=1)
-    )
+    is_small = (stats[:, 2] < MAX_WORD_WIDTH * line) & (stats[:, 3] < MAX_LETTER_HEIGHT * line)
+    letters = keep_components(numbers, is_small)
     stats, numbers, vote = _elect(letters, close_gaps(letters, WORD_SPACE * line, 1), votes)
     _, _, width, height, area = stats.T
     is_row = (width > MIN_ROW_LENGTH * line) & (area > MIN_ROW_FILL * width * height)

@@ -21,9 +21,9 @@ def xy_cut(ink: Mask, line: float) -> list[Box]:
             continue
         x, y, width, height = region
         inside = closed[region.slices]
-        if len(rows := _bands(inside.any(axis=1))) > 1:
+        if len(rows := _bands(inside.max(axis=1))) > 1:
             waiting += [Box(x, y + top, width, bottom - top) for top, bottom in reversed(rows)]
-        elif len(columns := _bands(inside.any(axis=0))) > 1:
+        elif len(columns := _bands(inside.max(axis=0))) > 1:
             waiting += [Box(x + left, y, right - left, height) for left, right in reversed(columns)]
         else:
             regions.append(region)

@@ -56,7 +56,8 @@ def read_image(library: Library, image_id: int) -> bytes:
 
 def store_description(library: Library, image_id: int, description: Description) -> None:
     library.execute_many(
-        "INSERT OR IGNORE INTO descriptions (image_id, descriptor, dtype, shape, data) VALUES (?, ?, ?, ?, ?)",
+        """INSERT OR IGNORE INTO descriptions (image_id, descriptor, dtype, shape, data)
+           VALUES (?, ?, ?, ?, ?)""",
         [
             (image_id, descriptor, array.dtype.str, json.dumps(array.shape), array.tobytes())
             for descriptor, array in description.items()

@@ -33,7 +33,8 @@ def shelve(
         )
         earlier = books.book_options(library, book.id)
         options = replace(
-            options, **{key: earlier.get(key) for key in INHERITED if getattr(options, key) is None}
+            options,
+            **{key: earlier[key] for key in INHERITED if key in earlier and getattr(options, key) is None},
         )
         options = replace(options, title=options.title or contents.title)
         details = {"title": options.title, "author": contents.author, "rights": contents.rights}

@@ -35,7 +35,8 @@ class ClusterWorkers:
             # Dask would take apart and rebuild tuples and dataclasses that it could see.
             future = self._client.submit(_Task(step, arguments), pure=False)
             done = concurrent.futures.Future[None]()
-            future.add_done_callback(lambda _: done.cancelled() or done.set_result(None))
+            done.set_running_or_notify_cancel()  # so that giving up on it cannot race with its end
+            future.add_done_callback(lambda _: done.set_result(None))
             try:
                 await asyncio.wait_for(
                     asyncio.wrap_future(done), 2 * self._timeout
