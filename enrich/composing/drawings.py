@@ -107,7 +107,7 @@ def _plan(chance: Random, ground: Pixels) -> None:
             rooms += [first, rest]
         elif chance.random() < 0.5:  # an apse, or a stair
             cv2.circle(ground, chance.choice(room.corners), chance.randint(10, 26), (0,), wall // 2)
-    ground[clouds(chance, *ground.shape[::-1], 30) > 1] = 255  # doors and windows
+    ground[clouds(chance, ground.shape[1], ground.shape[0], 30) > 1] = 255  # doors and windows
 
 
 def _map(chance: Random, ground: Pixels) -> None:

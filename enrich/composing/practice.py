@@ -1,6 +1,6 @@
 """Pages for a layout method to learn from: composed or altered at random, aged, and scanned."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -67,7 +67,7 @@ def compose_page(chance: Random, stock: Stock, faces: Sequence[str | None]) -> C
     """A page of any kind, as it might reach us."""
     compositor = Compositor.at_random(chance, stock, faces)
     pictured = 1.0 if stock.illustrations else 0.25
-    weights = {
+    weights: dict[Callable[[], Composed], float] = {
         compositor.text_page: 5,
         compositor.plate: 4 * pictured,
         compositor.album_page: 3 * pictured,
@@ -133,10 +133,13 @@ def _verso(chance: Random, recto: Pixels) -> Composed:
     """The blank back of a leaf, which may be laid on a mount."""
     leaf = ageing.on_paper(chance, np.full_like(fit_long_side(recto, LONG_SIDE - 100), 255))
     leaf = ageing.show_through(chance, ageing.fox(chance, leaf) if chance.random() < 0.4 else leaf, recto)
-    margins = (chance.randint(0, 60) for _ in range(4))
+    top, bottom, left, right = (chance.randint(0, 60) for _ in range(4))
     mount = ageing.pick_colour(chance, ageing.PAPERS)
     return Composed(
-        np.asarray(cv2.copyMakeBorder(leaf, *margins, cv2.BORDER_CONSTANT, value=mount), np.uint8), ()
+        np.asarray(
+            cv2.copyMakeBorder(leaf, top, bottom, left, right, cv2.BORDER_CONSTANT, value=mount), np.uint8
+        ),
+        (),
     )
 
 
