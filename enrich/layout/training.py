@@ -57,11 +57,6 @@ class ComposesPages(Protocol):
         ...
 
 
-def make_examples(method: Trainable, page: LabelledPage) -> list[Example]:
-    """The page described, and then the pages that the method composes from it."""
-    return [(page, method.describe(page.pixels())), *composed_examples(method, page)]
-
-
 def composed_examples(method: Trainable, page: LabelledPage) -> list[Example]:
     """Their pixels are dropped once described, since all examples are held in memory."""
     extras = method.compose(page) if isinstance(method, ComposesPages) else ()
