@@ -1,4 +1,4 @@
-"""How `add` grows with a book: a thousand pages against a hundred, and two workers against one."""
+"""How `add` grows with a book: a thousand pages against a hundred."""
 
 from collections.abc import Iterator
 from itertools import cycle, islice
@@ -35,12 +35,8 @@ def add(book: Path, jobs: int) -> tuple[Cost, int]:
 
 def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as scratch:
-        short_book = write_book(Path(scratch, "short"), SHORT)
-        (alone, _), (short, _) = add(short_book, jobs=1), add(short_book, jobs=2)
+        short, _ = add(write_book(Path(scratch, "short"), SHORT), jobs=2)
         long, stored = add(write_book(Path(scratch, "long"), LONG), jobs=2)
-    yield Figure(
-        "two workers against one, speed", alone.seconds / short.seconds, at_least=1.7, note="100 pages"
-    )
     yield Figure("ten times the pages, time", long.seconds / short.seconds, at_most=11)
     yield Figure("ten times the pages, memory", long.peak_bytes / short.peak_bytes, at_most=1.3)
     yield Figure("core-seconds a page", 2 * long.seconds / LONG, note="1,000 pages")

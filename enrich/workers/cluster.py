@@ -2,6 +2,7 @@
 
 import asyncio
 import concurrent.futures
+import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
@@ -24,6 +25,9 @@ class ClusterWorkers:
         self._address, self._timeout = address, timeout
         # A scan is large, and is meant to travel with its step.
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "4GB"})
+        for name in ("distributed", "tornado"):  # they log tracebacks for what is told here in one line
+            logger = logging.getLogger(name)
+            logger.handlers, logger.propagate = [logging.NullHandler()], False
         self._client = _connect(address)
         self.capacity = 2 * sum(self._client.nthreads().values())  # one step running and one ready for each
         self._slots = asyncio.Semaphore(self.capacity)

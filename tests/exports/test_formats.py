@@ -78,7 +78,7 @@ def test_a_book_is_a_valid_file_for_each_page_with_details_and_links(export, sch
     assert len(files) == 6
     for file in files:
         schemas[name].assertValid(etree.parse(file))
-    for expected in ("Oct. 7", "xii", "file:///", "&lt;b&gt;Château"):
+    for expected in ("Oct. 7", "xii", "https://www.flickr.com/photos/", "&lt;b&gt;Château"):
         assert expected in files[0].read_text(encoding="utf-8")
 
 

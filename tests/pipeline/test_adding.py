@@ -66,7 +66,7 @@ def test_likeness_fills_in_for_words_and_new_photographs_are_noticed(shelf, samp
     shelf.photographs.mkdir()
     originals = sorted(sample.photographs.rglob("*.jpg"))
     dahlia = next(path for path in originals if "dahlia" in path.name.lower())
-    for number, path in enumerate(path for path in originals if path != dahlia):
+    for number, path in enumerate(path for path in originals if "dahlia" not in path.name):
         shutil.copy(path, shelf.photographs / f"{number}.jpg")
     shelf.add("--candidates", 2)
     shutil.copy(dahlia, shelf.photographs / "99.jpg")
