@@ -25,9 +25,7 @@ class ClusterWorkers:
         self._address, self._timeout = address, timeout
         # A scan is large, and is meant to travel with its step.
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "4GB"})
-        for name in ("distributed", "tornado"):  # they log tracebacks for what is told here in one line
-            logger = logging.getLogger(name)
-            logger.handlers, logger.propagate = [logging.NullHandler()], False
+        _quieten_dask()
         self._client = _connect(address)
         self.capacity = 2 * sum(self._client.nthreads().values())  # one step running and one ready for each
         self._slots = asyncio.Semaphore(self.capacity)
@@ -79,6 +77,13 @@ class _Task:
 
 
 _prepare_worker = cache(use_one_thread)
+
+
+def _quieten_dask() -> None:
+    """It logs tracebacks for the failures that are told here in one line, through loggers of many levels."""
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado"):
+            logging.getLogger(name).disabled = True
 
 
 def _connect(address: str) -> Client:
