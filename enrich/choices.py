@@ -42,7 +42,7 @@ def choose_method(
     )
 
 
-def choose_ranker(name: str, settings: Settings, notice: Notice) -> Ranker:
+def choose_ranker(name: str, settings: Settings, notice: Notice = lambda _: None) -> Ranker:
     try:
         return load_ranker(name, settings.model_path)
     except ModelUnavailableError as error:

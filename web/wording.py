@@ -7,6 +7,7 @@ from flask import Blueprint
 from enrich.library.illustrations import Illustration
 from enrich.library.links import Link
 from enrich.library.pages import StoredPage
+from enrich.plurals import counted
 from enrich.sources.guard import is_web_url
 from index.ranking import Medium
 from web.context import changed_url, library
@@ -21,6 +22,7 @@ SOURCES = {
 }
 
 blueprint = Blueprint("wording", __name__)
+blueprint.add_app_template_filter(counted)
 blueprint.add_app_template_global(changed_url)
 
 
@@ -59,11 +61,6 @@ def page_name(page: StoredPage) -> str:
 
 def name_page(label: str | None, number: int) -> str:
     return f"Page {label or number}"
-
-
-@blueprint.app_template_filter()
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @blueprint.app_template_filter()

@@ -34,9 +34,5 @@ def track(items: Iterable[T], description: str, total: int | None = None) -> Ite
         yield from bars.track(items, total=total, description=description)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def is_interactive() -> bool:
     return sys.stdin.isatty() and sys.stderr.isatty()

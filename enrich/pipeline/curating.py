@@ -29,7 +29,7 @@ from index.ranking import Ranker
 
 def library_ranker(library: Library) -> Ranker:
     """The ranker of the newest illustration, whose vectors the library's index holds."""
-    return choose_ranker(books.latest_ranker(library) or DEFAULT_RANKER, library.settings, Report().notice)
+    return choose_ranker(books.latest_ranker(library) or DEFAULT_RANKER, library.settings)
 
 
 def rerank(library: Library, illustration_id: int) -> None:
@@ -92,4 +92,4 @@ def _require(library: Library, illustration_id: int) -> Illustration:
 
 def _ranker_of(library: Library, illustration: Illustration) -> Ranker:
     name = illustration.ranker or books.book_options(library, illustration.book_id)["ranker"]
-    return choose_ranker(name, library.settings, Report().notice)
+    return choose_ranker(name, library.settings)

@@ -36,7 +36,7 @@ class Linker:
         context: BookContext,
         report: Report,
         *,
-        replace_rankings: bool = True,
+        replace_rankings: bool,
     ) -> None:
         """A ranker that only stands in for a better one should not `replace_rankings`."""
         self._library, self._ranker = describer.library, describer.ranker
