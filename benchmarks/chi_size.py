@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from skimage import data
 from sklearn.datasets import load_sample_images
 
 from benchmarks.figures import Figure
+from benchmarks.running import ENRICH
 from enrich.evaluation.retrieval.chi import (
     CODEBOOK_IMAGES,
     PAPER_RANKERS,
@@ -73,7 +73,7 @@ def _make_set(folder: Path) -> None:
 
 
 def _evaluate(folder: Path, *options: str) -> Run:
-    command = [str(Path(sys.executable).with_name("enrich")), "eval", "retrieval", str(folder / "set")]
+    command = [str(ENRICH), "eval", "retrieval", str(folder / "set")]
     command += ["--jobs=1", "--format=json", f"--cache={folder / 'cache'}", *options]
     start = time.monotonic()
     with (folder / "figures.json").open("w+") as figures:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from benchmarks.figures import Figure
-from benchmarks.gold_speed import median_seconds, opencv_gold, photographs
+from benchmarks.gold_speed import opencv_gold, photographs
+from benchmarks.timing import median_seconds
 from enrich.parallel import use_one_thread
 from index.rankers.dino import DinoRanker
 from index.rankers.fused import FusedRanker

@@ -3,7 +3,6 @@
 Every figure is on labels that the weights never saw, except those marked as of the shipped weights.
 """
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from benchmarks.figures import Figure
 from benchmarks.fused.folds import Fold, Search, folds, searches
 from benchmarks.fused.samples import OLD_QUERIES, observed, retrieval_set
+from benchmarks.timing import cpu_seconds
 from enrich.jpeg import decode_jpeg, encode_jpeg
 from enrich.parallel import use_one_thread
 from index.fusion.description import FINGERPRINT, condense, is_print
@@ -127,11 +127,7 @@ def speed() -> Iterator[Figure]:
     search = next(searches("landmarks"))
     sameness.cache_clear()
     for when in ("first", "again"):
-        start = time.process_time()
-        rank(search)
-        yield Figure(
-            f"CPU s to rank {len(search.candidates)} candidates, {when}", time.process_time() - start
-        )
+        yield Figure(f"CPU s to rank {len(search.candidates)} candidates, {when}", cpu_seconds(rank, search))
 
 
 def measure() -> Iterator[Figure]:

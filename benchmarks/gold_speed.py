@@ -2,7 +2,6 @@
 
 import ctypes
 import ctypes.util
-import time
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -11,6 +10,7 @@ import numpy as np
 
 import index
 from benchmarks.figures import DATA, Figure
+from benchmarks.timing import median_seconds
 from enrich.pages import decode_image, image_files
 from enrich.parallel import use_one_thread
 from index.descriptors.pyramid import grid
@@ -87,17 +87,6 @@ def photographs(count: int) -> list[Pixels]:
     paths = image_files(DATA / "retrieval" / "landmarks" / "gallery")
     chosen = paths[:: len(paths) // count][:count]
     return [resize(decode_image(path.read_bytes(), path.name, 1000), WIDTH, HEIGHT) for path in chosen]
-
-
-def median_seconds(ways: dict[str, Callable[[Pixels], object]], images: list[Pixels]) -> dict[str, float]:
-    """CPU time for an image. The ways take turns, so that a busy machine slows them alike."""
-    times: dict[str, list[float]] = {name: [] for name in ways}
-    for image in [images[0], *images]:
-        for name, way in ways.items():
-            start = time.process_time()
-            way(image)
-            times[name].append(time.process_time() - start)
-    return {name: float(np.median(seconds[1:])) for name, seconds in times.items()}
 
 
 def measure() -> Iterator[Figure]:

@@ -4,14 +4,14 @@ GOLD's part takes about 14 GB. The exact search would take 16 GB more, so it see
 batches, and its times are added up.
 """
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import faiss
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.figures import DATA, Figure
+from benchmarks.timing import cpu_seconds
 from enrich.evaluation.retrieval.dataset import read_dataset
 from enrich.evaluation.retrieval.experiment import Experiment
 from enrich.parallel import use_one_thread
@@ -47,12 +47,12 @@ def measure_ranker(name: str) -> Iterator[Figure]:
     building = exact = 0.0
     for start in range(0, VECTORS, BATCH):
         batch = next(batches)
-        building += _seconds(index.add, np.arange(start, start + BATCH), batch)
-        exact += _seconds(faiss.knn, queries[:1], batch, FIRST, faiss.METRIC_INNER_PRODUCT)
+        building += cpu_seconds(index.add, np.arange(start, start + BATCH), batch)
+        exact += cpu_seconds(faiss.knn, queries[:1], batch, FIRST, faiss.METRIC_INNER_PRODUCT)
         scores, places = faiss.knn(queries, batch, FIRST, faiss.METRIC_INNER_PRODUCT)
         truth.add_result(scores, start + places)
     truth.finalize()
-    search = float(np.mean([_seconds(index.search, query, FIRST) for query in queries]))
+    search = float(np.mean([cpu_seconds(index.search, query, FIRST) for query in queries]))
     found = [
         np.isin(ids, [i for i, _ in index.search(q, FIRST)]) for q, ids in zip(queries, truth.I, strict=True)
     ]
@@ -86,9 +86,3 @@ def _noisy_batches(real: Vector, chance: np.random.Generator) -> Iterator[Vector
             vector += real[original]
         faiss.normalize_L2(batch)
         yield batch
-
-
-def _seconds(function: Callable[..., object], *arguments: object) -> float:
-    start = time.process_time()
-    function(*arguments)
-    return time.process_time() - start

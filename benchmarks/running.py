@@ -1,7 +1,6 @@
 """Running the real command in a process of its own, and what that costs."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from tempfile import TemporaryFile
 import psutil
 
 from benchmarks.figures import DATA
+from benchmarks.timing import children_cpu_seconds
 
 ENRICH = Path(sys.executable).with_name("enrich")
 CANTERBURY = DATA / "books" / "canterbury"
@@ -52,7 +52,7 @@ def exported(library: Path) -> str:
 
 
 def cost_of(*arguments: object, settings: Mapping[str, str] | None = None) -> Cost:
-    started, cpu_before, peak = time.perf_counter(), _children_cpu(), 0
+    started, cpu_before, peak = time.perf_counter(), children_cpu_seconds(), 0
     with TemporaryFile("w+") as messages:
         process = psutil.Popen([ENRICH, *map(str, arguments)], env=_environment(settings), stderr=messages)
         while process.poll() is None:
@@ -64,13 +64,8 @@ def cost_of(*arguments: object, settings: Mapping[str, str] | None = None) -> Co
         if process.returncode:
             messages.seek(0)
             raise RuntimeError(f"enrich ended with status {process.returncode}: {messages.read()}")
-    return Cost(time.perf_counter() - started, _children_cpu() - cpu_before, peak)
+    return Cost(time.perf_counter() - started, children_cpu_seconds() - cpu_before, peak)
 
 
 def _environment(settings: Mapping[str, str] | None) -> dict[str, str]:
     return os.environ | {f"ENRICH_{name.upper()}": value for name, value in (settings or {}).items()}
-
-
-def _children_cpu() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
