@@ -12,6 +12,7 @@ from enrich.library import Library, books, upkeep
 from enrich.library.illustrations import find_illustration
 from enrich.library.likeness import LikenessIndex
 from enrich.library.pages import find_page
+from enrich.library.removal import forget_if_unused
 from enrich.pages import decode_image
 from enrich.pipeline import library_ranker
 from enrich.pipeline.curating import cut_from_page
@@ -53,6 +54,7 @@ def _restore(library: Library, image_id: int, image_hash: str) -> Health | None:
         upkeep.replace_image(library, image_id, jpeg)
         return Health.REPAIRED
     upkeep.leave_to_add(library, image_id)
+    forget_if_unused(library, image_hash)  # or every backup would miss it
     return Health.FAULT if uses.page_ids or uses.illustration_ids or uses.urls else None
 
 

@@ -1,5 +1,6 @@
 """Do the sources answer, and are the linked pages still there? These checks use the network."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from enrich.doctor.finding import Finding, Health
@@ -27,4 +28,7 @@ def check_links(library: Library, track: Callable[[list[str]], Iterable[str]] = 
     mark_gone(library, verdicts)
     for url in filter(verdicts.get, verdicts):
         yield Finding(Health.NOTE, "links", f"{url} has gone, and its links are marked so")
-    yield Finding(Health.OK, "links", f"source pages tried: {len(verdicts):,}")
+    counts = Counter(verdicts.values())
+    outcome = f"{counts[False]:,} still there, {counts[True]:,} gone, {counts[None]:,} with no clear answer"
+    health = Health.NOTE if counts[None] else Health.OK
+    yield Finding(health, "links", f"source pages tried: {len(verdicts):,}; {outcome}")

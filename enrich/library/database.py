@@ -63,7 +63,7 @@ class Library:
 
     @contextmanager
     def exclusively(self, notice: Callable[[str], None]) -> Iterator[None]:
-        """One turn at adding, removing or repairing. The system frees the lock if its holder dies."""
+        """One turn at adding or removing a book. The system frees the lock if its holder dies."""
         lock = FileLock(self.path / "library.lock")
         try:
             lock.acquire(blocking=False)

@@ -17,7 +17,7 @@ def remove_book(library: Library, book_id: int) -> None:
             [book_id],
         )
         library.execute("DELETE FROM books WHERE id = ?", [book_id])
-        unused = [image_hash for image_hash in hashes if _forget_if_unused(library, image_hash)]
+        unused = [image_hash for image_hash in hashes if forget_if_unused(library, image_hash)]
         library.execute("DELETE FROM candidates WHERE id NOT IN (SELECT candidate_id FROM links)")
     for image_hash in unused:  # only now, so that a crash leaves no row without its file
         image_path(library, image_hash).unlink(missing_ok=True)
@@ -25,7 +25,8 @@ def remove_book(library: Library, book_id: int) -> None:
         discard_indexes(library)
 
 
-def _forget_if_unused(library: Library, image_hash: str) -> bool:
+def forget_if_unused(library: Library, image_hash: str) -> bool:
+    """Drop an image's row and descriptions, unless a page, an illustration or a link shows it."""
     forgotten = library.value(
         """DELETE FROM images WHERE hash = ?
            AND NOT EXISTS (SELECT 1 FROM pages WHERE image_id = images.id)

@@ -1,7 +1,7 @@
 """Finding what is wrong with a library's database and files, and the means to mend it."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from enrich.files import write_atomically
@@ -98,7 +98,8 @@ def linked_pages(library: Library) -> list[str]:
     return library.values("SELECT DISTINCT page_url FROM reader_links WHERE page_url NOT NULL ORDER BY 1")
 
 
-def mark_gone(library: Library, verdicts: dict[str, bool]) -> None:
+def mark_gone(library: Library, verdicts: Mapping[str, bool | None]) -> None:
+    """By the address of the source page. None leaves the mark as it is."""
     rows = library.rows("SELECT id, page_url, gone FROM candidates WHERE page_url NOT NULL")
     changed = [
         (not row["gone"], row["id"]) for row in rows if verdicts.get(row["page_url"]) == (not row["gone"])

@@ -39,14 +39,15 @@ def fetch_image(url: str, settings: Settings) -> tuple[Candidate, bytes]:
     return Candidate(url, CURATOR_SOURCE, title, page_url=url), data
 
 
-def page_is_gone(url: str, client: Client) -> bool:
-    """True only for a definite 404 or 410: a server that is down or refuses us proves nothing."""
+def page_is_gone(url: str, client: Client) -> bool | None:
+    """True only for a 404 or 410. None where the server is down or refuses us, which proves nothing."""
     if not is_web_url(url):
-        return False
+        return None
     try:
         client.get(url, STATUS_ONLY, client.throttle(f"pages of {host_of(url)}", PAGE_LIMITS))
     except SourceError as error:
-        return isinstance(error, RefusedError) and error.status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+        status = error.status if isinstance(error, RefusedError) else None
+        return True if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE) else None
     return False
 
 

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from benchmarks.killed_add import is_whole
+from benchmarks.loopback import Answer, LoopbackServer
 from enrich.library.books import require_book
 from enrich.library.illustrations import book_illustrations
 from enrich.library.images import image_path, load_descriptions, store_image
@@ -90,3 +91,24 @@ def test_removing_a_book_takes_its_images_but_asks_first_if_it_is_curated(enrich
 
     assert enrich("books", "--library", library.path).stdout == ""
     assert list(library.path.glob("images/*/*")) == []
+
+
+@pytest.mark.parametrize(
+    ("status", "gone", "said"), [(200, False, "1 still there"), (403, True, "1 with no")]
+)
+def test_only_a_page_that_answers_takes_back_the_mark_gone(enrich, library, first, status, gone, said):
+    with LoopbackServer(lambda _: Answer(b"page", status)) as server:
+        library.execute("UPDATE candidates SET page_url = ?, gone = 1", [server.origin])
+        trusting = {"ENRICH_TRUSTED_HOSTS": "127.0.0.1"}
+        result = enrich("doctor", "--library", library.path, "--links", env=trusting)
+
+    assert {link.gone for link in all_links(library, first.id)} == {gone}
+    assert said in result.stdout
+
+
+def test_doctor_forgets_a_lost_image_that_nothing_needs_so_that_backups_succeed(enrich, library, tmp_path):
+    store_image(library, unused := flat(7))
+    image_path(library, unused.hash).unlink()
+
+    assert enrich("doctor", "--library", library.path).exit_code == 0
+    assert enrich("backup", tmp_path / "copy", "--library", library.path).exit_code == 0

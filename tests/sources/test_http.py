@@ -150,7 +150,7 @@ def test_the_cache_forgets_what_is_damaged_or_stale(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("status", "gone"), [(404, True), (410, True), (200, False), (403, False), (503, False)]
+    ("status", "gone"), [(404, True), (410, True), (200, False), (403, None), (503, None)]
 )
 def test_a_page_is_gone_only_when_the_server_says_so(serve, client, status, gone):
     assert page_is_gone(serve(Answer(b"page", status)).origin, client) is gone
