@@ -1,6 +1,9 @@
 """Text files as people really save them."""
 
 import codecs
+import logging
+import re
+from functools import cache
 from pathlib import Path
 
 # UTF-32 before UTF-16, whose little-endian mark begins its own.
@@ -11,10 +14,26 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WESTERN = "cp1252"
+# What other code pages look like when they are read as the western one.
+GARBLED = re.compile(
+    r"""[^\0-\xa0«»–—…‘’“”]{4}  # Cyrillic, Greek and Chinese: a run of accented letters
+    | [ƒ‚]\S?[ƒ‚]  # Japanese kana
+    | [A-Za-z][£¥³¹¾¿][a-z]  # Polish and Slovak: a sign in the middle of a word""",
+    re.VERBOSE,
+)
+
+log = logging.getLogger(__name__)
 
 
 def read_text(path: Path) -> str:
-    return decode_text(path.read_bytes())
+    """Warns where letters come out wrong, since a file does not say which code page it is in."""
+    data = path.read_bytes()
+    text = decode_text(data)
+    garbled = GARBLED.search(text) if _encoding(data) == WESTERN else None
+    if (place := garbled.start() if garbled else text.find("\N{REPLACEMENT CHARACTER}")) >= 0:
+        _warn_once(path, text.count("\n", 0, place) + 1)
+    return text
 
 
 def decode_text(data: bytes) -> str:
@@ -31,4 +50,9 @@ def _encoding(data: bytes) -> str:
     text = data.decode(errors="replace")
     stray_bytes = text.count("\N{REPLACEMENT CHARACTER}")
     good_letters = len(text) - len(text.encode("ascii", errors="ignore")) - stray_bytes
-    return "utf-8" if good_letters >= stray_bytes else "cp1252"
+    return "utf-8" if good_letters >= stray_bytes else WESTERN
+
+
+@cache
+def _warn_once(path: Path, line: int) -> None:
+    log.warning("%s: line %d has letters that cannot be read right. Save the file as UTF-8.", path, line)

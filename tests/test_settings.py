@@ -29,6 +29,7 @@ def test_the_environment_overrides_the_file(tmp_path, monkeypatch):
         ('contakt = "a"', "no setting 'contakt'"),
         ("page_timeout = -1", "page_timeout must be a whole number"),
         ('behind_proxy = "perhaps"', "behind_proxy must be true or false"),
+        ('public_url = "books.example.org"', "public_url must start with https://"),
         ("contact = unquoted", "not valid TOML"),
     ],
 )
