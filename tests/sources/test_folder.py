@@ -185,6 +185,12 @@ def test_a_csv_that_cannot_be_trusted_is_reported_and_credits_nothing(folder, ca
     assert "list.csv" in warning and message in warning
 
 
+def test_a_column_of_addresses_goes_before_one_of_page_numbers(folder):
+    csv = b"file,page,url\n1.jpg,17,https://library.example/1"
+    [found] = folder("1.jpg", files={"list.csv": csv}).everything()
+    assert found.page_url == "https://library.example/1"
+
+
 def test_the_licences_setting_filters_a_folder(folder):
     source = folder("nave/été.jpg", "nave/b.jpg", files={"list.csv": CSV.encode()}, licences=("cc-by",))
     assert titles(source, "nave") == [c.title for c in source.everything()] == ["Nef, côté sud"]

@@ -26,7 +26,7 @@ HEADINGS = {
     "author": "author creator photographer artist credit autor urheber fotograf auteur photographe autore",
     "licence": "licence license rights copyright lizenz licenza licencia",
     "licence_url": "licenceurl licenseurl rightsurl",
-    "page_url": "pageurl page url link",
+    "page_url": "pageurl url link page",
     "description": "description beschreibung descrizione descripcion",
     "keywords": "keywords tags subject",
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from enrich.errors import SourceDownError, SourceError, UnusableImageError, UsageError
 from enrich.pages import image_files
+from enrich.plurals import counted
 from enrich.sources.cache import Cache
 from enrich.sources.context import Context
 from enrich.sources.folder.description import Description
@@ -62,7 +63,7 @@ class Folder:
     def check(self) -> str:
         candidates = self._read().candidates
         licensed = sum(bool(candidate.licence) for candidate in candidates)
-        return f"{len(candidates)} photograph{'s' * (len(candidates) != 1)}, {licensed} with a licence"
+        return f"{counted(len(candidates), 'photograph')}, {licensed:,} with a licence"
 
     def _read(self) -> _Holdings:
         with self._lock:
