@@ -1,6 +1,7 @@
-"""The one door to Tesseract: a time-out, one thread, and errors that say what to install."""
+"""The one door to Tesseract: its library where that serves, else its command; errors say what to install."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Sequence
@@ -11,11 +12,13 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
+from enrich.captions.libtesseract import MODE, EngineError, Variables, borrow_engine
 from enrich.errors import OcrError
 from index.images import Pixels
 
 TIMEOUT = 120  # seconds; a launch takes well under one, unless the machine is swamped
-ONE_LINE = 7  # the page segmentation mode
+ONE_LINE: Variables = ((MODE, 7), ("user_defined_dpi", 300), ("tessedit_do_invert", 0))
+ORIENTATION_ONLY: Variables = ((MODE, 0), ("user_defined_dpi", 300))
 WORD_LEVEL = "5"  # in Tesseract's table, whose other rows are blocks and lines
 NO_LANGUAGES = {"osd", "equ", "snum"}  # packs for orientation, equations and serial numbers
 
@@ -24,6 +27,12 @@ NO_LANGUAGES = {"osd", "equ", "snum"}  # packs for orientation, equations and se
 class ReadWord:
     text: str
     confidence: float  # from 0 to 100
+
+
+@dataclass(frozen=True)
+class Orientation:
+    turn: int  # the degrees clockwise that set the text upright
+    confidence: float  # from 0, with no upper end
 
 
 def install_command(pack: str | None = None) -> str:
@@ -64,11 +73,15 @@ def require_packs(packs: str) -> None:
 
 
 def read_lines(lines: Sequence[Pixels], packs: str) -> list[list[ReadWord]]:
-    """The words of each image of one upright line. One launch reads them all, as pages of one TIFF."""
+    """The words of each image of one upright line."""
     if not lines:
         return []
     require_packs(packs)
-    table = _run([Image.fromarray(line) for line in lines], packs)
+    try:
+        with borrow_engine(packs, ONE_LINE) as engine:
+            table = engine.table(lines)
+    except EngineError:
+        table = _launch(lines, packs, (*ONE_LINE, ("tessedit_create_tsv", 1)), "tsv")
     words: list[list[ReadWord]] = [[] for _ in lines]
     for row in table.split("\n"):
         match row.split("\t"):
@@ -77,16 +90,41 @@ def read_lines(lines: Sequence[Pixels], packs: str) -> list[list[ReadWord]]:
     return words
 
 
-def _run(images: list[Image.Image], packs: str) -> str:
+def detect_orientation(image: Pixels) -> Orientation:
+    """Which way up some lines of any script are. Too few letters give no turn and no confidence."""
+    try:
+        with borrow_engine("osd", ORIENTATION_ONLY) as engine:
+            degrees, confidence = engine.orientation(image)
+    except EngineError:
+        degrees, confidence = _orientation_by_command(image)
+    return Orientation(-degrees % 360, round(confidence, 2))  # as the command prints it
+
+
+def _orientation_by_command(image: Pixels) -> tuple[int, float]:
+    try:
+        report = _launch([image], "osd", ORIENTATION_ONLY, "osd")
+    except OcrError as error:
+        if "Too few characters" not in str(error):
+            raise
+        report = ""
+    found = re.search(r"in degrees: (\d+).*Orientation confidence: ([\d.]+)", report, re.DOTALL)
+    return (int(found[1]), float(found[2])) if found else (0, 0.0)
+
+
+def _launch(images: Sequence[Pixels], packs: str, variables: Variables, output: str) -> str:
+    """One launch takes all the images, as pages of one TIFF."""
     import pytesseract
 
     os.environ["OMP_THREAD_LIMIT"] = "1"  # its threads spin, and cost more than they gain
-    options = f"--psm {ONE_LINE} --dpi 300 -c tessedit_do_invert=0 -c tessedit_create_tsv=1"
+    first, *rest = map(Image.fromarray, images)
+    # The command overrides the variable for its mode, unless that is given as an option.
+    options = " ".join(
+        f"--psm {value}" if name == MODE else f"-c {name}={value}" for name, value in variables
+    )
     try:
         with TemporaryDirectory(prefix="enrich-") as folder:
-            path = Path(folder, "lines.tif")
-            images[0].save(path, save_all=True, append_images=images[1:])
-            return pytesseract.run_and_get_output(str(path), "tsv", packs, options, timeout=TIMEOUT)
+            first.save(path := Path(folder, "lines.tif"), save_all=True, append_images=rest)
+            return pytesseract.run_and_get_output(str(path), output, packs, options, timeout=TIMEOUT)
     except pytesseract.TesseractNotFoundError as error:
         raise _not_installed() from error
     except pytesseract.TesseractError as error:

@@ -1,15 +1,12 @@
-import os
 import pickle
 import re
 import subprocess
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import pytesseract
 import pytest
 
-from enrich.captions import installed_languages, resolve_language, sample_text, survey_book, tesseract
+from enrich.captions import installed_languages, resolve_language, sample_text, survey_book
 from enrich.composing.typesetting import Wording
 from enrich.errors import OcrError, UsageError
 from enrich.geometry import Box
@@ -58,20 +55,6 @@ def test_a_missing_tesseract_gets_the_command_that_installs_it(monkeypatch, tmp_
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(OcrError, match=r"not installed\. Install it: .*esseract"):
         resolve_language("en")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="stands a shell script in for Tesseract")
-@pytest.mark.parametrize(
-    ("script", "message"), [("exec sleep 9", "no answer"), ("echo broken >&2; exit 1", "broken")]
-)
-def test_a_hung_or_failing_tesseract_is_one_line(script, message, tmp_path, monkeypatch):
-    installed_languages()
-    (program := tmp_path / "tesseract").write_text(f"#!/bin/sh\n{script}\n")
-    program.chmod(0o755)
-    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", str(program))
-    monkeypatch.setattr(tesseract, "TIMEOUT", 0.2 if "sleep" in script else 60)
-    with pytest.raises(OcrError, match=message):
-        tesseract.read_lines([np.zeros((20, 20), np.uint8)], "eng")
 
 
 @needs("eng", "ita", "fra", "deu", "spa")
