@@ -52,11 +52,6 @@ READER_PATHS: dict[str, Callable[[int], str]] = {
     "More like this": lambda n: f"/illustrations/{n}/similar",
     "API, a book's illustrations": lambda n: f"/api/books/book-{(n - 1) // PER_BOOK}/illustrations",
 }
-# These count what is left in the whole library, and so grow with it.
-CURATOR_PATHS: dict[str, Callable[[int], str]] = {
-    "Curator's queue": lambda _: "/curate/",
-    "Curator's review": lambda n: f"/curate/illustrations/{n}",
-}
 
 
 def measure() -> Iterator[Figure]:
@@ -67,8 +62,9 @@ def measure() -> Iterator[Figure]:
             for name, path in READER_PATHS.items():
                 yield _compare(name, path, readers, at_most=2)
             curators = [(server, server.log_in()) for server in (small, large)]
-            for name, path in CURATOR_PATHS.items():
-                yield _compare(name, path, curators, at_most=None)
+            yield _compare("Curator's review", lambda n: f"/curate/illustrations/{n}", curators, at_most=2)
+            # Its worst case: three of the filters hold nothing, which only a look at everything can show.
+            yield _compare("Curator's queue", lambda _: "/curate/", curators, at_most=None)
 
 
 def _compare(

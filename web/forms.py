@@ -6,6 +6,7 @@ import unicodedata
 from flask import abort, request
 
 from enrich.library.attempts import Limit, take_attempt
+from enrich.plurals import counted
 from web.context import library
 
 MAX_TEXT = 2000
@@ -42,7 +43,7 @@ def uploaded_picture() -> tuple[str, bytes]:
 def keep_within(limit: Limit, who: str | None = None) -> None:
     """Count an attempt, by default against the visitor's address, and refuse one too many."""
     if not take_attempt(library(), limit, visitor() if who is None else who):
-        wait = f"{limit.minutes} minute{'s' * (limit.minutes != 1)}"
+        wait = counted(limit.minutes, "minute")
         abort(
             429,
             f"There have been too many {limit.name}. Try again in {wait}.",

@@ -1,6 +1,6 @@
 """The review queue: which illustrations wait for a curator, and readers' reports that put them there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -20,15 +20,16 @@ class Filter(StrEnum):
 
 
 # Each illustration with what the filters ask about it. SQLite works out only the columns that a query uses.
+# A copy that another link stands for is on no screen, so its reports could never be answered.
 STANDINGS = """
     SELECT illustrations.id, book_id, number, y, x, none_fits, caption IS NULL AS uncaptioned,
         EXISTS (SELECT 1 FROM links WHERE illustration_id = illustrations.id AND status = 'approved')
             AS approved,
         EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = illustrations.id) AS shown,
-        illustrations.id IN
-            (SELECT illustration_id FROM reports CROSS JOIN links ON links.id = link_id WHERE NOT answered)
+        illustrations.id IN (SELECT illustration_id FROM reports
+                             CROSS JOIN credited_links ON credited_links.id = link_id WHERE NOT answered)
             AS reported
-    FROM illustrations JOIN pages ON pages.id = page_id WHERE NOT deleted"""
+    FROM pages {join} illustrations ON pages.id = page_id WHERE NOT deleted"""
 # "None fits" holds until a later search has something new to show to readers.
 OPEN = "(NOT approved AND (NOT none_fits OR shown))"
 CONDITIONS = {
@@ -54,20 +55,17 @@ class Queue:
     filter: Filter = Filter.WAITING
     book_id: int | None = None
 
-    def count(self) -> int:
-        return self.library.value(f"SELECT count(*) {self._members}")
+    def count(self, most: int | None = None) -> int:
+        """Counting takes as long as the queue is, unless it stops at `most`."""
+        limit = -1 if most is None else most
+        return self.library.value(f"SELECT count(*) FROM (SELECT 1 {self._members('JOIN')} LIMIT ?)", [limit])
 
-    def count_every_filter(self) -> dict[Filter, int]:
-        """In one pass over the library."""
-        counts = ", ".join(f"count(*) FILTER (WHERE {condition})" for condition in CONDITIONS.values())
-        [row] = self.library.rows(
-            f"WITH known AS MATERIALIZED ({self._standings}) SELECT {counts} FROM known"
-        )
-        return dict(zip(CONDITIONS, row, strict=True))
+    def count_every_filter(self, most: int | None = None) -> dict[Filter, int]:
+        return {each: replace(self, filter=each).count(most) for each in Filter}
 
     def batch(self, window: Window) -> Batch[int]:
         """The ids of illustrations, in the order of books and pages."""
-        return window.batch(self.library.values(f"SELECT id {self._members} ORDER BY {ORDER} {window.sql}"))
+        return window.batch(self.library.values(f"{self._in_order()} {window.sql}"))
 
     def after(self, current: Illustration) -> int | None:
         """The next one. From the end it goes round to those that were skipped."""
@@ -76,17 +74,15 @@ class Queue:
         return self._first(later, place) or self._first("id != ?", [current.id])
 
     def _first(self, condition: str, values: list[int]) -> int | None:
-        return self.library.value(
-            f"SELECT id {self._members} AND {condition} ORDER BY {ORDER} LIMIT 1", values
-        )
+        return self.library.value(f"{self._in_order(condition)} LIMIT 1", values)
 
-    @property
-    def _standings(self) -> str:
-        return f"{STANDINGS} AND book_id = {self.book_id:d}" if self.book_id else STANDINGS
+    def _in_order(self, condition: str = "TRUE") -> str:
+        """CROSS makes SQLite walk the pages' index and stop early, where it would sort the whole library."""
+        return f"SELECT id {self._members('CROSS JOIN')} AND {condition} ORDER BY {ORDER}"
 
-    @property
-    def _members(self) -> str:
-        return f"FROM ({self._standings}) WHERE {CONDITIONS[self.filter]}"
+    def _members(self, join: str) -> str:
+        in_book = f"AND book_id = {self.book_id:d}" if self.book_id else ""
+        return f"FROM ({STANDINGS.format(join=join)} {in_book}) WHERE {CONDITIONS[self.filter]}"
 
 
 def confident_links(

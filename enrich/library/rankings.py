@@ -21,13 +21,15 @@ class Contender:
     evidence: Evidence
     may_be_shown: bool
     was_copy: bool
+    reported: bool = False
 
 
 def contenders(library: Library, illustration_id: int) -> list[Contender]:
     """In an order that does not depend on which download happened to end first."""
     rows = library.rows(
         """SELECT links.id, image_id, url, source_rank, title_match, status, is_copy,
-                  licence != '' OR source = 'folder' AS may_be_shown
+                  licence != '' OR source = 'folder' AS may_be_shown,
+                  EXISTS (SELECT 1 FROM reports WHERE link_id = links.id AND NOT answered) AS reported
            FROM links JOIN candidates ON candidates.id = candidate_id
            WHERE illustration_id = ? ORDER BY url, revision""",
         [illustration_id],
@@ -40,6 +42,7 @@ def contenders(library: Library, illustration_id: int) -> list[Contender]:
             Evidence(row["source_rank"], row["title_match"], VERDICTS[row["status"]]),
             bool(row["may_be_shown"]),
             bool(row["is_copy"]),
+            bool(row["reported"]),
         )
         for row in rows
     ]
@@ -63,14 +66,18 @@ def store_ranking(
 
 
 def _one_of_each_photograph(links: Sequence[Contender], matches: Sequence[Match]) -> set[int]:
-    """Of each set of copies: one whose verdict then holds for all, else the best that may be shown."""
+    """Of each set of copies: one whose verdict then holds for all, else the best that may be shown.
+
+    A reported copy is preferred, since a curator must see it to answer the report.
+    """
     copies: dict[int, list[int]] = defaultdict(list)
     by_url: dict[str, int] = {}  # a file that was retouched is still the same photograph
     for match in matches:
         first = match.candidate if match.copy_of is None else match.copy_of
         copies[by_url.setdefault(links[match.candidate].url, first)].append(match.candidate)
 
-    def claim(place: int) -> tuple[bool, bool]:
-        return links[place].evidence.approved is not None, links[place].may_be_shown
+    def claim(place: int) -> tuple[bool, bool, bool]:
+        link = links[place]
+        return link.evidence.approved is not None, link.may_be_shown, link.reported
 
     return {max(places, key=claim) for places in copies.values()}

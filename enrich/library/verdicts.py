@@ -8,6 +8,7 @@ from enrich.library.database import Library
 from enrich.library.decisions import UNSEEN, Edit, Place, decide
 from enrich.library.illustrations import Illustration
 from enrich.library.links import Status
+from enrich.plurals import counted
 
 
 class Subject(NamedTuple):
@@ -93,7 +94,7 @@ def approve_links(library: Library, curator: str, link_ids: Sequence[int]) -> se
         )
         books = {row["book_id"] for row in rows}
         edits = [Edit("links", row["id"], "status", Status.APPROVED) for row in rows]
-        summary = f"Approved {len(rows)} link{'s' * (len(rows) != 1)} by confidence"
+        summary = f"Approved {counted(len(rows), 'link')} by confidence"
         decide(library, curator, summary, Place(books.pop() if len(books) == 1 else None), edits)
     return {row["illustration_id"] for row in rows}
 

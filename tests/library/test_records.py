@@ -12,6 +12,7 @@ from enrich.library.illustrations import page_illustrations, store_illustrations
 from enrich.library.images import store_image
 from enrich.library.links import all_links, reader_links
 from enrich.library.pages import register_pages
+from enrich.library.queue import Filter, Queue, report_link
 from enrich.library.rankings import contenders, store_ranking
 from enrich.library.searches import Find, store_search
 from enrich.pages.model import Contents, PageRef
@@ -117,6 +118,21 @@ def test_rejecting_one_copy_hides_the_others(empty, copies):
     empty.execute("UPDATE links SET status = 'rejected' WHERE score = 0.9")
     rank()
     assert reader_links(empty, illustration_id) == []
+
+
+def test_a_reported_copy_stays_in_sight_until_another_has_a_verdict(empty, copies):
+    illustration_id, rank = copies
+    (reported,) = all_links(empty, illustration_id)
+    report_link(empty, reported.id, "Another tower")
+    empty.execute("UPDATE candidates SET licence = 'CC0'")  # the better copy may now be shown too
+
+    rank()
+    assert [link.id for link in all_links(empty, illustration_id)] == [reported.id]
+    assert Queue(empty, Filter.REPORTED).count() == 1
+
+    empty.execute("UPDATE links SET status = 'rejected' WHERE id != ?", [reported.id])
+    rank()
+    assert Queue(empty, Filter.REPORTED).count() == 0
 
 
 def test_only_a_whole_search_drops_suggestions_and_none_drops_a_verdict(empty, copies):

@@ -82,6 +82,15 @@ def test_filters_part_the_queue(site, curator):
     assert review(curator, site.dahlia, "filter=unmatched").press("Approve").path == "/curate/"
 
 
+def test_a_long_queue_is_counted_only_so_far(site, curator, monkeypatch):
+    monkeypatch.setattr("web.curating.queue.MOST_COUNTED", 2)
+    site.arrange(site.tower, {"status": "approved"})
+    listing = curator.open("/curate/")
+    assert "2+ left" in review(curator, site.dahlia).text
+    assert "2+ illustrations left" in listing.text
+    assert "Reviewed 1" in listing.text
+
+
 def test_the_queue_goes_round_to_what_was_skipped(site, curator):
     assert review(curator, site.photographer).press("Approve").path.endswith(f"/{site.tower.id}")
 

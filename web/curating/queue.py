@@ -11,6 +11,7 @@ from web.context import catalogue, found, library, number_argument, window
 from web.curating.edits import curator, go_to, rank_again
 
 ILLUSTRATIONS_AT_ONCE = 48
+MOST_COUNTED = 2000  # a longer queue shows as "2,000+", so that a verdict is as quick in any library
 PREVIEW = 300  # what one curator can still look through
 DEFAULT_PERCENT = 90
 FILTERS = {
@@ -38,6 +39,14 @@ def filters() -> dict[str, str]:
     return {name: value for name in ("filter", "book", "sort") if (value := request.args.get(name))}
 
 
+def queue_length(queue: Queue) -> str:
+    return _capped(queue.count(MOST_COUNTED + 1))
+
+
+def _capped(count: int) -> str:
+    return f"{MOST_COUNTED:,}+" if count > MOST_COUNTED else f"{count:,}"
+
+
 @blueprint.get("/")
 def listing() -> str:
     queue = chosen_queue()
@@ -45,7 +54,7 @@ def listing() -> str:
     return render_template(
         "curate/queue.html",
         queue=queue,
-        counts=queue.count_every_filter(),
+        counts={name: _capped(count) for name, count in queue.count_every_filter(MOST_COUNTED + 1).items()},
         labels=FILTERS,
         books=all_books(library()),
         batch=batch,

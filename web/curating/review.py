@@ -18,11 +18,11 @@ from enrich.library.jobs import Task, latest_search
 from enrich.library.links import Link, Status, all_links
 from enrich.library.paging import Window
 from enrich.library.queue import open_reports
-from enrich.sources.links import fetch_image
+from enrich.sources.links import CURATOR_SOURCE, fetch_image
 from enrich.sources.model import Candidate
 from web.context import catalogue, found, library, number_argument, site
 from web.curating.edits import corrected_text, curator, go_to, rank_again, seen
-from web.curating.queue import chosen_queue, filters
+from web.curating.queue import chosen_queue, filters, queue_length
 from web.forms import one_line, text_field, uploaded_picture
 from web.wording import web_url
 
@@ -51,6 +51,7 @@ def show(illustration_id: int) -> str:
         search=latest_search(library(), illustration.id),
         decisions=history(library(), Window(1, RECENT_DECISIONS), illustration_id=illustration.id).items,
         queue=queue,
+        length=queue_length(queue),
         following=queue.after(illustration),
     )
 
@@ -137,7 +138,7 @@ def _offered_image() -> tuple[Candidate, bytes]:
     else:
         name, data = uploaded_picture()
         candidate = Candidate(
-            f"upload:{hashlib.sha256(data).hexdigest()}", "curator", PureWindowsPath(name).stem
+            f"upload:{hashlib.sha256(data).hexdigest()}", CURATOR_SOURCE, PureWindowsPath(name).stem
         )
     typed = {name: text for name in ("title", "author", "licence", "page_url") if (text := text_field(name))}
     licence_url = None if "licence" in typed else candidate.licence_url
