@@ -15,9 +15,11 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 WESTERN = "cp1252"
+UNDECODED = re.compile("\N{REPLACEMENT CHARACTER}")
 # What other code pages look like when they are read as the western one.
 GARBLED = re.compile(
     r"""[^\0-\xa0«»–—…‘’“”]{4}  # Cyrillic, Greek and Chinese: a run of accented letters
+    | \ufffd  # a byte that it has no letter for
     | [ƒ‚]\S?[ƒ‚]  # Japanese kana
     | [A-Za-z][£¥³¹¾¿][a-z]  # Polish and Slovak: a sign in the middle of a word""",
     re.VERBOSE,
@@ -27,17 +29,16 @@ log = logging.getLogger(__name__)
 
 
 def read_text(path: Path) -> str:
-    """Warns where letters come out wrong, since a file does not say which code page it is in."""
-    data = path.read_bytes()
-    text = decode_text(data)
-    garbled = GARBLED.search(text) if _encoding(data) == WESTERN else None
-    if (place := garbled.start() if garbled else text.find("\N{REPLACEMENT CHARACTER}")) >= 0:
-        _warn_once(path, text.count("\n", 0, place) + 1)
+    return decode_text(path.read_bytes(), str(path))
+
+
+def decode_text(data: bytes, name: str | None = None) -> str:
+    """With the file's `name` it warns where letters come out wrong, since no file names its code page."""
+    encoding = _encoding(data)
+    text = data.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    if name and (fault := (GARBLED if encoding == WESTERN else UNDECODED).search(text)):
+        _warn_once(name, text.count("\n", 0, fault.start()) + 1)
     return text
-
-
-def decode_text(data: bytes) -> str:
-    return data.decode(_encoding(data), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:
@@ -54,5 +55,5 @@ def _encoding(data: bytes) -> str:
 
 
 @cache
-def _warn_once(path: Path, line: int) -> None:
-    log.warning("%s: line %d has letters that cannot be read right. Save the file as UTF-8.", path, line)
+def _warn_once(name: str, line: int) -> None:
+    log.warning("%s: line %d has letters that cannot be read right. Save the file as UTF-8.", name, line)

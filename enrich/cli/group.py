@@ -53,6 +53,10 @@ class Commands(click.Group):
             raise  # Click ends quietly, as a pipe into `head` expects
         except OSError as error:
             message, status = _explain(error), 1
+        except UnicodeEncodeError as error:  # Python keeps the stray bytes of an argument or a path
+            if error.encoding != "utf-8":
+                raise
+            message, status = f"{error.object[:200]!r} is not UTF-8. Retype it, or rename the file.", 2
         except KeyboardInterrupt:
             message, status = "stopped. What was finished is kept; the same command goes on.", INTERRUPTED
         click.echo(f"enrich: {message}", err=True)

@@ -22,6 +22,7 @@ def test_help_imports_nothing_heavy():
         ["frobnicate"],
         ["books", "--library", "nowhere"],
         ["export", "no-such-book", "--format", "jsonl"],
+        ["export", "caf\udce9", "--format", "jsonl"],  # typed at a Latin-1 terminal
         ["add", "book", "--source", "altavista"],
         ["add", "book", "--source", "folder:nowhere"],
         ["add", "book", "--source", "folder:.", "--language", "klingon"],

@@ -124,3 +124,9 @@ def test_only_all_fourteen_categories_of_chi_bring_the_papers_figures():
     categories = [respelled.get(name, name) for name in PAPER_TABLE]
     assert paper_figures(categories)["rose_window"] == (0.626, 0.041, 0.294, 0.341, 0.326)
     assert paper_figures(categories[1:]) == paper_figures([*categories[1:], "gargoyle"]) == {}
+
+
+def test_a_stray_byte_that_parts_a_category_in_two_is_named(tmp_path, caplog):
+    (path := tmp_path / "list.csv").write_bytes(LIST.encode().replace("ç".encode(), b"\xe7", 1))
+    read_dataset(path, seed=0)
+    assert "list.csv: line 3" in caplog.text

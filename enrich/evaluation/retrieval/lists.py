@@ -25,7 +25,7 @@ def entries_from_list(name: str, data: bytes) -> list[Entry] | None:
 
     A list with no role column may be named for a role, as train.csv is.
     """
-    text = decode_text(data)
+    text = decode_text(data, name)
     for delimiter in ",;\t|":
         rows = _rows(text, delimiter, name)
         for _, header in islice(rows, TITLE_LINES):
