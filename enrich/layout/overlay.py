@@ -6,13 +6,12 @@ import cv2
 import numpy as np
 
 from enrich.geometry import Box, Outline
+from enrich.layout.paper import Rgb
 from enrich.regions import Kind, Region
 from index.images import Pixels, to_rgb
 
-Colour = tuple[int, int, int]
-
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS: dict[Kind, Colour] = {
+COLOURS: dict[Kind, Rgb] = {
     Kind.ILLUSTRATION: (213, 94, 0),
     Kind.TEXT: (0, 114, 178),
     Kind.ORNAMENT: (204, 121, 167),
@@ -22,8 +21,8 @@ COLOURS: dict[Kind, Colour] = {
     Kind.HANDWRITING: (150, 140, 20),
     Kind.SEPARATOR: (110, 110, 110),
 }
-CAPTION_COLOUR: Colour = (0, 158, 115)
-WHITE: Colour = (255, 255, 255)
+CAPTION_COLOUR: Rgb = (0, 158, 115)
+WHITE: Rgb = (255, 255, 255)
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 
 
@@ -40,12 +39,12 @@ def draw_regions(pixels: Pixels, regions: Iterable[Region]) -> Pixels:
     return canvas
 
 
-def draw_outline(canvas: Pixels, outline: Outline, colour: Colour) -> None:
+def draw_outline(canvas: Pixels, outline: Outline, colour: Rgb) -> None:
     thickness = max(2, round(max(canvas.shape) / 450))
     cv2.polylines(canvas, [np.array(outline, np.int32)], True, colour, thickness, cv2.LINE_AA)
 
 
-def _draw_tag(canvas: Pixels, box: Box, text: str, colour: Colour) -> None:
+def _draw_tag(canvas: Pixels, box: Box, text: str, colour: Rgb) -> None:
     scale = max(0.4, max(canvas.shape) / 2200)
     (width, height), descent = cv2.getTextSize(text, FONT, scale, 1)
     cv2.rectangle(
