@@ -1,6 +1,5 @@
-"""A composed page, and the ways in which scanners and programs store it."""
+"""A composed page, and short ways to read files and compare their pixels."""
 
-import io
 import struct
 import zlib
 from functools import cache
@@ -9,6 +8,7 @@ import numpy as np
 from PIL import Image
 from skimage import data as samples
 
+from benchmarks.scans.images import encoded
 from enrich.composing.prose import paragraphs
 from enrich.composing.sheet import Sheet
 from enrich.composing.typesetting import Style, Wording
@@ -38,11 +38,6 @@ def bitonal():
 def swatch(tone, size=(60, 80)):
     """A page that is known by its tone."""
     return Image.new("L", size, tone)
-
-
-def encoded(image, format="PNG", **options):
-    image.save(file := io.BytesIO(), format, **options)
-    return file.getvalue()
 
 
 def find(*inputs):

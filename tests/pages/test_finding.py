@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.scans.images import encoded
 from enrich.errors import InputError
 from enrich.library.database import DATABASE_FILE
 from enrich.pages import decode_page, image_files, limits
-from tests.pages.scans import encoded, find, read, swatch, tones
+from tests.pages.scans import find, read, swatch, tones
 
 JUNK = {
     "Thumbs.db": b"\xd0\xcf\x11\xe0",

@@ -5,13 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
+from benchmarks.scans.images import encoded
 from enrich.errors import InputError
 from enrich.pages import decode_page
 from enrich.pages.faults import UnreadableError
 from enrich.pages.iiif.manifest import read_manifest
 from enrich.pages.iiif.service import ImageService, image_urls
 from enrich.pages.model import Canvas
-from tests.pages.scans import encoded, find, read, swatch, tones
+from tests.pages.scans import find, read, swatch, tones
 
 SITE = "https://library.example"
 # Canvases, the title's start, and the end of the first page's address. These are parsed, never loaded.

@@ -7,73 +7,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
+from benchmarks.scans.images import IMAGES, encoded, group_4, tiff
 from enrich.errors import InputError
 from enrich.pages import decode_image, decode_page
 from enrich.pages.model import Scan
-from tests.pages.scans import bitonal, clean, difference, encoded, find, png_claiming, read, swatch, tones
+from tests.pages.scans import bitonal, clean, difference, find, png_claiming, read, swatch, tones
 
 
 def decoded(data):
     return decode_page(Scan("page", 1, data))
 
 
-def tiff(array, **options):
-    tifffile.imwrite(file := io.BytesIO(), array, **options)
-    return file.getvalue()
-
-
-def deep(black, white):
-    return (black + np.asarray(clean()) / 255 * (white - black)).round().astype(np.uint16)
-
-
-def ink_as_alpha():
-    black = Image.new("L", clean().size)
-    return Image.merge("RGBA", (black, black, black, ImageOps.invert(clean())))
-
-
-def palette_with_clear_black():
-    image = clean().convert("P")
-    image.putpalette([tone for tone in range(255) for _ in "RGB"] + [0, 0, 0])
-    return encoded(image, transparency=255)
-
-
-def two_channels(second, meaning):
-    grey = np.asarray(clean())
-    return tiff(
-        np.dstack([grey, np.full_like(grey, second)]), photometric="minisblack", extrasamples=[meaning]
-    )
-
-
-KINDS = {
-    "CMYK JPEG": lambda: encoded(clean().convert("CMYK"), "JPEG", quality=92),
-    "CMYK TIFF": lambda: encoded(clean().convert("CMYK"), "TIFF"),
-    "Lab TIFF": lambda: encoded(clean().convert("RGB").convert("LAB"), "TIFF"),
-    "16 bits": lambda: encoded(Image.fromarray(deep(0, 65535))),
-    "12 bits in 16": lambda: encoded(Image.fromarray(deep(0, 4095))),
-    "8 bits in 16": lambda: tiff(deep(0, 255)),
-    "the middle of 16 bits": lambda: tiff(deep(20000, 30000), byteorder=">"),
-    "16 bits, white is zero": lambda: tiff(deep(4095, 0), photometric="miniswhite"),
-    "floating point": lambda: tiff(np.asarray(clean(), np.float32) / 255),
-    "palette": lambda: encoded(clean().convert("RGB").quantize(64)),
-    "transparency over black": lambda: encoded(ink_as_alpha()),
-    "palette with transparency": palette_with_clear_black,
-    "grey and alpha": lambda: two_channels(255, "unassalpha"),
-    "grey and a spare channel": lambda: two_channels(0, "unspecified"),
-    "JPEG 2000": lambda: encoded(clean(), "JPEG2000"),
-    "WebP": lambda: encoded(clean(), "WEBP", quality=90, method=0),
-    "GIF": lambda: encoded(clean(), "GIF"),
-    "BMP": lambda: encoded(clean(), "BMP"),
-    "PGM": lambda: encoded(clean(), "PPM"),
-    "1 dpi": lambda: encoded(clean(), dpi=(1, 1)),
-    "tiled BigTIFF": lambda: tiff(np.asarray(clean()), bigtiff=True, tile=(256, 256), compression="zlib"),
-    "JPEG in TIFF": lambda: encoded(clean().convert("RGB"), "TIFF", compression="jpeg", quality=92),
-}
-
-
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", IMAGES)
 def test_each_kind_of_image_gives_the_clean_page_whatever_its_name(kind, tmp_path):
     path = tmp_path / "Église 頁.JPG"
-    path.write_bytes(KINDS[kind]())
+    path.write_bytes(IMAGES[kind](clean()))
     (page,) = read(path)
     assert (page.file, page.width, page.height) == (str(path), *clean().size)
     assert difference(page.pixels, clean()) < 1.5
@@ -81,7 +29,7 @@ def test_each_kind_of_image_gives_the_clean_page_whatever_its_name(kind, tmp_pat
 
 @pytest.mark.parametrize("photometric", [0, 1])
 def test_group_4_of_either_polarity_is_black_on_white(photometric):
-    data = encoded(bitonal(), "TIFF", compression="group4", tiffinfo={262: photometric})
+    data = group_4(bitonal(), photometric)
     assert tifffile.TiffFile(io.BytesIO(data)).pages[0].photometric == photometric
     assert difference(decoded(data).pixels, bitonal()) == 0
 

@@ -1,13 +1,15 @@
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from benchmarks.scans.images import encoded
+from benchmarks.scans.pdfs import BITONAL, GREY, Pdf, covering
 from enrich.errors import InputError
 from enrich.geometry import Box
 from enrich.pages import decode_page
-from tests.pages.pdfs import BITONAL, GREY, Pdf, covering
 from tests.pages.scans import bitonal, clean, difference, find, read, swatch, tones
 
 PAPER = (300, 420)
@@ -142,3 +144,41 @@ def test_an_image_over_the_limit_is_refused_before_it_is_drawn(path):
     pdf.scan(PAPER, pdf.add(f"/Subtype/Image/Width 50000/Height 70000{BITONAL}", b"")).write(path)
     with pytest.raises(InputError, match="page 1: 50,000 × 70,000 pixels is over the limit"):
         read(path)
+
+
+def with_stream(codec, stream, path, cover=PAPER):
+    """A good page, and then one whose image is this stream."""
+    pdf = Pdf()
+    image = pdf.add(f"/Subtype/Image/Width 250/Height 350{GREY}/Filter/{codec}Decode", stream)
+    return pdf.page(PAPER, TEXT).page(PAPER, covering(cover, 0), [image]).write(path)
+
+
+STREAMS = {
+    "DCT": lambda: encoded(clean().reduce(4), "JPEG"),
+    "JPX": lambda: encoded(clean().reduce(4), "JPEG2000"),
+    "Flate": lambda: zlib.compress(clean().reduce(4).tobytes()),
+}
+DAMAGE = {
+    "cut short": lambda data: data[: len(data) // 2],
+    "its head lost": lambda data: bytes(120) + data[120:],
+    "empty": lambda data: b"",
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("codec", STREAMS)
+def test_a_damaged_image_is_named_by_its_page(codec, damage, path):
+    good, bad = find(with_stream(codec, DAMAGE[damage](STREAMS[codec]()), path)).pages
+    assert decode_page(good.load()).words
+    with pytest.raises(InputError, match=r"été\.pdf: page 2: its image is cut short or damaged"):
+        decode_page(bad.load())
+
+
+@pytest.mark.parametrize("checksum", [b"", b"oops"])
+def test_a_whole_image_with_a_bad_checksum_is_read(checksum, path):
+    page = read(with_stream("Flate", STREAMS["Flate"]()[:-4] + checksum, path))[1]
+    assert difference(page.pixels, clean().reduce(4)) == 0
+
+
+def test_a_damaged_logo_does_not_lose_the_page(path):
+    assert len(read(with_stream("DCT", b"", path, cover=(20, 20)))) == 2

@@ -5,8 +5,8 @@ import json
 import pytest
 from PIL import Image, ImageOps
 
+from benchmarks.scans.pdfs import Pdf
 from enrich.geometry import Box
-from tests.pages.pdfs import Pdf
 from tests.pages.scans import CAPTION, bitonal, clean, composed
 
 # Each is done to the page and to a mask of its figure, with the tone that fills what is new.

@@ -1,5 +1,4 @@
 import numpy as np
-import pytesseract
 import pytest
 from PIL import Image, ImageDraw, ImageOps
 from skimage import data as samples
@@ -10,6 +9,7 @@ from enrich.geometry import Box
 from enrich.pages import region_in_input, straighten
 from enrich.pages.model import Page, Word
 from enrich.regions import Caption, Kind, Region
+from tests.captions.no_tesseract import forbid_tesseract, hide_tesseract
 from tests.pages.scans import CAPTION, clean, composed, difference, read
 
 RUSSIAN = "Собор стоит на холме у реки, и другие церкви города уступают ему в красоте и древности. " * 40
@@ -42,7 +42,7 @@ def lean_of(leaf):
 
 
 def test_a_good_page_is_untouched_and_needs_no_tesseract(monkeypatch):
-    monkeypatch.delattr(pytesseract.pytesseract, "run_tesseract")
+    forbid_tesseract(monkeypatch)
     page = page_of(clean())
     (leaf,) = straighten(page)
     assert leaf.pixels is page.pixels
@@ -75,15 +75,16 @@ def test_a_plate_is_set_upright_by_its_one_line_of_capitals(turn):
 
 @pytest.mark.parametrize("turn", [90, 270])
 def test_a_sideways_page_is_turned_even_without_tesseract(turn, monkeypatch):
-    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", "no-such-program")
+    hide_tesseract(monkeypatch)
     assert straighten(page_of(clean().rotate(turn, expand=True)))[0].turn == turn
 
 
-@pytest.mark.parametrize("command", ["tesseract", "no-such-program"])
-def test_an_upright_page_in_cyrillic_is_not_turned(command, monkeypatch):
+@pytest.mark.parametrize("has_tesseract", [True, False])
+def test_an_upright_page_in_cyrillic_is_not_turned(has_tesseract, monkeypatch):
     if not (face := find_face("LiberationSerif-Regular.ttf", "DejaVuSerif.ttf")):
         pytest.skip("no font with Cyrillic is installed")
-    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", command)
+    if not has_tesseract:
+        hide_tesseract(monkeypatch)
     sheet = Sheet(style=Style(face=face))
     sheet.text([RUSSIAN])
     assert straighten(page_of(Image.fromarray(sheet.finish(0).pixels)))[0].turn == 0

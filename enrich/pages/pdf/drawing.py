@@ -11,6 +11,7 @@ from pypdfium2 import raw
 from enrich.geometry import Box
 from enrich.pages.limits import working_size
 from enrich.pages.model import Page, Scan, Word
+from enrich.pages.pdf.damage import check_images
 from enrich.pages.pdf.document import opened
 from enrich.pages.pdf.resolution import pixel_size
 from enrich.pages.tones import grey_if_colourless
@@ -25,7 +26,9 @@ def draw_page(scan: Scan) -> Page:
         page = document[0]
         width, height = pixel_size(page, scan.data)
         size = working_size(width, height)
-        return Page(scan.file, scan.number, width, height, _pixels(page, *size), _words(page, *size))
+        pixels = _pixels(page, *size)
+        check_images(page, pixels)
+        return Page(scan.file, scan.number, width, height, pixels, _words(page, *size))
 
 
 def _pixels(page: pdfium.PdfPage, width: int, height: int) -> Pixels:

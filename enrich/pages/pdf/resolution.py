@@ -18,7 +18,7 @@ MASK_REFERENCE = re.compile(rb"/S?Mask (\d+) 0 R")
 
 
 @dataclass(frozen=True)
-class _Placed:
+class Placed:
     """An image on the page."""
 
     width: int
@@ -26,6 +26,10 @@ class _Placed:
     across: float  # the length of its rows on the page, in points
     down: float
     is_sideways: bool
+
+    @property
+    def area(self) -> float:
+        return self.across * self.down
 
     @property
     def scales(self) -> tuple[float, float]:
@@ -49,14 +53,14 @@ def _scan_scales(page: pdfium.PdfPage, pdf: bytes) -> tuple[float, float] | None
     images, has_text_on_top = [], False
     for item in page.get_objects():
         if isinstance(item, pdfium.PdfImage):
-            image = _placed(item)
+            image = placed(item)
             check_pixels(image.width, image.height, MAX_GREY_PIXELS)
-            if image.across * image.down > LEAST_PIECE * area and image.width and image.height:
+            if image.area > LEAST_PIECE * area and image.width and image.height:
                 images.append(image)
-                has_text_on_top &= image.across * image.down < FULL_COVER * area
+                has_text_on_top &= image.area < FULL_COVER * area
         elif item.type == raw.FPDF_PAGEOBJ_TEXT:
             has_text_on_top |= raw.FPDFTextObj_GetTextRenderMode(item) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
-    cover = sum(image.across * image.down for image in images) / area if images else 0
+    cover = sum(image.area for image in images) / area if images else 0
     if cover < (FULL_COVER if has_text_on_top else LEAST_COVER):
         return None
     finest = max(images + _masks(images, pdf), key=lambda image: math.prod(image.scales))
@@ -64,16 +68,16 @@ def _scan_scales(page: pdfium.PdfPage, pdf: bytes) -> tuple[float, float] | None
     return None if has_text_on_top and is_coarse else finest.scales
 
 
-def _placed(image: pdfium.PdfImage) -> _Placed:
+def placed(image: pdfium.PdfImage) -> Placed:
     matrix, form = image.get_matrix(), image.container
     while form:
         matrix, form = matrix.multiply(form.get_matrix()), form.container
     across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
     width, height = image.get_px_size()
-    return _Placed(width, height, across, down, abs(matrix.b) > abs(matrix.a))
+    return Placed(width, height, across, down, abs(matrix.b) > abs(matrix.a))
 
 
-def _masks(images: list[_Placed], pdf: bytes) -> list[_Placed]:
+def _masks(images: list[Placed], pdf: bytes) -> list[Placed]:
     """In a layered (MRC) scan, only the mask of the ink has the full resolution.
 
     PDFium does not tell a mask's size, so it is read from the file, which PDFium itself wrote in plain form.
@@ -86,7 +90,7 @@ def _masks(images: list[_Placed], pdf: bytes) -> list[_Placed]:
             width, height = int(sides[b"Width"]), int(sides[b"Height"])
             check_pixels(width, height, MAX_GREY_PIXELS)
             masks += [
-                _Placed(width, height, image.across, image.down, image.is_sideways)
+                Placed(width, height, image.across, image.down, image.is_sideways)
                 for image in images
                 if math.isclose(width / height, image.across / image.down, rel_tol=0.02)
             ]

@@ -1,7 +1,5 @@
 """Asks Tesseract which way up some lines are. An answer above 0 is upright, and below it upside down."""
 
-import os
-
 import cv2
 import numpy as np
 
@@ -18,22 +16,17 @@ MIN_WORD_CONFIDENCE = 80
 SHAPE_LINES = 12
 READ_LINES = 4
 SAMPLE_LETTER_HEIGHT = 24  # pixels, which suits Tesseract
-TIMEOUT = 60  # seconds
 
 
 def by_shapes(grey: Pixels, lines: list[Line]) -> float:
     """Orientation detection knows many scripts, but needs several lines."""
-    import pytesseract
+    from enrich.captions.tesseract import detect_orientation  # here, since that package imports this one
 
-    os.environ["OMP_THREAD_LIMIT"] = "1"
-    sample = _stacked(_strips(grey, lines, SHAPE_LINES))
     try:
-        found = pytesseract.image_to_osd(
-            sample, config="--dpi 300", output_type=pytesseract.Output.DICT, timeout=TIMEOUT
-        )
-    except (OSError, RuntimeError):
+        found = detect_orientation(_stacked(_strips(grey, lines, SHAPE_LINES)))
+    except OcrError:
         return 0
-    return {0: 1, 180: -1}.get(found.get("rotate"), 0) * found.get("orientation_conf", 0) / SURE_OF_SHAPES
+    return {0: 1, 180: -1}.get(found.turn, 0) * found.confidence / SURE_OF_SHAPES
 
 
 def by_words(grey: Pixels, lines: list[Line]) -> float:

@@ -3,28 +3,34 @@
 import io
 import struct
 import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
 
+import tifffile
 from PIL import Image
 
-from tests.pages.scans import encoded
+from benchmarks.scans.images import encoded
+
+Size = tuple[float, float]  # in points
 
 GREY = "/ColorSpace/DeviceGray/BitsPerComponent 8"
 BITONAL = "/ColorSpace/DeviceGray/BitsPerComponent 1"
 
 
 class Pdf:
-    def __init__(self):
+    def __init__(self) -> None:
         self.objects = [b"<</Type/Catalog/Pages 2 0 R>>", b""]
-        self.pages = []
+        self.pages: list[str] = []
 
-    def add(self, entries, stream=None):
+    def add(self, entries: str, stream: bytes | None = None) -> str:
         body = f"<<{entries}>>".encode()
         if stream is not None:
             body = f"<<{entries}/Length {len(stream)}>>stream\n".encode() + stream + b"\nendstream"
         self.objects.append(body)
         return f"{len(self.objects)} 0 R"
 
-    def image(self, image, codec="Flate", entries=None):
+    def image(self, image: Image.Image, codec: str = "Flate", entries: str | None = None) -> str:
         stream = {
             "Flate": lambda: zlib.compress(image.tobytes(), 1),
             "DCT": lambda: encoded(image, "JPEG", quality=92),
@@ -36,7 +42,7 @@ class Pdf:
             f"/Subtype/Image/Width {image.width}/Height {image.height}{entries}/Filter/{codec}Decode", stream
         )
 
-    def page(self, size, content, images=(), entries=""):
+    def page(self, size: Size, content: str, images: Sequence[str] = (), entries: str = "") -> Self:
         names = "".join(f"/I{index} {image}" for index, image in enumerate(images))
         font = "/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Times-Roman>>>>"
         self.pages.append(
@@ -47,11 +53,15 @@ class Pdf:
         )
         return self
 
-    def scan(self, size, *layers, entries="", then=""):
+    def scan(self, size: Size, *layers: str, entries: str = "", then: str = "") -> Self:
         """A page that each of the layers covers."""
         return self.page(size, "".join(covering(size, n) for n in range(len(layers))) + then, layers, entries)
 
-    def write(self, path, trailer=""):
+    def write(self, path: Path, trailer: str = "") -> Path:
+        path.write_bytes(self.to_bytes(trailer))
+        return path
+
+    def to_bytes(self, trailer: str = "") -> bytes:
         self.objects[1] = f"<</Type/Pages/Kids[{' '.join(self.pages)}]/Count {len(self.pages)}>>".encode()
         body, table = b"%PDF-1.7\n", "0000000000 65535 f \n"
         for number, content in enumerate(self.objects, 1):
@@ -60,20 +70,19 @@ class Pdf:
         count = len(self.objects) + 1
         end = f"xref\n0 {count}\n{table}trailer<</Size {count}/Root 1 0 R{trailer}>>\n"
         end += f"startxref\n{len(body)}\n%%EOF\n"
-        path.write_bytes(body + end.encode())
-        return path
+        return body + end.encode()
 
 
-def covering(size, index):
+def covering(size: Size, index: int) -> str:
     return f"q {size[0]} 0 0 {size[1]} 0 0 cm /I{index} Do Q "
 
 
-def jbig2(image):
+def jbig2(image: Image.Image) -> bytes:
     """One generic region, coded as Group 4, which JBIG2 allows."""
     ink = image.point(lambda value: 255 - value)
     tiff = encoded(ink, "TIFF", compression="group4", strip_size=1 << 30)
-    tags = Image.open(io.BytesIO(tiff)).tag_v2
-    coded = tiff[tags[273][0] :][: tags[279][0]]
+    frame = tifffile.TiffFile(io.BytesIO(tiff)).pages.first
+    coded = tiff[frame.dataoffsets[0] :][: frame.databytecounts[0]]
     page = struct.pack(">IIIIBH", *image.size, 0, 0, 0, 0)
     region = struct.pack(">IIIIBB", *image.size, 0, 0, 0, 1) + coded
     segments = enumerate([(48, page), (38, region)])
