@@ -16,12 +16,12 @@ from enrich.pipeline.fetching import open_fetchers
 from enrich.pipeline.intake import Intake
 from enrich.pipeline.linking import Linker
 from enrich.pipeline.options import AddOptions
-from enrich.pipeline.reading import PageReader, can_read_captions
+from enrich.pipeline.reading import PageReader, refuse_unknown_language
 from enrich.pipeline.report import ILLUSTRATIONS, Observer, Report, Summary
 from enrich.pipeline.shelving import shelve
 from enrich.workers import open_workers
 
-LINKS_AT_ONCE = 6  # enough that downloads never wait for a search
+LINKS_AT_ONCE = 24  # enough that searches go on while earlier illustrations wait for their photographs
 
 
 def add_book(
@@ -31,7 +31,7 @@ def add_book(
     report, settings = Report(observer), library.settings
     with ExitStack() as stack:
         fetchers = stack.enter_context(open_fetchers(library, options.sources, options.candidates))
-        can_read_captions(options.language, report)  # refuses an unknown language before any work
+        refuse_unknown_language(options.language)
         contents = find_pages(inputs, settings)
         for problem in contents.problems:
             report.problem(problem)
@@ -48,6 +48,10 @@ def add_book(
         if options.draft and book.published:
             report.notice(f"{book.name} is published already, and stays so until a curator withdraws it.")
         intake = Intake(library, book.id, options, PageReader(contents.pages, workers, report), method)
+        if not books.book_context(library, book.id):
+            # A source's limits set the pace of a run, so it is not left idle while the first pages are read.
+            for fetcher in fetchers:
+                fetcher.study(intake.first_impression())
         context = runner.run(intake.survey())
         describer = Describer(library, ranker, workers, report)
         linker = Linker(describer, fetchers, context, report, replace_rankings=ranker.name == options.ranker)

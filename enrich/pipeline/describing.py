@@ -1,6 +1,7 @@
 """Each image is downloaded and described once, however many illustrations ask for it."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,9 @@ from enrich.library.images import read_image, store_description, store_image, un
 from enrich.library.searches import Address, address, known_downloads, store_download
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.fetching import DOWNLOAD_THREADS, Fetcher
+from enrich.pipeline.outages import Outages
 from enrich.pipeline.report import PHOTOGRAPHS, Report
+from enrich.sources.guard import host_of
 from enrich.sources.model import Candidate
 from enrich.workers import Workers
 from index.ranking import Ranker
@@ -32,6 +35,10 @@ class Describer:
         self._fetching: dict[Address, asyncio.Task[int | Exception]] = {}
         self._awaited: set[Address] = set()  # counted once, however many illustrations wait for each
         self._describing: dict[int, asyncio.Task[None]] = {}
+        self._outages = Outages(library.cache_path / "sources")
+        # Downloads wait in memory for a worker, so each source may have only so many under way.
+        self._at_once = DOWNLOAD_THREADS + workers.capacity
+        self._room = defaultdict[Fetcher, asyncio.Semaphore](lambda: asyncio.Semaphore(self._at_once))
 
     async def fetch(self, fetcher: Fetcher, candidates: Sequence[Candidate]) -> Harvest:
         """Store and describe the candidates' images."""
@@ -53,8 +60,8 @@ class Describer:
         new = set(map(address, missing)) - self._awaited
         self._awaited |= new
         self._report.expect(PHOTOGRAPHS, len(new))
-        await for_each(missing, collect, DOWNLOAD_THREADS + self._workers.capacity)
-        return Harvest(image_ids, self._settle(fetcher, failures, any_good=bool(image_ids)))
+        await for_each(missing, collect, self._at_once)
+        return Harvest(image_ids, self._settle(fetcher, failures, {host_of(url) for url, _ in image_ids}))
 
     async def describe(self, image_ids: Iterable[int]) -> None:
         """Describe the stored images that this ranker has not."""
@@ -76,8 +83,9 @@ class Describer:
     async def _fetch(self, fetcher: Fetcher, candidate: Candidate) -> int | Exception:
         name = str(file_at(candidate.url) or candidate.url)
         try:
-            data = await fetcher.download(candidate)
-            jpeg, description = await self._workers.run(steps.prepare_photograph, data, name, self.ranker)
+            async with self._room[fetcher]:
+                data = await fetcher.download(candidate)
+                jpeg, description = await self._workers.run(steps.prepare_photograph, data, name, self.ranker)
         except (InputError, SourceError) as error:
             return type(error)(*error.args)  # without its traceback, which holds the image
         except WorkerError as error:
@@ -88,10 +96,10 @@ class Describer:
             store_download(self.library, candidate, image_id)
         return image_id
 
-    def _settle(self, fetcher: Fetcher, failures: dict[Candidate, Exception], *, any_good: bool) -> bool:
+    def _settle(self, fetcher: Fetcher, failures: dict[Candidate, Exception], good_hosts: set[str]) -> bool:
         """Give up for good on unusable images, report the other failures, and say if there were none."""
         unusable = [c for c, error in failures.items() if isinstance(error, InputError | UnusableImageError)]
-        if len(unusable) >= SUSPECT_FAILURES and not any_good:
+        if len(unusable) >= SUSPECT_FAILURES and not good_hosts:
             self._report.problem(
                 f"{fetcher.source.spec}: none of the images it found could be fetched and read."
             )
@@ -99,10 +107,19 @@ class Describer:
         for candidate, error in failures.items():
             if candidate in unusable:
                 store_download(self.library, candidate, None)
-            # The web is full of dead links, but a bad file in one's own folder is worth a line.
-            if candidate not in unusable or candidate.source == "folder":
-                self._report.problem(error)
+                # The web is full of dead links, but a bad file in one's own folder is worth a line.
+                if candidate.source == "folder":
+                    self._report.problem(error)
+            else:
+                self._report_failure(host_of(candidate.url), error, good_hosts)
         return len(unusable) == len(failures)
+
+    def _report_failure(self, host: str, error: Exception, good_hosts: set[str]) -> None:
+        """One host of several that fails run after run is no reason to call the book unfinished for ever."""
+        if isinstance(error, SourceError) and good_hosts - {host} and self._outages.note(host):
+            self._report.notice(f"{host} still fails, so its images are left out. Each run tries it again.")
+        else:
+            self._report.problem(error)
 
     async def _describe_once(self, image_id: int) -> None:
         if image_id not in self._describing:

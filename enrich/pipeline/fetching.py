@@ -7,10 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from enrich.captions import BookContext
+from enrich.captions.languages import describe
 from enrich.library import Library
 from enrich.library.searches import Address, address
 from enrich.sources import open_sources
-from enrich.sources.model import Candidate, Query, Source
+from enrich.sources.model import Candidate, Query, Source, StudiesSubject
 
 R = TypeVar("R")
 
@@ -27,15 +29,22 @@ class Fetcher:
         self.limit = limit or source.default_candidates
         self._searches = ThreadPoolExecutor(SEARCH_THREADS)
         self._downloads = ThreadPoolExecutor(DOWNLOAD_THREADS)
+        self._turns = asyncio.Semaphore(SEARCH_THREADS)
+
+    def study(self, context: BookContext) -> None:
+        """Begin on what every search will ask. Should that fail, the searches fail too, and say so."""
+        if isinstance(self.source, StudiesSubject):
+            self._searches.submit(self.source.study, context.subject, describe(context.language).iso)
 
     async def search(self, queries: Sequence[Query]) -> list[Candidate]:
         """Ask from the most exact query to the loosest, until there are enough candidates."""
         found: dict[Address, Candidate] = {}
-        for query in queries:
-            for candidate in await self.call(self.source.search, query, self.limit):
-                found.setdefault(address(candidate), candidate)
-            if len(found) >= self.limit:
-                break
+        async with self._turns:  # so that early searches end early, and their downloads overlap later ones
+            for query in queries:
+                for candidate in await self.call(self.source.search, query, self.limit):
+                    found.setdefault(address(candidate), candidate)
+                if len(found) >= self.limit:
+                    break
         return list(found.values())[: self.limit]
 
     async def download(self, candidate: Candidate) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from importlib.metadata import version
 
-from enrich.captions import SAMPLE_PAGES, BookContext, installed_languages
+from enrich.captions import SAMPLE_PAGES, BookContext, installed_languages, resolve_language, survey_book
 from enrich.captions.subject import subject_of
 from enrich.choices import ChosenMethod
 from enrich.library import Library
@@ -27,13 +27,19 @@ class Intake:
         self._reader, self._report, self._chosen = reader, reader.report, method
         self._captions = can_read_captions(options.language, reader.report)
 
+    def first_impression(self) -> BookContext:
+        """What the title and the options say, before any page is read."""
+        title, subject, language = self._options.title, self._options.subject, self._options.language
+        if not self._captions:
+            return BookContext(subject=subject or subject_of(title or ""))
+        return survey_book((), title, subject, language and resolve_language(language))
+
     async def survey(self) -> BookContext:
         title, subject, language = self._options.title, self._options.subject, self._options.language
         if not title and not subject:
             self._report.notice("Searches are far better with the book's --title or --subject.")
         if not self._captions:
-            bare = BookContext(subject=subject or subject_of(title or ""))
-            return book_context(self._library, self._book_id) or bare
+            return book_context(self._library, self._book_id) or self.first_impression()
         sampled = [page.key for page in self._reader.spread(SAMPLE_PAGES)]
         wanted = recipe(title, subject, language, installed_languages(), sampled)
         if not (context := book_context(self._library, self._book_id, wanted)):

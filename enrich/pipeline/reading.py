@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -23,6 +24,13 @@ from enrich.workers import Workers
 R = TypeVar("R")
 
 PAGE_FAILURES = (InputError, OcrError, SourceError, WorkerError)
+
+
+def refuse_unknown_language(language: str | None) -> None:
+    """A wrong call is refused before any work. A pack that is only missing is no wrong call."""
+    if language:
+        with suppress(OcrError):
+            resolve_language(language)
 
 
 def can_read_captions(language: str | None, report: Report) -> bool:

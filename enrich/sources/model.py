@@ -44,6 +44,14 @@ class Source(Protocol):
 
 
 @runtime_checkable
+class StudiesSubject(Protocol):
+    """A source with questions about a book's subject, which it can ask before any caption is read."""
+
+    def study(self, subject: str, language: str) -> None:
+        """Only saves time later. The language is an ISO 639-1 code. A failure raises `SourceError`."""
+
+
+@runtime_checkable
 class Collection(Protocol):
     """A source that can list all it holds, and so can be searched by likeness too."""
 

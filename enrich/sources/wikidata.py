@@ -37,6 +37,10 @@ class Wikidata(Commons):
         self._wikidata.ask(trial, fresh=True)
         return super().check()
 
+    def study(self, subject: str, language: str) -> None:
+        if stems(subject) and (entity := self._subject(subject[:MAX_NAME], language)):
+            self._parts(entity.category)
+
     def _offers(self, query: Query, limit: int) -> Iterator[Candidate]:
         if not (text := search_text(query.text, MAX_NAME)):
             return

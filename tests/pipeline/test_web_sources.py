@@ -1,7 +1,9 @@
 import pytest
 
-from benchmarks.loopback import LoopbackServer, json_answer
+from benchmarks.loopback import Answer, LoopbackServer, json_answer
 from benchmarks.loopback_commons import LoopbackCommons
+from enrich.pages import image_files
+from enrich.sources import retries
 
 
 def settings_for(url):
@@ -68,3 +70,37 @@ def test_doctor_marks_the_links_whose_page_has_gone(shelf, commons, monkeypatch)
 
     assert f"{page} has gone" in result.stdout
     assert shelf.lines()[0]["links"][0]["gone"]
+
+
+def test_the_subject_is_looked_up_before_any_caption_is_searched_for(shelf, commons):
+    shelf.add("--subject", "Travels", source="wikidata", env=settings_for(commons.url))
+
+    assert commons.calls[0].parameters["search"] == "Travels"
+    asked = [tuple(call.parameters.items()) for call in commons.calls]
+    assert len(asked) == len(set(asked))
+
+
+def test_an_image_host_that_stays_down_is_a_problem_once_and_is_still_tried(shelf, sample, monkeypatch):
+    monkeypatch.setattr(retries, "FIRST_BACK_OFF", 0)
+    photographs = dict(zip(("127.0.0.1", "localhost"), image_files(sample.photographs), strict=False))
+    down = {"localhost"}
+
+    def answer(request):
+        if request.path == "/search":
+            results = [{"img_src": f"http://{host}:{server.port}/{host}"} for host in photographs]
+            return json_answer({"results": results})
+        host = request.path.lstrip("/")
+        return Answer(status=503) if host in down else Answer(photographs[host].read_bytes())
+
+    def add():
+        return shelf.add(source=f"searxng:{server.origin}", env={"ENRICH_TRUSTED_HOSTS": "localhost"})
+
+    with LoopbackServer(answer) as server:
+        first, second = add(), add()
+        down.clear()
+        third = add()
+
+    assert [run.exit_code for run in (first, second, third)] == [1, 0, 0]
+    assert "localhost still fails" in second.stderr
+    assert "localhost" not in third.stderr
+    assert {len(line["links"]) for line in shelf.lines()} == {2}
