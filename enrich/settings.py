@@ -47,10 +47,12 @@ def load_settings(library: Path | None = None) -> Settings:
         for name, value in _read_document(path).unwrap().items():
             if name not in defaults:
                 raise UsageError(f"{path}: there is no setting {name!r}. Choose from: {', '.join(defaults)}.")
-            values[name] = _checked(name, value, defaults[name], f"{path}: {name}")
+            values[name] = _convert(value, defaults[name], f"{path}: {name}")
     for name, default in defaults.items():
         if value := os.environ.get(variable := f"ENRICH_{name.upper()}"):
-            values[name] = _checked(name, value, default, variable)
+            values[name] = _convert(value, default, variable)
+    if values.get("public_url"):
+        values["public_url"] = _with_scheme(values["public_url"])
     return Settings(**values)
 
 
@@ -69,12 +71,9 @@ def _read_document(path: Path) -> tomlkit.TOMLDocument:
         raise UsageError(f"{path}: this is not valid TOML: {error}.") from error
 
 
-def _checked(name: str, value: Any, default: Any, where: str) -> Any:
-    value = _convert(value, default, where)
-    # A bare host would be taken for a path, and spoil every address in the API and the manifests.
-    if name == "public_url" and value and not value.lower().startswith(("http://", "https://", "/")):
-        raise UsageError(f"{where} must start with https:// or http://, unlike {value!r}.")
-    return value
+def _with_scheme(address: str) -> str:
+    """A bare host would be taken for a path, and spoil every address in the API and the manifests."""
+    return address if address.lower().startswith(("http://", "https://", "/")) else f"https://{address}"
 
 
 def _convert(value: Any, default: Any, where: str) -> Any:

@@ -17,6 +17,18 @@ def test_settings_are_read_however_an_editor_saved_them(tmp_path, encoding):
     )
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("books.example.org/old", "https://books.example.org/old"),
+        ("http://books.example", "http://books.example"),
+    ],
+)
+def test_a_public_url_with_no_scheme_is_https(tmp_path, written, meant):
+    (tmp_path / "enrich.toml").write_text(f'public_url = "{written}"')
+    assert load_settings(tmp_path).public_url == meant
+
+
 def test_the_environment_overrides_the_file(tmp_path, monkeypatch):
     (tmp_path / "enrich.toml").write_text(WRITTEN, encoding="utf-8")
     monkeypatch.setenv("ENRICH_LICENCES", "cc-by, public-domain")
@@ -29,7 +41,6 @@ def test_the_environment_overrides_the_file(tmp_path, monkeypatch):
         ('contakt = "a"', "no setting 'contakt'"),
         ("page_timeout = -1", "page_timeout must be a whole number"),
         ('behind_proxy = "perhaps"', "behind_proxy must be true or false"),
-        ('public_url = "books.example.org"', "public_url must start with https://"),
         ("contact = unquoted", "not valid TOML"),
     ],
 )
