@@ -1,19 +1,24 @@
+import asyncio
 import json
+import os
 import subprocess
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
+import psutil
 import pytest
 
 from benchmarks.running import ENRICH, exported, start
+from enrich.errors import WorkerError
+from enrich.workers import open_workers
 from tests.pipeline.test_faults import wait_for_images
 
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler's address and two workers, all on loopback and in a folder that holds no input."""
+@contextmanager
+def start_cluster(tmp_path, count, nanny):
+    """A scheduler's address and its workers, all on loopback and in a folder that holds no input."""
     (elsewhere := tmp_path / "elsewhere").mkdir()
     with ExitStack() as stack:
 
@@ -29,10 +34,33 @@ def cluster(tmp_path):
             assert scheduler.poll() is None
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
-        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        workers = [dask("worker", address, "--nthreads", "1", nanny) for _ in range(count)]
         with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
+            client.wait_for_workers(count, timeout=120)
         yield address, scheduler, workers
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with start_cluster(tmp_path, 2, "--no-nanny") as started:
+        yield started
+
+
+@pytest.mark.parametrize("nanny", ["--nanny", "--no-nanny"])
+def test_a_step_that_hangs_costs_neither_its_worker_nor_the_step_behind_it(tmp_path, nanny):
+    async def hang(workers):
+        before = await workers.run(os.getpid)
+        steps = workers.run(time.sleep, 600), workers.run(abs, -2)
+        return before, await asyncio.gather(*steps, return_exceptions=True), await workers.run(os.getpid)
+
+    with start_cluster(tmp_path, 1, nanny) as (address, *_), open_workers(1, address, timeout=2) as workers:
+        before, (hung, behind), after = asyncio.run(hang(workers))
+        is_replaced = after != before and not psutil.pid_exists(before)
+
+    assert isinstance(hung, WorkerError)
+    assert "page_timeout" in str(hung)
+    assert behind == 2
+    assert is_replaced == (nanny == "--nanny")
 
 
 def test_the_result_equals_the_local_one_though_a_worker_is_killed(cluster, sample, sample_library, tmp_path):
