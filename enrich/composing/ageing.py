@@ -97,6 +97,25 @@ def on_scanner(chance: Random, page: Pixels) -> tuple[Pixels, Box]:
     return bed, place
 
 
+def with_surroundings(chance: Random, page: Pixels, facing: Pixels) -> tuple[Pixels, Box]:
+    """The page with dark edges and a strip of the facing page, perhaps padded with white; and its place."""
+    height, width = page.shape[:2]
+    wide = round(width * chance.choice((0.01, 0.01, 0.05, 0.1)))
+    start = round(width * chance.uniform(0.05, 0.2))
+    strip = resize(facing, width, height)[:, start : start + wide]
+    paper = np.full(strip.shape, np.percentile(page[::8, ::8], 80, axis=(0, 1)), np.uint8)
+    scan, shadow = np.hstack([page, overprint(strip, paper)]), chance.randint(0, 90)
+    scan[:, width - chance.randint(1, 9) : width] = shadow
+    scan[: chance.randint(0, 5)] = scan[height - chance.randint(0, 12) :] = shadow
+    scan[:, : chance.randint(0, 5)] = shadow
+    most = chance.choice((0, 0.25))
+    top, bottom, left, right = (
+        round(side * chance.uniform(0, most)) for side in (height, height, width, width)
+    )
+    padded = np.pad(scan, ((top, bottom), (left, right), (0, 0)), constant_values=255)
+    return padded, Box(left, top, width, height)
+
+
 def draw_colour_chart(chance: Random, width: int) -> Pixels:
     """Squares of colour in a black frame, under a ruler."""
     rows, columns = chance.choice(((1, 12), (2, 9), (2, 12), (4, 6)))

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw
 from enrich.composing.strokes import clouds, cut_to_ink, stroke, white
 from enrich.composing.typesetting import load_font
 from enrich.geometry import Box
-from index.images import Pixels, fit_long_side, resize
+from index.images import Pixels, fit_long_side, resize, to_rgb
 
 SIDE = 480  # pixels across a drawing, which its user scales
 SMALLEST_ROOM = 70
@@ -56,6 +56,17 @@ def draw_initial(chance: Random, size: int, face: str | None = None) -> Pixels:
         (TILE, TILE), letter, shade, font, "mm", stroke_width=4, stroke_fill=255 - shade
     )
     return resize(np.pad(np.asarray(image), 4), size, size)
+
+
+def with_initial(chance: Random, picture: Pixels, face: str | None = None) -> Pixels:
+    """A picture with a capital over it: large in its middle, or smaller where the first line begins."""
+    image, letter = Image.fromarray(to_rgb(picture)), chance.choice(ascii_uppercase)
+    share, place, anchor = chance.choice(
+        ((1, (image.width / 2, image.height / 2), "mm"), (chance.uniform(0.4, 0.6), (image.width, 0), "rt"))
+    )
+    font = load_font(face, round(share * image.height))
+    ImageDraw.Draw(image).text(place, letter, "black", font, anchor, stroke_width=3, stroke_fill="white")
+    return np.asarray(image)
 
 
 def _flower(chance: Random) -> Pixels:

@@ -21,6 +21,7 @@ from index.images import Pixels, fit_long_side, resize
 
 LONG_SIDE = 900  # twice what the backbone sees, and quick to set
 WHITE = (255, 255, 255)
+INK = (15, 15, 15)
 MOUNTS = ((175, 172, 160), (150, 150, 140), (236, 226, 195), (110, 90, 75), (40, 38, 36), (225, 222, 215))
 SIDES: tuple[Side, ...] = ("below", "below", "below", "above")
 ROTATIONS = (0, 0, 0, 0, 90, 90, 270, 270, 180)
@@ -37,7 +38,7 @@ class Compositor:
     @classmethod
     def at_random(cls, chance: Random, stock: Stock, faces: Sequence[str | None]) -> "Compositor":
         size, leading = chance.randint(11, 20), chance.uniform(1.05, 1.5)
-        return cls(chance, stock, Style(chance.choice(faces), None, size, leading, WHITE, (15, 15, 15)))
+        return cls(chance, stock, Style(chance.choice(faces), None, size, leading, WHITE, INK))
 
     def text_page(self) -> Composed:
         """One or two columns that flow round figures, tables, music and ornaments."""

@@ -1,5 +1,6 @@
 """Pictures for composed pages: cut from a labelled page, drawn, or among scikit-image's samples."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from random import Random
@@ -57,6 +58,20 @@ def as_vignette(chance: Random, picture: Pixels) -> Pixels:
     else:
         picture = np.where(radius[..., None] > 0.98, np.uint8(40), picture)
     return cut_to_ink(np.where(radius[..., None] > 1, np.uint8(255), picture))
+
+
+def framed(picture: Pixels) -> Pixels:
+    """With a black line along its edges."""
+    line = max(2, len(picture) // 60)
+    return np.pad(picture[line:-line, line:-line], ((line, line), (line, line), (0, 0)), constant_values=30)
+
+
+def side_by_side(pictures: Sequence[Pixels], gap: float) -> Pixels:
+    """At one height, with gaps of this share of it."""
+    height = min(map(len, pictures))
+    space = np.full((height, round(gap * height), 3), 255, np.uint8)
+    row = (resize(it, max(1, it.shape[1] * height // len(it)), height) for it in pictures)
+    return np.hstack([piece for picture in row for piece in (picture, space)][:-1])
 
 
 def photograph(chance: Random) -> Pixels:

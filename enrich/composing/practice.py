@@ -5,15 +5,14 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
-import cv2
-import numpy as np
-
 from enrich.composing import ageing
-from enrich.composing.layouts import LONG_SIDE, Compositor
+from enrich.composing.close_calls import CloseCalls
+from enrich.composing.layouts import INK, LONG_SIDE, WHITE, Compositor
 from enrich.composing.marks import draw_handwriting, draw_signature, draw_stamp
 from enrich.composing.pictures import Stock, as_vignette, cut_out
+from enrich.composing.scanning import age, rescan, scan, surround, verso
 from enrich.composing.sheet import Composed
-from enrich.composing.typesetting import find_face
+from enrich.composing.typesetting import Style, find_face
 from enrich.geometry import Box
 from enrich.layout.patches.targets import without_caption
 from enrich.layout.truth import LabelledPage
@@ -37,14 +36,15 @@ def practice_pages(page: LabelledPage) -> Iterator[LabelledPage]:
     chance, pixels = Random(f"{page.collection}/{page.name}"), to_rgb(page.pixels())
     stock = Stock(*(_cuttings(page, pixels, kind) for kind in (Kind.ILLUSTRATION, Kind.ORNAMENT)))
     faces = [find_face(name) for name in TRAINING_FACES]
-    for _ in range(3 if stock.illustrations else 1):
-        yield _as_labelled(compose_page(chance, stock, faces), page, frozenset(Kind))
+    composed = [compose_page(chance, stock, faces) for _ in range(3 if stock.illustrations else 1)]
+    composed += lookalikes(Random(page.name), stock, faces, pixels)
+    composed += close_calls(Random(f"close/{page.name}"), stock, faces, pixels)
+    yield from (_as_labelled(new, page, frozenset(Kind)) for new in composed)
     if stock.illustrations or stock.ornaments:
         small = fit_long_side(pixels, LONG_SIDE)
-        regions = tuple(_scaled(region, len(small) / len(pixels)) for region in page.regions)
-        yield _as_labelled(_rescan(chance, Composed(small, regions)), page, page.labelled)
-    for composed in lookalikes(Random(page.name), stock, faces, pixels):
-        yield _as_labelled(composed, page, frozenset(Kind))
+        itself = Composed(small, tuple(_scaled(region, len(small) / len(pixels)) for region in page.regions))
+        for altered in (rescan(chance, itself), surround(Random(page.name), itself, pixels)):
+            yield _as_labelled(altered, page, page.labelled)
 
 
 def lookalikes(
@@ -60,7 +60,27 @@ def lookalikes(
     if chance.random() < (1 if stock.ornaments else 0.08):
         yield age(chance, Compositor.at_random(chance, stock, faces).chapter_end(), recto)
     if chance.random() < 0.22:
-        yield _scan(chance, add_marks(chance, _verso(chance, recto), chance.choice(faces)))
+        yield scan(chance, add_marks(chance, verso(chance, recto), chance.choice(faces)))
+
+
+def close_calls(
+    chance: Random, stock: Stock, faces: Sequence[str | None], recto: Pixels
+) -> Iterator[Composed]:
+    """Small figures and large initials, in the type of a book and in a smaller one."""
+    lends = bool(stock.illustrations or stock.ornaments)
+    for layout, likelihood, sizes in (
+        (CloseCalls.figured_page, 1 if lends else 0.2, (11, 18)),
+        (CloseCalls.chapter_opening, 0.35 if lends else 0.05, (12, 18)),
+        (CloseCalls.early_page, 0.6 if stock.illustrations else 0, (9, 15)),
+        (CloseCalls.plate, 0.7 if stock.illustrations else 0, (11, 18)),  # or all neighbours would be one
+    ):
+        if chance.random() < likelihood:
+            style = Style(
+                chance.choice(faces), None, chance.randint(*sizes), chance.uniform(1, 1.3), WHITE, INK
+            )
+            page = layout(CloseCalls(chance, stock, style))
+            page = age(chance, add_marks(chance, page, style.face, stamps=0.5), recto)
+            yield surround(chance, page, recto) if chance.random() < 0.3 else page
 
 
 def compose_page(chance: Random, stock: Stock, faces: Sequence[str | None]) -> Composed:
@@ -94,53 +114,6 @@ def add_marks(chance: Random, page: Composed, face: str | None, stamps: float = 
     if chance.random() < 0.06:
         page = _mark(chance, page, Kind.HANDWRITING, draw_signature(chance, chance.randint(120, 260)))
     return page
-
-
-def age(chance: Random, page: Composed, back: Pixels) -> Composed:
-    """Paper, foxing, show-through from `back`, and a scanner."""
-    pixels = ageing.on_paper(chance, page.pixels)
-    if chance.random() < (0.3 if page.regions else 0.7):
-        pixels = ageing.show_through(chance, pixels, back)
-    if chance.random() < (0.25 if page.regions else 0.6):
-        pixels = ageing.fox(chance, pixels)
-    return _scan(chance, replace(page, pixels=pixels))
-
-
-def _scan(chance: Random, page: Composed) -> Composed:
-    if chance.random() < 0.35:
-        pixels, place = ageing.on_scanner(chance, page.pixels)
-        page = Composed(pixels, tuple(_moved(region, place.x, place.y) for region in page.regions))
-    if chance.random() < 0.25:
-        thresholded = ageing.bitonal(chance, page.pixels)
-        if all(0.04 < np.mean(thresholded[region.box.slices] == 0) < 0.9 for region in page.illustrations):
-            return replace(page, pixels=thresholded)  # it would have wiped out a faint or a dark picture
-    return replace(page, pixels=to_rgb(to_grey(page.pixels))) if chance.random() < 0.15 else page
-
-
-def _rescan(chance: Random, page: Composed) -> Composed:
-    """Mirrored, and on other paper."""
-    width = page.pixels.shape[1]
-    regions = tuple(
-        Region(region.kind, region.box._replace(x=width - region.box.right), rotation=-region.rotation % 360)
-        for region in page.regions
-    )
-    paper = np.percentile(page.pixels[::4, ::4], 80, axis=(0, 1)).clip(150)
-    whitened = (page.pixels[:, ::-1] * (255 / paper).astype(np.float32)).clip(0, 255).astype(np.uint8)
-    return age(chance, Composed(whitened, regions), page.pixels[::-1, ::-1].copy())
-
-
-def _verso(chance: Random, recto: Pixels) -> Composed:
-    """The blank back of a leaf, which may be laid on a mount."""
-    leaf = ageing.on_paper(chance, np.full_like(fit_long_side(recto, LONG_SIDE - 100), 255))
-    leaf = ageing.show_through(chance, ageing.fox(chance, leaf) if chance.random() < 0.4 else leaf, recto)
-    top, bottom, left, right = (chance.randint(0, 60) for _ in range(4))
-    mount = ageing.pick_colour(chance, ageing.PAPERS)
-    return Composed(
-        np.asarray(
-            cv2.copyMakeBorder(leaf, top, bottom, left, right, cv2.BORDER_CONSTANT, value=mount), np.uint8
-        ),
-        (),
-    )
 
 
 def _mark(chance: Random, page: Composed, kind: Kind, mark: Pixels) -> Composed:
@@ -181,8 +154,3 @@ def _as_labelled(composed: Composed, origin: LabelledPage, labelled: frozenset[K
 
 def _scaled(region: Region, factor: float) -> Region:
     return Region(region.kind, region.box.scaled(factor), rotation=region.rotation)
-
-
-def _moved(region: Region, right: int, down: int) -> Region:
-    caption = region.caption and replace(region.caption, box=region.caption.box.moved(right, down))
-    return replace(region, box=region.box.moved(right, down), caption=caption)

@@ -6,10 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from enrich.composing import ageing
+from enrich.composing.close_calls import CloseCalls
 from enrich.composing.layouts import Compositor
 from enrich.composing.marks import draw_signature, draw_stamp
 from enrich.composing.pictures import Stock, cut_out
-from enrich.composing.practice import compose_page, practice_pages
+from enrich.composing.practice import close_calls, compose_page, practice_pages
+from enrich.composing.scanning import surround
+from enrich.composing.sheet import Sheet
+from enrich.composing.typesetting import Style
 from enrich.geometry import Box
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind
@@ -52,6 +56,31 @@ def test_the_boxes_are_where_the_pictures_are(layout):
     red = (page.pixels == (200, 0, 0)).all(axis=2)
     assert red.any()
     assert sum(red[region.box.slices].sum() for region in page.illustrations) == red.sum()
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10_000), st.sampled_from([(), (RED[:, :30],), (RED[:20],), (RED[:8, :8],)]))
+def test_close_calls_keep_their_regions_on_the_page(seed, lent):
+    for page in close_calls(Random(seed), Stock(lent, lent), [None], RED):
+        whole = Box(0, 0, page.pixels.shape[1], page.pixels.shape[0])
+        assert all(region.box.share_inside(whole) > 0.9 for region in page.illustrations)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_only_a_caption_makes_an_illustration_of_an_ornament(seed):
+    compositor = CloseCalls(Random(seed), Stock(ornaments=(RED,)), Style(size=14))
+    figured, opening = compositor.figured_page(), compositor.chapter_opening()
+    assert figured.illustrations
+    assert all(region.caption for region in figured.illustrations + opening.illustrations)
+    assert [region.caption for region in opening.regions if region.kind is Kind.ORNAMENT] == [None]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_region_follows_its_picture_when_the_page_gets_surroundings(seed):
+    sheet = Sheet(600, 900, Style(paper=(255, 255, 255)))
+    sheet.figure(RED, Box(70, 200, 300, 200))
+    page = surround(Random(seed), sheet.finish(grain=0), RED)
+    assert (page.pixels[page.illustrations[0].box.slices] == (200, 0, 0)).all()
 
 
 def test_the_scanner_says_where_the_page_went():
