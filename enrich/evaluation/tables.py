@@ -10,6 +10,8 @@ from enrich.evaluation import html
 
 Row = dict[str, str | int | float]
 
+ALL = "all"  # names the row that pools the others
+
 
 @dataclass(frozen=True)
 class Table:

@@ -4,9 +4,9 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, ClassVar, Protocol, Self, runtime_checkable
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,15 @@ from enrich.layout.truth import LabelledPage
 from enrich.regions import Region
 from index.images import Pixels
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
 Weights = Mapping[str, NDArray[Any]]
 Example = tuple[LabelledPage, Any]  # a page, and what the method's `describe` made of it
 
+Learned = TypeVar("Learned", bound="DataclassInstance")
+
+TOO_FEW_LABELS = "the labels hold too little to learn from. Add pages with illustrations and with text."
 NO_PIXELS: Pixels = np.zeros((0, 0), np.uint8)
 
 
@@ -88,3 +94,10 @@ def read_weights(path: Path, method: str, names: Iterable[str] = ()) -> Weights:
     if not set(names) <= set(weights):
         raise UsageError(f"{path}: these weights are from another version of Enrich. {advice}")
     return weights
+
+
+def read_weights_as(record: type[Learned], path: Path, method: str) -> Learned:
+    """As a dataclass that has a field for each array."""
+    names = [field.name for field in fields(record)]
+    weights = read_weights(path, method, names)
+    return record(*(weights[name] for name in names))

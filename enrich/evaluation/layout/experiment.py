@@ -10,12 +10,10 @@ from enrich.evaluation.layout.baselines import CONTENDERS, TESSERACT, XY_CUT
 from enrich.evaluation.layout.blocks import count_blocks
 from enrich.evaluation.layout.folds import SPLITS, Fold
 from enrich.evaluation.layout.homogeneity import homogeneity_table
-from enrich.evaluation.layout.trials import Finding, Looks, Runner, Trial, examples_of
+from enrich.evaluation.layout.trials import AS_IT_IS, Finding, Looks, Runner, Trial, examples_of
 from enrich.layout.training import Trainable
 from enrich.layout.truth import LabelledPage
 from enrich.plugins import load_entry
-
-AS_IT_IS = "none"
 
 
 @dataclass(frozen=True)

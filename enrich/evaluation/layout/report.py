@@ -8,7 +8,7 @@ from enrich.evaluation.layout.baselines import TESSERACT, XY_CUT
 from enrich.evaluation.layout.captions import caption_pairs, is_read_right
 from enrich.evaluation.layout.scores import TIGHT_IOU
 from enrich.evaluation.layout.tables import pooled_boxes
-from enrich.evaluation.layout.trials import Finding, Trial
+from enrich.evaluation.layout.trials import AS_IT_IS, Finding, Trial
 from enrich.evaluation.tables import Table, as_html_parts
 from enrich.layout.overlay import draw_outline, draw_regions
 from enrich.regions import Kind
@@ -28,7 +28,7 @@ def _worst_pages(trial: Trial) -> str:
     faulty = [(faults, finding) for finding in trial.findings if (faults := list(_faults(finding, trial)))]
     faulty.sort(key=lambda pair: (-_wrong_boxes(pair[1]), -len(pair[0])))
     cards = "\n".join(_card(finding, faults) for faults, finding in faulty[:WORST_PAGES])
-    left_out = "" if trial.split == "none" else f", with each {trial.split} left out"
+    left_out = "" if trial.split == AS_IT_IS else f", with each {trial.split} left out"
     return (
         f"<h2>The worst pages of {escape(trial.method)}{left_out}</h2>"
         f"<p>Pages with a fault: {len(faulty)} of {len(trial.findings)}. {LEGEND}</p>"

@@ -16,11 +16,10 @@ from enrich.evaluation.layout.scores import (
     ratio,
 )
 from enrich.evaluation.layout.trials import Finding, Trial
-from enrich.evaluation.tables import Row, Table
+from enrich.evaluation.tables import ALL, Row, Table
 from enrich.geometry import Box
 from enrich.regions import Kind
 
-ALL = "all"
 NOTHING = float("nan")
 
 

@@ -16,6 +16,8 @@ from enrich.layout.truth import LabelledPage
 from enrich.parallel import parallel_map
 from enrich.regions import Region
 
+AS_IT_IS = "none"  # the split of a method that is scored with the weights that it has
+
 Looks = dict[LabelledPage, Look]
 Track = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
@@ -30,7 +32,7 @@ class Finding:
 @dataclass(frozen=True)
 class Trial:
     method: str
-    split: str  # what its training was kept from: "book", "collection", or "none" for no training here
+    split: str  # what its training was kept from: "book", "collection", or AS_IT_IS
     findings: Sequence[Finding]
     captions_read: bool = False
 

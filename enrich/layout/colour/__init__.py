@@ -1,7 +1,7 @@
 """Method `colour`: a page parted into layers of colour, so that stamps and notes come off the print."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -10,7 +10,7 @@ from enrich.layout.colour.naming import name_regions
 from enrich.layout.colour.page import ColourPage, describe_page
 from enrich.layout.colour.tree import Tree
 from enrich.layout.paper import Rgb
-from enrich.layout.training import Example, Weights, read_weights
+from enrich.layout.training import Example, Weights, read_weights_as
 from enrich.regions import Region
 from index.images import Pixels
 
@@ -26,9 +26,7 @@ class Colour:
 
     @classmethod
     def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
-        names = [field.name for field in fields(Tree)]
-        arrays = read_weights(weights or cls.shipped_weights, "colour", names)
-        return cls(Tree(*(arrays[name] for name in names)))
+        return cls(read_weights_as(Tree, weights or cls.shipped_weights, "colour"))
 
     @classmethod
     def untrained(cls, model_dir: Path | None = None) -> Self:

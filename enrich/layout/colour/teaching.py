@@ -21,7 +21,7 @@ from enrich.geometry import Box
 from enrich.layout.colour.blocks import Blocks, BlockType
 from enrich.layout.colour.page import ColourPage, describe_page
 from enrich.layout.colour.tree import Tree
-from enrich.layout.training import Example
+from enrich.layout.training import TOO_FEW_LABELS, Example
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind
 from index.images import Pixels, fit_long_side, to_rgb
@@ -44,9 +44,7 @@ def grow_tree(examples: Sequence[Example]) -> Tree:
     if not {BlockType.TEXT, BlockType.GRAPHICS} <= {
         type_ for _, types in lessons for type_ in types.tolist()
     }:
-        raise UsageError(
-            "the labels hold too little to learn from. Add pages with illustrations and with text."
-        )
+        raise UsageError(TOO_FEW_LABELS)
     (features, types), specimens = _joined(lessons), _specimens()
     chances = _fit(specimens).classify(features)
     is_halftone = chances[:, BlockType.PICTURE] > chances[:, BlockType.GRAPHICS]

@@ -1,14 +1,14 @@
 """Method `correlation`: XY cut, the autocorrelation of each block, and an SVM."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
 from enrich.layout.correlation.blocks import Blocks, describe_blocks
 from enrich.layout.correlation.sampling import sample_blocks
 from enrich.layout.correlation.svm import Svm
-from enrich.layout.training import Example, Weights, read_weights
+from enrich.layout.training import Example, Weights, read_weights_as
 from enrich.layout.voting import regions_from_votes
 from enrich.regions import Region
 from index.images import Pixels
@@ -22,9 +22,7 @@ class Correlation:
 
     @classmethod
     def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
-        names = [field.name for field in fields(Svm)]
-        arrays = read_weights(weights or cls.shipped_weights, "correlation", names)
-        return cls(Svm(*(arrays[name] for name in names)))
+        return cls(read_weights_as(Svm, weights or cls.shipped_weights, "correlation"))
 
     @classmethod
     def untrained(cls, model_dir: Path | None = None) -> Self:

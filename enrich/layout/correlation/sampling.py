@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from enrich.errors import UsageError
 from enrich.layout.correlation.blocks import Blocks
 from enrich.layout.ink import Mask
-from enrich.layout.training import Example
+from enrich.layout.training import TOO_FEW_LABELS, Example
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind
 
@@ -41,9 +41,7 @@ def sample_blocks(examples: Sequence[Example]) -> tuple[NDArray[np.float16], Mas
                 pool += [(turn, random.random(), page.book, blocks.features[row]) for turn, row in turns]
     size = min(TRAINING_BLOCKS // 2, *map(len, pools.values()))
     if size < MIN_BLOCKS:
-        raise UsageError(
-            "the labels hold too little to learn from. Add pages with illustrations and with text."
-        )
+        raise UsageError(TOO_FEW_LABELS)
     drawn = [entry for pool in pools.values() for entry in sorted(pool, key=lambda entry: entry[:2])[:size]]
     _, _, books, features = zip(*drawn, strict=True)
     order = random.permutation(2 * size)

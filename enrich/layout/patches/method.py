@@ -33,7 +33,8 @@ class Patches:
         """Raises ModelUnavailableError where the backbone can be neither found nor fetched."""
         path = weights or cls.shipped_weights
         parameters = read_weights(path, "patches", (*network.NAMES, UPRIGHT))
-        shapes = network.shapes(TOKEN_WIDTH, head.OUTPUTS) | {UPRIGHT: (2 * TOKEN_WIDTH,)}
+        units = parameters["input_bias"].size  # weights of a narrower network serve as well
+        shapes = network.shapes(TOKEN_WIDTH, head.OUTPUTS, units) | {UPRIGHT: (2 * TOKEN_WIDTH,)}
         if any(parameters[name].shape != shape for name, shape in shapes.items()):
             raise UsageError(f"{path}: these weights are from another version of Enrich. Train them again.")
         return replace(cls.untrained(model_dir), parameters=parameters)

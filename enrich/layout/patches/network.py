@@ -15,8 +15,8 @@ LAYERS = ("input", *(f"block{number}" for number in range(len(DILATIONS))), "out
 NAMES = tuple(f"{layer}_{part}" for layer in LAYERS for part in ("matrix", "bias"))
 
 
-def shapes(inputs: int, outputs: int) -> dict[str, tuple[int, ...]]:
-    matrices = [(inputs, UNITS), *[(TAPS * UNITS, UNITS)] * len(DILATIONS), (UNITS, outputs)]
+def shapes(inputs: int, outputs: int, units: int = UNITS) -> dict[str, tuple[int, ...]]:
+    matrices = [(inputs, units), *[(TAPS * units, units)] * len(DILATIONS), (units, outputs)]
     return dict(zip(NAMES, (shape for matrix in matrices for shape in (matrix, matrix[1:])), strict=True))
 
 
@@ -24,7 +24,7 @@ def initial_parameters(inputs: int, outputs: int, random: np.random.Generator) -
     """Small random matrices, and no bias."""
     return {
         name: random.standard_normal(shape, np.float32) * (0.4 / shape[0] ** 0.5 if len(shape) == 2 else 0)
-        for name, shape in shapes(inputs, outputs).items()
+        for name, shape in shapes(inputs, outputs, UNITS).items()
     }
 
 
@@ -47,7 +47,7 @@ class Pass:
         for layer, dilation in zip(LAYERS[-2:0:-1], DILATIONS[::-1], strict=True):
             active = slope * (self._given[layer] > 0)
             found |= self._by_parameters(layer, active)
-            was_positive = self._taken[layer][..., :UNITS] > 0
+            was_positive = self._taken[layer][..., : slope.shape[2]] > 0
             slope = slope + _scatter(self._by_inputs(layer, active), dilation) * was_positive
         return found | self._by_parameters("input", slope)
 
@@ -66,7 +66,7 @@ class Pass:
 
 def _gather(state: Array, step: int) -> Array:
     """Each patch beside its four neighbours at a distance of `step`. Beyond the page they are zero."""
-    taps = np.zeros((*state.shape[:2], TAPS, UNITS), state.dtype)
+    taps = np.zeros((*state.shape[:2], TAPS, state.shape[2]), state.dtype)
     taps[:, :, 0] = state
     taps[step:, :, 1], taps[:-step, :, 2] = state[:-step], state[step:]
     taps[:, step:, 3], taps[:, :-step, 4] = state[:, :-step], state[:, step:]
@@ -75,7 +75,7 @@ def _gather(state: Array, step: int) -> Array:
 
 def _scatter(slope: Array, step: int) -> Array:
     """The transpose of `_gather`."""
-    taps = slope.reshape(*slope.shape[:2], TAPS, UNITS)
+    taps = slope.reshape(*slope.shape[:2], TAPS, -1)
     total = taps[:, :, 0].copy()
     total[:-step] += taps[step:, :, 1]
     total[step:] += taps[:-step, :, 2]

@@ -1,7 +1,7 @@
 """Method `pyramid`: regions of any shape, classed as text or non-text by steerable-pyramid texture."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -10,7 +10,7 @@ from enrich.layout.pyramid.mask import MaskedPage, describe_regions
 from enrich.layout.pyramid.outlines import outline_regions
 from enrich.layout.pyramid.sampling import sample_regions
 from enrich.layout.pyramid.skewing import skewed_copies
-from enrich.layout.training import Example, Weights, read_weights
+from enrich.layout.training import Example, Weights, read_weights_as
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Region
 from index.images import Pixels
@@ -25,9 +25,7 @@ class Pyramid:
 
     @classmethod
     def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
-        names = [field.name for field in fields(Samples)]
-        arrays = read_weights(weights or cls.shipped_weights, "pyramid", names)
-        return cls(Samples(*(arrays[name] for name in names)))
+        return cls(read_weights_as(Samples, weights or cls.shipped_weights, "pyramid"))
 
     @classmethod
     def untrained(cls, model_dir: Path | None = None) -> Self:

@@ -10,7 +10,7 @@ from enrich.layout.ink import Mask
 from enrich.layout.pyramid.classifiers import NEIGHBOURS, Areas
 from enrich.layout.pyramid.mask import LINE, MaskedPage
 from enrich.layout.pyramid.steerable import Floats
-from enrich.layout.training import Example
+from enrich.layout.training import TOO_FEW_LABELS, Example
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind
 
@@ -35,9 +35,7 @@ def sample_regions(examples: Sequence[Example]) -> tuple[Floats, Areas, Mask]:
     examples = [(page, masked) for page, masked in examples if Kind.ILLUSTRATION in page.labelled]
     classes = np.hstack([np.zeros((2, 0), np.bool_), *(region_classes(*example) for example in examples)])
     if classes.sum(axis=1).min() < NEIGHBOURS:
-        raise UsageError(
-            "the labels hold too little to learn from. Add pages with illustrations and with text."
-        )
+        raise UsageError(TOO_FEW_LABELS)
     features = np.vstack([masked.features for _, masked in examples])
     areas = np.concatenate([masked.areas for _, masked in examples])
     order = np.argsort(np.random.default_rng(0).exponential(size=len(areas)) / np.minimum(areas, LARGE))
