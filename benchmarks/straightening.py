@@ -4,20 +4,24 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import mean
 
 import numpy as np
 from PIL import Image
 
 from benchmarks.figures import DATA, Figure
+from enrich.evaluation.layout.datasets import read_dataset
 from enrich.geometry import turn_clockwise
 from enrich.pages import decode_image, image_files, straighten
 from enrich.pages.model import Leaf, Page
-from enrich.pages.upright.lines import count_letters, find_lines, find_marks
+from enrich.pages.upright.lines import count_letters
+from enrich.pages.upright.study import Study
 from enrich.parallel import use_one_thread
 from index.images import Pixels, to_grey
 
 TEXT_LETTERS = 150  # about four lines; a page with fewer counts as a plate
+CAPTIONED = {"cathedral-guides", "canterbury"}  # the collections whose plates have captions
 TURNS = (90, 180, 270)
 SKEWS = (-6, -3, 4, 7)  # degrees
 SKEW_TOLERANCE = 1.0  # the page's own lean is unknown, and up to this much is left alone
@@ -26,30 +30,46 @@ SKEW_TOLERANCE = 1.0  # the page's own lean is unknown, and up to this much is l
 def measure() -> Iterator[Figure]:
     use_one_thread()
     spoiled, seconds = 0, []
+    sideways = _sideways_plates()
     mended: dict[str, list[bool]] = defaultdict(list)
     for index, path in enumerate(image_files(DATA / "pages") + image_files(DATA / "books")):
         pixels = decode_image(path.read_bytes(), path.name, 4000)
         started = time.process_time()
         leaves = _leaves(pixels)
         seconds.append(time.process_time() - started)
-        spoiled += [leaf.turn for leaf in leaves] != [0]
-        if count_letters(find_lines(find_marks(grey := to_grey(pixels)))) >= TEXT_LETTERS:
+        own_turn, grey = sideways.get(path.name, 0), to_grey(pixels)
+        spoiled += [leaf.turn for leaf in leaves] not in ([0], [own_turn])
+        if count_letters(Study(grey).view(0).lines) >= TEXT_LETTERS:
             for name, is_right in _trials(grey, _lean(leaves[0]), index):
                 mended[name].append(is_right)
-    yield Figure("good pages turned or cut", spoiled, at_most=0, note=f"of {len(seconds)}")
+        elif CAPTIONED.intersection(path.parts):
+            turn = TURNS[index % len(TURNS)]
+            mended["turned plates set upright"].append(_is_set_upright(turn_clockwise(grey, own_turn), turn))
+    yield Figure("good pages wrongly turned or cut", spoiled, at_most=0, note=f"of {len(seconds)}")
     yield Figure("CPU ms a page", 1000 * mean(seconds))
     for name, results in mended.items():
-        yield Figure(name, mean(results), at_least=0.95, note=f"of {len(results)} pages with text")
+        least = 0.85 if "plates" in name else 0.95
+        yield Figure(name, mean(results), at_least=least, note=f"{sum(results)} of {len(results)}")
+
+
+def _sideways_plates() -> dict[str, int]:
+    """The turn that each page's labelled illustration needs, where it needs one."""
+    pages = read_dataset(DATA / "pages" / "cathedral-guides")
+    return {Path(page.name).name: it.rotation for page in pages for it in page.regions if it.rotation}
 
 
 def _trials(grey: Pixels, own_lean: float, index: int) -> Iterator[tuple[str, bool]]:
     turn, skew = TURNS[index % len(TURNS)], SKEWS[index % len(SKEWS)]
-    yield "turned pages set upright", [leaf.turn for leaf in _leaves(turn_clockwise(grey, -turn))] == [turn]
+    yield "turned pages set upright", _is_set_upright(grey, turn)
     leaning = Image.fromarray(grey).rotate(skew, Image.Resampling.BILINEAR, expand=True, fillcolor=255)
     error = _lean(_leaves(np.asarray(leaning))[0]) - own_lean - skew
     yield "skewed pages levelled", abs(error) <= SKEW_TOLERANCE
     if grey.shape[0] > grey.shape[1]:
         yield "pairs cut in two", len(_leaves(np.hstack([grey, grey]))) == 2
+
+
+def _is_set_upright(upright: Pixels, turn: int) -> bool:
+    return [leaf.turn for leaf in _leaves(turn_clockwise(upright, -turn))] == [turn]
 
 
 def _leaves(pixels: Pixels) -> tuple[Leaf, ...]:

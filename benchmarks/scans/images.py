@@ -54,7 +54,7 @@ def _palette_with_clear_black(page: Image.Image) -> bytes:
 
 
 def two_channels(page: Image.Image, second: int) -> NDArray[np.uint8]:
-    return np.dstack([page, np.full(page.size[::-1], second, np.uint8)])
+    return np.dstack([np.asarray(page), np.full(page.size[::-1], second, np.uint8)])
 
 
 def _with_second_channel(page: Image.Image, tone: int, meaning: str) -> bytes:

@@ -3,18 +3,15 @@
 import json
 
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image
 
+from benchmarks.scans.mishaps import MISHAPS, facing
 from benchmarks.scans.pdfs import Pdf
 from enrich.geometry import Box
 from tests.pages.scans import CAPTION, bitonal, clean, composed
 
-# Each is done to the page and to a mask of its figure, with the tone that fills what is new.
-MISHAPS = {
-    "sideways": (lambda image, _: image.rotate(90, expand=True), 90),
-    "upside down": (lambda image, _: image.rotate(180), 180),
-    "skewed": (lambda image, fill: image.rotate(4, Image.Resampling.BICUBIC, True, fillcolor=fill), 0),
-    "facing a blank page": (lambda image, fill: ImageOps.expand(image, (image.width, 0, 0, 0), fill), 0),
+TRIED = {name: MISHAPS[name] for name in ("turned left", "upside down", "skewed by 4°")} | {
+    "facing a blank page": facing(Image.new("L", (1, 1), 255))
 }
 
 
@@ -28,15 +25,13 @@ def illustrations(enrich):
     return segment
 
 
-@pytest.mark.parametrize("mishap", MISHAPS)
+@pytest.mark.parametrize("mishap", TRIED)
 def test_a_careless_scan_gives_the_illustration_and_its_caption(mishap, illustrations, tmp_path):
-    change, rotation = MISHAPS[mishap]
-    box, mask = composed().illustrations[0].box, Image.new("1", clean().size)
-    mask.paste(1, (box.x, box.y, box.right, box.bottom))
-    change(clean(), 255).save(tmp_path / "scan.png")
+    TRIED[mishap].scan(clean()).save(tmp_path / "scan.png")
+    expected = TRIED[mishap].moved(composed().illustrations[0], clean())
     (found,) = illustrations(tmp_path / "scan.png")
-    assert Box(*found["bbox"]).iou(Box.from_edges(*change(mask, 0).getbbox())) > 0.95
-    assert (found["caption"]["text"], found["rotation"]) == (CAPTION, rotation)
+    assert Box(*found["bbox"]).iou(expected.box) > 0.95
+    assert (found["caption"]["text"], found["rotation"]) == (CAPTION, expected.rotation)
 
 
 def test_a_bitonal_pdf_gives_what_its_image_gives(illustrations, tmp_path):

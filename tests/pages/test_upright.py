@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageOps
@@ -65,12 +67,58 @@ def test_a_turned_page_is_set_upright_and_its_regions_map_back(turn):
     assert found.rotation == (turn + 270) % 360
 
 
+@cache
+def plate():
+    """The picture, and the box of its caption."""
+    sheet = Sheet(1000, 1400)
+    figure = sheet.figure(samples.camera()[:, 70:440], sheet.frame, Wording(CAPTION, capitals=True))
+    return Image.fromarray(sheet.finish().pixels).convert("L"), figure.caption.box
+
+
+def with_caption(change):
+    image, box = plate()
+    pixels = np.array(image)
+    pixels[box.grown(25).slices] = change(pixels[box.grown(25).slices])
+    return Image.fromarray(pixels)
+
+
+def in_crumbs(caption):
+    """Cut so finely that no piece is the size of a letter."""
+    rows, columns = np.indices(caption.shape)
+    return np.where((rows % 4 == 0) | (columns % 4 == 0), np.median(caption), caption)
+
+
 @pytest.mark.parametrize("turn", [0, 90, 180, 270])
 def test_a_plate_is_set_upright_by_its_one_line_of_capitals(turn):
-    sheet = Sheet(1000, 1400)
-    sheet.figure(samples.camera(), sheet.frame, Wording(CAPTION, capitals=True))
-    plate = Image.fromarray(sheet.finish().pixels).rotate(turn, expand=True)
-    assert straighten(page_of(plate))[0].turn == turn
+    assert straighten(page_of(plate()[0].rotate(turn, expand=True)))[0].turn == turn
+
+
+def test_an_upright_plate_needs_no_tesseract(monkeypatch):
+    forbid_tesseract(monkeypatch)
+    assert straighten(page_of(plate()[0]))[0].turn == 0
+
+
+@pytest.mark.parametrize("degrees", [-3, 4])
+def test_a_plate_is_levelled_by_a_caption_that_has_fallen_to_pieces(degrees):
+    (leaf,) = straighten(page_of(leaning(with_caption(in_crumbs), degrees)))
+    assert lean_of(leaf) == pytest.approx(degrees, abs=0.4)
+
+
+def test_a_level_picture_is_not_tilted_to_suit_a_slanting_title():
+    def slanting(caption):
+        return Image.fromarray(caption).rotate(
+            2.5, Image.Resampling.BICUBIC, fillcolor=int(np.median(caption))
+        )
+
+    page = page_of(with_caption(slanting))
+    assert straighten(page)[0].pixels is page.pixels
+
+
+@pytest.mark.parametrize(("name", "own_turn"), [("p036", 0), ("p055", 90), ("p068-insert", 0)])
+@pytest.mark.parametrize("turn", [0, 180])
+def test_a_real_plate_is_set_upright_by_its_worn_caption(name, own_turn, turn, data):
+    image = Image.open(data / "pages" / "cathedral-guides" / "images" / f"pg23668__{name}.png").convert("L")
+    assert straighten(page_of(image.rotate(turn)))[0].turn == own_turn + turn
 
 
 @pytest.mark.parametrize("turn", [90, 270])
@@ -134,6 +182,16 @@ def test_the_right_page_s_regions_and_words_are_its_own():
 def test_each_page_of_an_open_book_is_levelled_by_itself():
     halves = (clean().rotate(degrees, Image.Resampling.BILINEAR, fillcolor=255) for degrees in (2, -2))
     assert list(map(lean_of, straighten(page_of(side_by_side(*halves))))) == pytest.approx([2, -2], abs=0.2)
+
+
+def test_a_sideways_plate_in_an_open_book_is_turned_by_itself():
+    sideways = ImageOps.pad(plate()[0].rotate(90, expand=True), clean().size, color=255)
+    assert [leaf.turn for leaf in straighten(page_of(side_by_side(clean(), sideways)))] == [0, 90]
+
+
+def test_pages_of_unequal_width_each_keep_a_margin():
+    left, _ = straighten(page_of(side_by_side(clean(), Image.new("L", (740, 1400), 255))))
+    assert left.pixels[:, -25:].min() == 255
 
 
 def test_a_figure_across_both_pages_is_not_cut():

@@ -3,13 +3,15 @@
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import minimum_filter1d
 
 from index.images import Pixels, shrink, to_grey
 
 MIN_ASPECT = 1.05  # two pages side by side are wider than they are high
-SIDE = 1000  # the search is made at this width, and the next four are in its pixels
+SIDE = 1000  # the search is made at this width, and the next three are in its pixels
 REACH = 70  # from the middle
 MIN_WIDTH = 9
+ROOM = 20  # to each side where it can be had, so that each page keeps a margin
 EDGE_CONTRAST = 16  # grey levels, over two pixels
 FOLD_CONTRAST = 20
 MAX_CROSSINGS = 0.7  # edges in a column, on average: a speck or two, but no line, which has two
@@ -24,12 +26,14 @@ def find_gutter(pixels: Pixels) -> int | None:
     grey = _without_ends(shrink(to_grey(pixels), SIDE))
     columns = np.arange(grey.shape[1])
     off_centre = np.abs(columns - len(columns) / 2) * SIDE / len(columns)
-    clear = (_crossings(grey) < MAX_CROSSINGS) & (off_centre < REACH)
+    uncrossed = _crossings(grey) < MAX_CROSSINGS
+    clear = uncrossed & (off_centre < REACH)
     if not clear.any():
         return None
     shade = np.percentile(grey, 90) - np.percentile(grey, 75, axis=0)
     in_fold = clear & (shade > max(FOLD_CONTRAST, 0.8 * shade[clear].max()))
-    choices = in_fold if in_fold.any() else clear
+    roomy = clear & minimum_filter1d(uncrossed, 2 * ROOM + 1)
+    choices = next(kind for kind in (in_fold, roomy, clear) if kind.any())
     return int(columns[choices][off_centre[choices].argmin()] * width // len(columns))
 
 

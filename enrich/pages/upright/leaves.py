@@ -1,25 +1,21 @@
 """A page as scanned → its printed pages, upright and straight."""
 
-import math
-
 import cv2
 import numpy as np
 
 from enrich.geometry import Box, turn_clockwise
 from enrich.pages.model import Leaf, Page, Word
 from enrich.pages.upright.gutter import find_gutter
-from enrich.pages.upright.lines import Line, count_letters, find_lines, find_marks, turned_marks
 from enrich.pages.upright.mapping import Affine, box_around, mapped
-from enrich.pages.upright.skew import find_skew
-from enrich.pages.upright.turn import find_turn
-from index.images import Pixels, resize, to_grey
+from enrich.pages.upright.skew import find_skew, skew_to_mend
+from enrich.pages.upright.study import BODY_TEXT, Study, View
+from enrich.pages.upright.turn import find_turn, is_plainly_upright
+from index.images import Pixels
 
 MIN_SIDE = 32  # pixels
 SLIVER_TALL = 6  # a spine or a fore-edge is this many times as high as it is wide
 SLIVER_WIDE = 10  # a folding panorama is not
-STUDIED_PIXELS = 6_000_000  # a larger page is studied at a half or less
-MIN_SKEW = 1.0  # degrees. Layout and OCR bear less, and resampling would only blur the page
-SPREAD_LETTERS = 100  # a wide scan with fewer is a plate or an album's leaf, and stays whole
+PLAINLY_LEVEL = 0.7  # degrees, in a part of the page
 
 
 def straighten(page: Page) -> tuple[Leaf, ...]:
@@ -28,30 +24,34 @@ def straighten(page: Page) -> tuple[Leaf, ...]:
     if min(height, width) < MIN_SIDE or not 1 / SLIVER_TALL < width / height < SLIVER_WIDE:
         return ()
     leaf = Leaf(page.pixels, np.eye(2, 3) * (page.width / width, page.height / height, 0), 0, page.words)
-    grey = _studied(page.pixels)
-    marks = find_marks(grey)
-    reading = find_turn(grey, marks)
-    skew = find_skew(reading.lines)
-    if skew is None:  # a plate's caption may run down the page
-        skew = find_skew(find_lines(turned_marks(marks, grey.shape, reading.turn + 90)))
-    leaf = _levelled(_turned(leaf, reading.turn), skew)
-    gutter = find_gutter(leaf.pixels) if count_letters(reading.lines) >= SPREAD_LETTERS else None
+    leaf, is_text = _set_upright(leaf)
+    gutter = find_gutter(leaf.pixels) if is_text else None
     if gutter is None:
         return (leaf,)
     halves = _cut(leaf, 0, gutter), _cut(leaf, gutter, leaf.pixels.shape[1])
-    return tuple(_levelled(half, find_skew(_lines_of(half))) for half in halves)  # each leans its own way
+    return tuple(
+        _set_upright(half)[0] for half in halves
+    )  # each leans its own way, and a plate may be sideways
 
 
-def _studied(pixels: Pixels) -> Pixels:
-    grey = to_grey(pixels)
-    factor = math.ceil(math.sqrt(grey.size / STUDIED_PIXELS))
-    height, width = grey.shape[0] // factor, grey.shape[1] // factor
-    # OpenCV reduces by a whole factor several times as fast.
-    return resize(grey[: height * factor, : width * factor], width, height) if factor > 1 else grey
+def _set_upright(leaf: Leaf) -> tuple[Leaf, bool]:
+    """Also says whether it has running text. A wide scan with none is a plate or an album's leaf."""
+    study = Study(leaf.pixels)
+    if _needs_nothing(study.glance()):
+        return leaf, True
+    turn = find_turn(study)
+    return _levelled(_turned(leaf, turn), skew_to_mend(study, turn)), not study.is_plate
 
 
-def _lines_of(leaf: Leaf) -> list[Line]:
-    return find_lines(find_marks(_studied(leaf.pixels)))
+def _needs_nothing(glance: View) -> bool:
+    """True of most pages, which are spared the study of their other four fifths."""
+    skew = find_skew(glance.lines)
+    return (
+        glance.letters >= BODY_TEXT
+        and skew is not None
+        and abs(skew) < PLAINLY_LEVEL
+        and is_plainly_upright(glance)
+    )
 
 
 def _turned(leaf: Leaf, turn: int) -> Leaf:
@@ -66,8 +66,8 @@ def _turned(leaf: Leaf, turn: int) -> Leaf:
     return _moved(leaf, turn_clockwise(leaf.pixels, turn), np.array(forward, np.float64), turn)
 
 
-def _levelled(leaf: Leaf, skew: float | None) -> Leaf:
-    if skew is None or abs(skew) < MIN_SKEW:
+def _levelled(leaf: Leaf, skew: float) -> Leaf:
+    if not skew:
         return leaf
     height, width = leaf.pixels.shape[:2]
     forward = np.asarray(cv2.getRotationMatrix2D((width / 2, height / 2), skew, 1), np.float64)
@@ -90,5 +90,5 @@ def _moved(leaf: Leaf, pixels: Pixels, forward: Affine, turn: int = 0) -> Leaf:
     whole = Box(0, 0, pixels.shape[1], pixels.shape[0])
     words = (Word(word.text, box_around(mapped(word.box.corners, forward))) for word in leaf.words)
     return Leaf(
-        pixels, to_input, leaf.turn + turn, tuple(w for w in words if w.box.share_inside(whole) > 0.5)
+        pixels, to_input, (leaf.turn + turn) % 360, tuple(w for w in words if w.box.share_inside(whole) > 0.5)
     )

@@ -1,4 +1,7 @@
-"""Asks Tesseract which way up some lines are. An answer above 0 is upright, and below it upside down."""
+"""Asks Tesseract which way up some lines are. An answer above 0 is upright, and below it upside down.
+
+`enrich.captions` imports this package, so it is imported here only when it is needed.
+"""
 
 import cv2
 import numpy as np
@@ -12,18 +15,19 @@ SURE = 1.0  # the scale of the answers; 0 is no opinion, as when Tesseract is mi
 SURE_OF_SHAPES = 1.5  # on Tesseract's own scale
 SURE_OF_WORDS = 8  # letters that can be read one way up and not the other
 MIN_WORD_LETTERS = 3  # shorter words turn up in any row of blots
-MIN_WORD_CONFIDENCE = 80
+GUESS = 55  # Tesseract's confidence in a word that it makes of blots
 SHAPE_LINES = 12
 READ_LINES = 4
+RESTORED_LINES = 2
 SAMPLE_LETTER_HEIGHT = 24  # pixels, which suits Tesseract
 
 
 def by_shapes(grey: Pixels, lines: list[Line]) -> float:
     """Orientation detection knows many scripts, but needs several lines."""
-    from enrich.captions.tesseract import detect_orientation  # here, since that package imports this one
+    from enrich.captions.tesseract import detect_orientation
 
     try:
-        found = detect_orientation(_stacked(_strips(grey, lines, SHAPE_LINES)))
+        found = detect_orientation(_stacked(_as_printed(_strips(grey, lines, SHAPE_LINES))))
     except OcrError:
         return 0
     return {0: 1, 180: -1}.get(found.turn, 0) * found.confidence / SURE_OF_SHAPES
@@ -31,28 +35,52 @@ def by_shapes(grey: Pixels, lines: list[Line]) -> float:
 
 def by_words(grey: Pixels, lines: list[Line]) -> float:
     """Reading both ways up settles even one caption in capitals, if its script is Latin."""
-    from enrich.captions.tesseract import read_lines  # here, since that package imports this one
-
     strips = _strips(grey, lines, READ_LINES)
+    upright = upside_down = verdict = 0.0
+    for look in (_as_printed, _restored):
+        upright += _legible_letters(look(strips))
+        upside_down += _legible_letters(look([turn_clockwise(strip, 180) for strip in strips]))
+        is_one_sided = max(upright, upside_down) > 2 * min(upright, upside_down)
+        verdict = (upright - upside_down) / SURE_OF_WORDS if is_one_sided else 0
+        if abs(verdict) >= SURE:
+            break
+    return verdict
+
+
+def _as_printed(strips: list[Pixels]) -> list[Pixels]:
+    return [np.pad(strip, SAMPLE_LETTER_HEIGHT, constant_values=255) for strip in strips]
+
+
+def _restored(strips: list[Pixels]) -> list[Pixels]:
+    """The longest strips of worn type, with their lost strokes drawn in as they are for a caption."""
+    from enrich.captions.crops import Rendering, is_worn, render, restored
+
+    worn = filter(is_worn, strips[:RESTORED_LINES])
+    return [
+        render(restored(strip, SAMPLE_LETTER_HEIGHT), SAMPLE_LETTER_HEIGHT, Rendering()) for strip in worn
+    ]
+
+
+def _legible_letters(images: list[Pixels]) -> float:
+    """Each counts by how sure Tesseract is of its word."""
+    from enrich.captions.tesseract import read_lines
+
     try:
-        read = read_lines(strips + [turn_clockwise(strip, 180) for strip in strips], "eng")
+        words = [word for line in read_lines(images, "eng") for word in line]
     except OcrError:
         return 0
-    letters = [sum(_legible_letters(word.text, word.confidence) for word in line) for line in read]
-    upright, upside_down = sum(letters[: len(strips)]), sum(letters[len(strips) :])
-    is_one_sided = max(upright, upside_down) > 2 * min(upright, upside_down)
-    return (upright - upside_down) / SURE_OF_WORDS if is_one_sided else 0
-
-
-def _legible_letters(word: str, confidence: float) -> int:
-    letters = sum(map(str.isalpha, word))
-    return letters if letters >= MIN_WORD_LETTERS and confidence >= MIN_WORD_CONFIDENCE else 0
+    counts = ((sum(map(str.isalpha, word.text)), word.confidence) for word in words)
+    return sum(
+        letters * max(0, confidence - GUESS) / (100 - GUESS)
+        for letters, confidence in counts
+        if letters >= MIN_WORD_LETTERS
+    )
 
 
 def _strips(grey: Pixels, lines: list[Line], count: int) -> list[Pixels]:
-    """The longest lines, level and at one size, on white: quick to judge, with no picture to mislead."""
-    longest = sorted(lines, key=lambda line: -len(line.letters))[:count]
-    return [np.pad(_strip(grey, line), SAMPLE_LETTER_HEIGHT, constant_values=255) for line in longest]
+    """The longest lines, level and at one size: quick to judge, with no picture to mislead."""
+    longest = sorted(lines, key=lambda line: -line.box.width)[:count]
+    return [_strip(grey, line) for line in longest]
 
 
 def _stacked(strips: list[Pixels]) -> Pixels:

@@ -1,6 +1,5 @@
 """Finds lines of type, across or down the page, by chaining marks of like size. It reads nothing."""
 
-import math
 from dataclasses import dataclass
 
 import cv2
@@ -49,13 +48,17 @@ def count_letters(lines: list[Line]) -> int:
     return sum(len(line.letters) for line in lines)
 
 
-def find_marks(grey: Pixels) -> Marks:
-    """The blots of ink that could be letters."""
-    side = math.sqrt(grey.size)
+def find_ink(grey: Pixels, side: float) -> Pixels:
+    """1 where a page of this side, or a part of it, is darker than its surroundings, and 0 elsewhere."""
     window = max(3, int(side * SURROUNDINGS) | 1)
     ink = cv2.adaptiveThreshold(
         grey, 1, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, window, INK_CONTRAST
     )
+    return np.asarray(ink, np.uint8)
+
+
+def marks_in(ink: Pixels, side: float) -> Marks:
+    """The blots of ink that could be letters."""
     x, y, width, height, _ = cv2.connectedComponentsWithStats(ink)[2][1:].T
     size = np.maximum(width, height)
     sized = (size > max(4, side * SMALLEST_MARK)) & (size < side * LARGEST_MARK)

@@ -1,75 +1,83 @@
-"""Which quarter turn sets a page upright. The shapes of its lines decide, and Tesseract checks any turn."""
+"""Which quarter turn sets a page upright. The shapes of its lines suggest one, and Tesseract checks it."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from enrich.geometry import turn_clockwise
 from enrich.pages.upright import legibility
-from enrich.pages.upright.lines import Line, Marks, count_letters, find_lines, turned_marks
-from index.images import Pixels
+from enrich.pages.upright.lines import Line, count_letters
+from enrich.pages.upright.study import Study, View
 
-LONG_LINE = 10  # letters; a picture's marks seldom line up for longer
-BODY_TEXT = 100  # letters in long lines; a page with fewer is a plate
 MOSTLY_TEXT = 0.4  # the share of marks in lines across, above which none are sought down the page
 DOMINANCE = 2  # a page is sideways if its lines down hold this many times the letters
-FOOT = 0.7  # of the height; a caption below this is where it belongs
+END = 0.3  # of the height: the head of a plate, or its foot
 STEP = 0.2  # of a letter's height: an ascender or a descender
-CLEAR = 1.5  # in standard deviations of a fair vote
+CLEAR = 1.5  # this and the next two are votes, in standard deviations of a fair one
+PLAIN = 4.0
 BEYOND_DOUBT = 6.0
 
 
-@dataclass(frozen=True)
-class Reading:
-    """A clockwise turn, and the lines that run across the page after it."""
-
-    turn: int
-    lines: list[Line]
-
-    @property
-    def long_lines(self) -> list[Line]:
-        return [line for line in self.lines if len(line.letters) >= LONG_LINE]
-
-    @property
-    def letters(self) -> int:
-        return count_letters(self.long_lines)
+def find_turn(study: Study) -> int:
+    """Clockwise. Where the evidence is weak, the page stays as it lies."""
+    return _turn_of_plate(study) if study.is_plate else _turn_of_text(study)
 
 
-def find_turn(grey: Pixels, marks: Marks) -> Reading:
-    def reading(turn: int) -> Reading:
-        return Reading(turn, find_lines(turned_marks(marks, grey.shape, turn)))
-
-    as_it_lies = best = reading(0)
-    if count_letters(as_it_lies.lines) < MOSTLY_TEXT * len(marks):
-        sideways = reading(90)
-        best = sideways if sideways.letters > DOMINANCE * as_it_lies.letters else as_it_lies
-    if not best.letters or (best is as_it_lies and _looks_upright(best, len(grey))):
-        return as_it_lies
-    verdict = _verdict(turn_clockwise(grey, best.turn), best)
-    if abs(verdict) < legibility.SURE:
-        return as_it_lies
-    return best if verdict > 0 else reading(best.turn + 180)
+def is_plainly_upright(view: View) -> bool:
+    return _vote(view.long_lines) > PLAIN
 
 
-def _looks_upright(reading: Reading, height: int) -> bool:
-    vote = _vote(reading.long_lines)
-    longest = max(reading.lines, key=lambda line: len(line.letters))
-    has_caption_at_foot = reading.letters < BODY_TEXT and longest.box.y > FOOT * height
-    return vote > (-CLEAR if has_caption_at_foot else CLEAR)
+def _turn_of_text(study: Study) -> int:
+    view = study.view(0)
+    if count_letters(view.lines) < MOSTLY_TEXT * len(study.marks) and _is_sideways(study):
+        view = study.view(90)
+    elif _vote(view.long_lines) > CLEAR:
+        return 0
+    return _decided(view.turn, _verdict_on_text(study, view))
 
 
-def _verdict(grey: Pixels, reading: Reading) -> float:
-    """Above 0 for upright, and below for upside down."""
-    lines = reading.long_lines
-    verdict = legibility.by_shapes(grey, lines) if reading.letters >= BODY_TEXT else 0
+def _verdict_on_text(study: Study, view: View) -> float:
+    grey = turn_clockwise(study.grey, view.turn)
+    verdict = legibility.by_shapes(grey, view.long_lines)
     if abs(verdict) >= legibility.SURE:
         return verdict
-    vote = _vote(reading.lines)
+    vote = _vote(view.lines)
     # Upright Cyrillic votes like Latin upside down, so the vote alone never turns a page that lies across.
-    if abs(vote) > BEYOND_DOUBT and (verdict * vote > 0 or reading.turn):
+    if abs(vote) > BEYOND_DOUBT and (verdict * vote > 0 or view.turn):
         return vote
-    return legibility.by_words(grey, lines)
+    return legibility.by_words(grey, view.long_lines)
+
+
+def _turn_of_plate(study: Study) -> int:
+    """A caption has too few letters for a vote, so it is read, unless it lies where captions do."""
+    if _has_caption_at_foot(study) and not _is_sideways(study):
+        return 0
+    level, sideways = (_verdict_on_plate(study, study.view(turn)) for turn in (0, 90))
+    return _decided(90, sideways) if abs(sideways) > DOMINANCE * abs(level) else _decided(0, level)
+
+
+def _verdict_on_plate(study: Study, view: View) -> float:
+    return legibility.by_words(turn_clockwise(study.grey, view.turn), view.lines) if view.letters else 0
+
+
+def _decided(turn: int, verdict: float) -> int:
+    """The verdict is above 0 if the page is upright after this turn, and below 0 if it is upside down."""
+    if abs(verdict) < legibility.SURE:
+        return 0
+    return turn if verdict > 0 else turn + 180
+
+
+def _is_sideways(study: Study) -> bool:
+    return study.view(90).letters > DOMINANCE * study.view(0).letters
+
+
+def _has_caption_at_foot(study: Study) -> bool:
+    """False if there is type at the head too: this may be the running head of a page that is upside down."""
+    if not (lines := study.view(0).long_lines):
+        return False
+    longest = max(lines, key=lambda line: line.box.width)
+    at_head = any(line.box.bottom < END * len(study.grey) for line in lines)
+    return longest.box.y > (1 - END) * len(study.grey) and not at_head and _vote(lines) > -CLEAR
 
 
 def _vote(lines: list[Line]) -> float:
