@@ -2,6 +2,8 @@
 
 import hashlib
 import sys
+import time
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ WEIGHTS_FILE = "model.safetensors"
 WEIGHTS_SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
 WEIGHTS_BYTES = 88_249_960
 PATIENCE = 10  # seconds for the hub's first answer
+RETRY_SECONDS = 300
 ADVICE = f"Put {WEIGHTS_FILE} from https://huggingface.co/{MODEL} in a folder, and set model_dir to it."
 
 Weights = dict[str, NDArray[np.float32]]
@@ -22,7 +25,7 @@ Weights = dict[str, NDArray[np.float32]]
 
 def find_weights(model_dir: Path | None) -> Path:
     """The network is used only when no folder is named and the cache has no copy."""
-    path = model_dir / WEIGHTS_FILE if model_dir else _cached() or _download()
+    path = model_dir / WEIGHTS_FILE if model_dir else _cached() or _downloaded()
     try:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -40,7 +43,17 @@ def _cached() -> Path | None:
     return Path(found) if isinstance(found, str) else None
 
 
-def _download() -> Path:
+def _downloaded() -> Path:
+    """With no network, each step of a run and each request to a server would otherwise wait anew."""
+    outcome = _download(period=time.monotonic() // RETRY_SECONDS)
+    if isinstance(outcome, str):
+        raise ModelUnavailableError(f"{MODEL} cannot be downloaded: {outcome}. {ADVICE}")
+    return outcome
+
+
+@lru_cache(1)
+def _download(period: float) -> Path | str:
+    """The file, or why there is none. It is tried once in each period."""
     from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
 
     try:
@@ -49,5 +62,4 @@ def _download() -> Path:
         print(f"Fetching {MODEL} ({WEIGHTS_BYTES / 1e6:.0f} MB). This happens once.", file=sys.stderr)
         return Path(hf_hub_download(MODEL, WEIGHTS_FILE))
     except Exception as error:  # the hub passes on the errors of whichever HTTP client it uses
-        cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
-        raise ModelUnavailableError(f"{MODEL} cannot be downloaded: {cause}. {ADVICE}") from error
+        return str(error).partition("\n")[0].rstrip(".") or type(error).__name__

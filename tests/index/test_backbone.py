@@ -44,11 +44,11 @@ def unquantised(backbone):
     return exact.tokens(PATTERN)
 
 
-def load_from_hub(port, home):
+def load_from_hub(port, home, script=LOAD):
     """In a process of its own, since the hub's client reads the environment once."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("HF_")}
     environment |= {"HF_ENDPOINT": f"http://127.0.0.1:{port}", "HF_HOME": str(home), "no_proxy": "127.0.0.1"}
-    return subprocess.run([sys.executable, "-c", LOAD], env=environment, capture_output=True, text=True)
+    return subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
 
 
 def test_the_graph_computes_what_the_published_model_does(unquantised):
@@ -118,6 +118,23 @@ def test_with_no_network_and_no_copy_it_says_what_to_do(tmp_path):
     assert "cannot be downloaded" in result.stdout
     assert "set model_dir" in result.stdout
     assert result.stderr == ""
+
+
+def test_a_hub_that_fails_is_not_asked_again_at_once(tmp_path):
+    lasting = "import index.backbone.weights as weights; weights.RETRY_SECONDS = 1e12"
+    requests = []
+
+    class Hub(BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            requests.append(self.path)
+            self.send_error(404)
+
+    with HTTPServer(("127.0.0.1", 0), Hub) as hub:
+        threading.Thread(target=hub.serve_forever, daemon=True).start()
+        result = load_from_hub(hub.server_port, tmp_path, lasting + 2 * LOAD)
+        hub.shutdown()
+    assert result.stdout.count("cannot be downloaded") == 2
+    assert len(requests) == 1
 
 
 def test_the_model_is_fetched_once(backbone, tmp_path):
