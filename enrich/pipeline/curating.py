@@ -14,12 +14,13 @@ from enrich.library import Library, books
 from enrich.library.illustrations import Illustration, find_illustration
 from enrich.library.images import read_image, store_description, store_image
 from enrich.library.pages import StoredPage
-from enrich.library.searches import Find, store_link
+from enrich.library.searches import Find, finished_searches, store_link
 from enrich.pipeline.describing import Describer
 from enrich.pipeline.fetching import open_fetchers
 from enrich.pipeline.linking import Linker
 from enrich.pipeline.ranking import rank_links
 from enrich.pipeline.report import Report, Summary
+from enrich.sources import open_sources
 from enrich.sources.model import Candidate
 from enrich.workers import InlineWorkers
 from index.errors import ModelUnavailableError
@@ -48,7 +49,9 @@ def search_again(library: Library, illustration_id: int) -> Summary:
     options = books.book_options(library, illustration.book_id)
     context = books.book_context(library, illustration.book_id) or BookContext()
     describer = Describer(library, _ranker_of(library, illustration), InlineWorkers(), report)
-    with open_fetchers(library, options["sources"], options["candidates"]) as fetchers:
+    earlier = sorted(finished_searches(library, illustration_id).keys() - options["sources"])
+    specs = [*options["sources"], *(spec for spec in earlier if _can_open(library, spec))]
+    with open_fetchers(library, specs, options["candidates"]) as fetchers:
         asyncio.run(
             Linker(describer, fetchers, context, report, replace_rankings=False).link(illustration_id)
         )
@@ -82,6 +85,15 @@ def link_image(library: Library, illustration_id: int, candidate: Candidate, dat
         if illustration.ranker in (None, ranker.name):
             rank_links(library, illustration_id, ranker)
     return link_id
+
+
+def _can_open(library: Library, spec: str) -> bool:
+    """The source of an earlier run may have lost its folder or its key since."""
+    try:
+        open_sources([spec], library.settings, None)
+    except UsageError:
+        return False
+    return True
 
 
 def _require(library: Library, illustration_id: int) -> Illustration:

@@ -101,7 +101,8 @@ class Describer:
         unusable = [c for c, error in failures.items() if isinstance(error, InputError | UnusableImageError)]
         if len(unusable) >= SUSPECT_FAILURES and not good_hosts:
             self._report.problem(
-                f"{fetcher.source.spec}: none of the images it found could be fetched and read."
+                f"{fetcher.source.spec}: none of the images it found could be fetched and read. "
+                f"For one: {min(str(failures[candidate]) for candidate in unusable)}"
             )
             return False
         for candidate, error in failures.items():

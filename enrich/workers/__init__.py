@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from typing import Any, Protocol, TypeVar
 
 from enrich.errors import UsageError
+from enrich.workers.guard import attempt, unwrap
 from enrich.workers.processes import ProcessWorkers
 
 R = TypeVar("R")
@@ -27,7 +28,7 @@ class InlineWorkers:
     capacity = 1
 
     async def run(self, step: Callable[..., R], *arguments: Any) -> R:
-        return step(*arguments)
+        return unwrap(attempt(step, *arguments))
 
 
 @contextmanager

@@ -1,8 +1,14 @@
+import shutil
+
 import pytest
 
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
 from benchmarks.loopback_commons import LoopbackCommons
+from enrich.library import Library
+from enrich.library.corrections import Correction, correct_words
+from enrich.library.illustrations import find_illustration
 from enrich.pages import image_files
+from enrich.pipeline import search_again
 from enrich.sources import retries
 
 
@@ -104,3 +110,31 @@ def test_an_image_host_that_stays_down_is_a_problem_once_and_is_still_tried(shel
     assert "localhost still fails" in second.stderr
     assert "localhost" not in third.stderr
     assert {len(line["links"]) for line in shelf.lines()} == {2}
+
+
+def test_when_no_image_can_be_read_the_message_gives_a_cause(shelf):
+    def answer(request):
+        return json_answer({"results": [{"img_src": f"{server.origin}/{number}"} for number in range(6)]})
+
+    with LoopbackServer(answer) as server:
+        result = shelf.add(source=f"searxng:{server.origin}")
+
+    assert result.exit_code == 1
+    assert f"For one: {server.origin}/0: this is not an image." in result.stderr
+
+
+def test_a_corrected_caption_goes_to_earlier_sources_too_unless_they_are_gone(shelf, commons, monkeypatch):
+    for name, value in settings_for(commons.url).items():
+        monkeypatch.setenv(name, value)
+    shelf.add("--source", "commons")
+    shutil.rmtree(shelf.photographs)
+    (other := shelf.pages.with_name("other")).mkdir()
+    shutil.copy(shelf.pages / "p2.jpg", other)
+    shelf.add(source=f"folder:{other}")
+
+    with Library(shelf.library) as library:
+        correct_words(library, "curator", find_illustration(library, 1), Correction("A sleeping cat"), None)
+        summary = search_again(library, 1)
+
+    assert summary.problems == ()
+    assert any("sleeping" in call.parameters["gsrsearch"] for call in commons.calls)

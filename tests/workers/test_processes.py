@@ -7,7 +7,7 @@ import pytest
 
 from enrich.errors import UsageError, WorkerError
 from enrich.plugins import load_entry
-from enrich.workers import open_workers
+from enrich.workers import InlineWorkers, open_workers
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +28,11 @@ def test_a_users_error_comes_back_as_it_is(run):
 def test_a_fault_in_a_step_is_one_line(run):
     with pytest.raises(WorkerError, match=r"^IsADirectoryError: .*$"):
         run(Path.read_text, Path("/"))
+
+
+def test_a_fault_in_this_process_is_the_same_line():
+    with pytest.raises(WorkerError, match=r"^IsADirectoryError: .*$"):
+        asyncio.run(InlineWorkers().run(Path.read_text, Path("/")))
 
 
 def test_a_crash_costs_only_its_own_step(run):
