@@ -2,10 +2,18 @@ import cv2
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis.extra.numpy import arrays
+from hypothesis.extra.numpy import array_shapes, arrays
 
 from enrich.geometry import Box
-from enrich.layout.ink import binarise, close_gaps, fit_to_ink, line_height, printed_ink, remove_specks
+from enrich.layout.ink import (
+    binarise,
+    close_gaps,
+    components,
+    fit_to_ink,
+    line_height,
+    printed_ink,
+    remove_specks,
+)
 from enrich.layout.scaled import inked_page
 from index.images import to_grey
 from tests.layout.drawn_pages import style, text_page
@@ -13,6 +21,12 @@ from tests.layout.drawn_pages import style, text_page
 
 def grainy_paper(tone=225):
     return np.random.default_rng(0).normal(tone, 4, (600, 400)).astype(np.uint8)
+
+
+@given(arrays(np.bool_, array_shapes(min_dims=2, max_dims=2, max_side=20)))
+def test_the_boxes_and_areas_of_the_parts_are_those_that_opencv_gives(mask):
+    _, numbers, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    np.testing.assert_equal(components(mask), (numbers, stats[1:]))
 
 
 def test_the_grain_of_a_blank_page_is_no_ink():
