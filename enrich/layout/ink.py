@@ -36,7 +36,8 @@ def binarise(pixels: Pixels) -> Mask:
 
 def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """A map of the connected parts, numbered from 1, and a row of x, y, width, height and area for each."""
-    count, numbers = cv2.connectedComponents(mask.view(np.uint8), connectivity=8)
+    count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=8)
+    numbers = np.asarray(labels, np.int32)
     # OpenCV's own statistics visit every pixel, which takes twice as long as going through the runs of ink.
     rows, starts, ends = _runs(mask)
     parts = numbers[rows, starts]
@@ -47,7 +48,7 @@ def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     np.maximum.at(right, parts, ends)
     np.maximum.at(bottom, parts, rows + 1)
     np.add.at(area, parts, ends - starts)
-    return np.asarray(numbers, np.int32), np.column_stack([left, top, right - left, bottom - top, area])[1:]
+    return numbers, np.column_stack([left, top, right - left, bottom - top, area])[1:]
 
 
 def _runs(mask: Mask) -> tuple[NDArray[np.int32], ...]:
