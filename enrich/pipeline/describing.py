@@ -15,7 +15,7 @@ from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.fetching import DOWNLOAD_THREADS, Fetcher
 from enrich.pipeline.outages import Outages
 from enrich.pipeline.report import PHOTOGRAPHS, Report
-from enrich.sources.guard import host_of
+from enrich.sources.guard import PrivateAddressError, host_of
 from enrich.sources.model import Candidate
 from enrich.workers import Workers
 from index.ranking import Ranker
@@ -106,7 +106,9 @@ class Describer:
             )
             return False
         for candidate, error in failures.items():
-            if candidate in unusable:
+            if isinstance(error, PrivateAddressError):
+                self._report.notice(str(error))  # and not stored, so that trusting the host is enough
+            elif candidate in unusable:
                 store_download(self.library, candidate, None)
                 # The web is full of dead links, but a bad file in one's own folder is worth a line.
                 if candidate.source == "folder":

@@ -103,7 +103,8 @@ class Linker:
         """None if this very search was made before, or if the source fails."""
         try:
             holdings = await self._holdings(fetcher)
-            asked = (fetcher.limit, self._library.settings.licences, *map(astuple, queries))
+            settings = self._library.settings
+            asked = (fetcher.limit, settings.licences, *settings.trusted_hosts, *map(astuple, queries))
             wanted = recipe(
                 asked, illustration.caption, illustration.image.hash, holdings and holdings.recipe
             )

@@ -19,6 +19,10 @@ class RefusedError(UnusableImageError):
         self.status = status
 
 
+class PrivateAddressError(RefusedError):
+    """The guard said no, and will until the operator trusts the host."""
+
+
 def is_public(address: str) -> bool:
     """Whether an IP address belongs to the open internet."""
     ip = ip_address(address)
@@ -55,7 +59,7 @@ class Guard:
         """Where to connect. Using these very addresses leaves no second look-up to answer differently."""
         found = [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
         if host.lower().strip("[]") not in self._trusted and not all(map(is_public, found)):
-            raise RefusedError(
+            raise PrivateAddressError(
                 f"private addresses are not fetched. If {host} is yours, add it to the setting trusted_hosts."
             )
         return found

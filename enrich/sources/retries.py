@@ -79,7 +79,7 @@ def _attempt(throttle: Throttle, send: Callable[[], Reply], read: Callable[[Repl
         _raise_for_status(reply)
         result = read(reply)
     except RefusedError as error:
-        raise RefusedError(f"{throttle.name}: {error}", error.status) from error
+        raise type(error)(f"{throttle.name}: {error}", error.status) from error
     finally:
         throttle.pace.count(started, size)
     throttle.succeeded()

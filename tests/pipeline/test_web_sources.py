@@ -22,6 +22,23 @@ def commons(sample):
         yield server
 
 
+@pytest.fixture
+def two_hosts(sample):
+    """A source with one photograph under each name of loopback, and the names that are to fail."""
+    photographs = dict(zip(("127.0.0.1", "localhost"), image_files(sample.photographs), strict=False))
+    down = set()
+
+    def answer(request):
+        if request.path == "/search":
+            results = [{"img_src": f"http://{host}:{server.port}/{host}"} for host in photographs]
+            return json_answer({"results": results})
+        host = request.path.lstrip("/")
+        return Answer(status=503) if host in down else Answer(photographs[host].read_bytes())
+
+    with LoopbackServer(answer) as server:
+        yield f"searxng:{server.origin}", down
+
+
 def test_two_sources_share_their_downloads_and_a_second_run_asks_nothing(shelf, commons):
     def add():
         return shelf.add(
@@ -86,29 +103,32 @@ def test_the_subject_is_looked_up_before_any_caption_is_searched_for(shelf, comm
     assert len(asked) == len(set(asked))
 
 
-def test_an_image_host_that_stays_down_is_a_problem_once_and_is_still_tried(shelf, sample, monkeypatch):
+def test_an_image_host_that_stays_down_is_a_problem_once_and_is_still_tried(shelf, two_hosts, monkeypatch):
     monkeypatch.setattr(retries, "FIRST_BACK_OFF", 0)
-    photographs = dict(zip(("127.0.0.1", "localhost"), image_files(sample.photographs), strict=False))
-    down = {"localhost"}
-
-    def answer(request):
-        if request.path == "/search":
-            results = [{"img_src": f"http://{host}:{server.port}/{host}"} for host in photographs]
-            return json_answer({"results": results})
-        host = request.path.lstrip("/")
-        return Answer(status=503) if host in down else Answer(photographs[host].read_bytes())
+    source, down = two_hosts
 
     def add():
-        return shelf.add(source=f"searxng:{server.origin}", env={"ENRICH_TRUSTED_HOSTS": "localhost"})
+        return shelf.add(source=source, env={"ENRICH_TRUSTED_HOSTS": "localhost"})
 
-    with LoopbackServer(answer) as server:
-        first, second = add(), add()
-        down.clear()
-        third = add()
+    down.add("localhost")
+    first, second = add(), add()
+    down.clear()
+    third = add()
 
     assert [run.exit_code for run in (first, second, third)] == [1, 0, 0]
     assert "localhost still fails" in second.stderr
     assert "localhost" not in third.stderr
+    assert {len(line["links"]) for line in shelf.lines()} == {2}
+
+
+def test_images_from_a_private_host_come_once_it_is_trusted(shelf, two_hosts):
+    source, _ = two_hosts
+
+    refused = shelf.add(source=source)
+    assert (refused.exit_code, refused.stderr.count("trusted_hosts")) == (0, 1)
+    assert {len(line["links"]) for line in shelf.lines()} == {1}
+
+    assert shelf.add(source=source, env={"ENRICH_TRUSTED_HOSTS": "localhost"}).exit_code == 0
     assert {len(line["links"]) for line in shelf.lines()} == {2}
 
 
