@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy.special import expit
 
-from enrich.captions.restoration import CELL, DILATIONS, WEIGHTS, Values, neighbourhoods, run_layers, to_cells
+from enrich.captions.restoration import CELL, DILATIONS, WEIGHTS, Values, neighbours, run_layers, to_cells
 from enrich.composing.prose import PROSE
 from enrich.composing.typesetting import find_face, load_font
 from enrich.parallel import use_one_thread
@@ -71,7 +71,7 @@ def gradients(layers: list[Values], damaged: Values, whole: Values) -> list[Valu
     error = (expit(logits) - to_cells(whole)) / len(logits)
     found = []
     for layer, dilation, cells in zip(layers[::-1], DILATIONS[::-1], inputs[::-1], strict=True):
-        around = neighbourhoods(error, columns, dilation)
+        around = np.hstack(neighbours(error, columns, dilation))
         inner, outer = cells.shape[1], layer.shape[1]
         by_neighbour = (cells.T @ around).reshape(inner, 9, outer).swapaxes(0, 1)[::-1]
         found.append(np.vstack([by_neighbour.reshape(-1, outer), error.sum(axis=0)]))

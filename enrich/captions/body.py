@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from enrich.captions.lines import Line
+from enrich.geometry import Box
 
 FEWEST_LINES = 5  # a shorter paragraph that stands apart may be a caption, so it is read
 SMALLER = 0.88  # of the body's size: type under this is set apart from it
@@ -25,6 +26,27 @@ class Body:
 
     def is_smaller(self, line: Line) -> bool:
         return line.size < SMALLER * self.size
+
+    def runs_into(self, line: Line) -> bool:
+        """Whether a line is set as close over or under the body as the body's own lines are."""
+        reach = line.box._replace(
+            y=line.box.y - round(line.size / 2), height=line.box.height + round(line.size)
+        )
+        return any(reach.intersection(other.box).area for other in self.lines)
+
+    def is_one_of_notes(self, block: Sequence[Line], lines: Sequence[Line], figure: Box) -> bool:
+        """Whether a block beside a figure stands in a margin that has other notes, beside the text."""
+        text, note = Box.around(it.box for it in self.lines), Box.around(it.box for it in block)
+        if text.x < note.x + note.width / 2 < text.right:
+            return False
+        return any(
+            not line.sideways
+            and line.letters > 3
+            and note.x < line.box.x + line.box.width / 2 < note.right
+            and text.y < line.box.y < text.bottom
+            and not figure.y < line.box.y < figure.bottom
+            for line in lines
+        )
 
 
 def find_body(lines: Sequence[Line]) -> Body:

@@ -1,5 +1,6 @@
 """A line of type cut out and made ready for OCR."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
@@ -26,7 +27,7 @@ WORD_GAP = 0.7
 
 
 class Rendering(NamedTuple):
-    """One way to show a line to Tesseract. Type that fails one way often reads in another."""
+    """One way to show a line to Tesseract."""
 
     size: int = 24  # pixels, of a small letter
     blur: float = 0.03  # in letter heights; smooths the steps of a bitonal scan
@@ -43,7 +44,10 @@ def cut_line(grey: Pixels, line: Line, rotation: int) -> Pixels:
     inner = line.box.moved(-room.x, -room.y)
     at_edge = (x == 0) | (y == 0) | (x + width == room.width) | (y + height == room.height)
     own = (x >= inner.x) & (y >= inner.y) & (x + width <= inner.right) & (y + height <= inner.bottom)
-    foreign = cv2.dilate(keep_components(numbers, at_edge & ~own).view(np.uint8), np.ones((3, 3), np.uint8))
+    stray = keep_components(numbers, (at_edge | line.freehand) & ~own)
+    foreign = cv2.dilate(stray.view(np.uint8), np.ones((3, 3), np.uint8))
+    if line.freehand:
+        return turn_clockwise(np.where(foreign, 255, crop).astype(np.uint8), rotation)
     foreign[inner.slices] = 0
     crop[foreign > 0] = 255
     upright = turn_clockwise(crop, rotation)
@@ -54,6 +58,11 @@ def restored(crop: Pixels, size: float) -> Pixels:
     """The line with its lost strokes drawn in again, at the size it had."""
     factor = min(LETTER_HEIGHT / size, WIDEST / crop.shape[1], TALLEST_RESTORED / crop.shape[0])
     return resize(restore(_scaled(crop, factor, factor)), crop.shape[1], crop.shape[0])
+
+
+def with_shading(crop: Pixels, restorations: Sequence[Pixels]) -> Pixels:
+    """The ink that is there in black, and the strokes that are only guessed in grey."""
+    return np.minimum(crop, (255 + np.mean(restorations, axis=0)) / 2).astype(np.uint8)
 
 
 def render(crop: Pixels, size: float, rendering: Rendering) -> Pixels:

@@ -3,12 +3,13 @@
 import re
 
 from enrich.captions.body import Body
-from enrich.captions.judging import CHAPTER, is_centred, is_in_capitals
+from enrich.captions.judging import CHAPTER, is_centred
 from enrich.captions.lines import Line
 from enrich.captions.placement import gap_between
 from enrich.captions.surface import Surface
 from enrich.captions.transcription import Transcriber
 from enrich.captions.wording import part_caption
+from enrich.captions.words import is_in_capitals
 from enrich.geometry import Box
 
 MOST_TRIED = 3

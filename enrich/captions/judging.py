@@ -10,6 +10,7 @@ from enrich.captions.placement import Place, Row, Side, gap_between, rows_of
 from enrich.captions.surface import Surface
 from enrich.captions.transcription import Reading, Transcriber
 from enrich.captions.wording import Parts, part_caption
+from enrich.captions.words import is_in_capitals
 from enrich.geometry import Box
 
 LEGIBLE = 50  # Tesseract's confidence
@@ -60,6 +61,7 @@ class Judge:
 
     def caption_at(self, place: Place) -> Finding | None:
         heard = [said for row in place.rows if (said := self._hear(row, place))]
+        heard = [said for index, said in enumerate(heard) if not _is_scrap(said, heard[index + 1 :], place)]
         taken: list[Said] = []
         for said in takewhile(lambda said: not self._is_running_head(said, place), heard):
             if not self._goes_on(taken, said, place):
@@ -88,9 +90,15 @@ class Judge:
 
     def _is_drawn(self, said: Said, place: Place) -> bool:
         """Inside a figure's box, all but a number, a credit or a clear centred line is picture."""
-        if not any(said.lines[0].box.share_inside(box) > 0.7 for box in self.page.boxes):
+        line = said.lines[0].box
+        if not (boxes := [box for box in self.page.boxes if line.share_inside(box) > 0.7]):
             return False
-        titled = said.confidence >= SURELY_TYPE and is_centred(said.row.box, place.figure, said.row.size)
+        label = " " not in said.parts.text and line.share_inside(boxes[0].grown(-LOOSE * said.row.size)) == 1
+        titled = (
+            said.confidence >= SURELY_TYPE
+            and is_centred(said.row.box, place.figure, said.row.size)
+            and not label
+        )
         return not (titled or said.parts.credit or _is_named_figure(said.parts))
 
     def _is_running_head(self, said: Said, place: Place) -> bool:
@@ -157,8 +165,11 @@ class Judge:
             return False
         if _is_named_figure(rows[0].parts) or is_in_capitals(text):
             return True
+        if self._belongs_to_text(worded, place):
+            return False
         if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some capitals for small letters
-            return self._is_inset(first, place) and self._is_inset(last, place)
+            alone = place.side is Side.BELOW or len(worded) == 1
+            return alone and self._is_inset(first, place) and self._is_inset(last, place)
         finished = last.texts[-1].endswith((".", ")", "]"))
         smaller = self.body.is_smaller(first.lines[0]) and (finished or not self._is_full(last, place))
         if place.side is Side.BESIDE or self._is_inset(last, place) or smaller:
@@ -166,6 +177,22 @@ class Judge:
         if self.body.lines:
             return finished and place.side is Side.BELOW and not self._is_full(first, place)
         return finished or len(worded) == 1 or not self._is_full(last, place)
+
+    def _belongs_to_text(self, worded: list[Said], place: Place) -> bool:
+        """One of a margin's many notes, or verses or a last line in the type of the body."""
+        lines = [line for said in worded for line in said.lines]
+        if place.rotation or not self.body.lines:
+            return False
+        if place.side is Side.BESIDE and self.body.is_one_of_notes(lines, self.page.lines, place.figure):
+            return True
+        if any(map(self.body.is_smaller, lines)):
+            return False
+        verses = (
+            len(worded) > 2
+            and place.side is not Side.BESIDE
+            and _is_ragged([said.row.box for said in worded], worded[0].row.size)
+        )
+        return verses or any(map(self.body.runs_into, lines))
 
     def _is_inset(self, said: Said, place: Place) -> bool:
         """Centred, with white at both ends."""
@@ -176,12 +203,27 @@ class Judge:
         return said.row.box.width > FULL * measure
 
 
+def _is_scrap(said: Said, beyond: list[Said], place: Place) -> bool:
+    """A signature or a tuft of shading that the figure's box left out, with the true caption beyond it."""
+    if place.side is Side.BESIDE or said.parts.number or said.parts.credit:
+        return False
+    return not is_centred(said.row.box, place.figure, said.row.size) and any(
+        other.parts.text
+        and other.row.size > 1.2 * said.row.size
+        and other.row.box.width > 2 * said.row.box.width
+        and is_centred(other.row.box, place.figure, other.row.size)
+        for other in beyond
+    )
+
+
 def is_centred(box: Box, on: Box, size: float) -> bool:
     return abs(box.x + box.right - on.x - on.right) / 2 <= max(OFF_CENTRE * size, 0.06 * on.width)
 
 
-def is_in_capitals(text: str) -> bool:
-    return sum(map(str.isupper, text)) > 1.5 * sum(map(str.islower, text))
+def _is_ragged(rows: list[Box], size: float) -> bool:
+    """Flush on the left alone, as verses are."""
+    lefts, rights = [row.x for row in rows], [row.right for row in rows[:-1]]
+    return max(lefts) - min(lefts) < size < max(rights) - min(rights)
 
 
 def _has_word(text: str, letters: int = 2) -> bool:

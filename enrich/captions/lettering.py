@@ -1,56 +1,70 @@
-"""A title printed inside the picture, as plans and framed drawings have it."""
+"""A title inside the picture: printed, as on a plan, or lettered by the artist."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from enrich.captions.body import Body
+from enrich.captions.freehand import chain_freehand
 from enrich.captions.lines import Line, chain_letters, stands_clear
-from enrich.captions.placement import gap_between
+from enrich.captions.placement import gap_between, rows_of
 from enrich.captions.surface import INK_LEVEL, LARGEST_LETTER, Surface
-from enrich.captions.transcription import Transcriber
+from enrich.captions.transcription import ILLEGIBLE, Transcriber
 from enrich.geometry import Box
-from enrich.layout.ink import components
+from enrich.layout.ink import Mask, components
 
 MOST_LINES = 14  # read in one figure
 FEWEST_LETTERS = 4
 DENSEST = 0.3  # the share of ink round a letter; hatching and halftones have more
+DENSEST_FREEHAND = 0.4  # a pen is broader than type, and writes close to the drawing
 MOST_MARKS = 5000
 LEGIBLE = 60  # Tesseract's confidence
 FEWEST_WORDS = 3  # fewer are a label on some part of the picture
 
 
 def find_lettering(page: Surface, figure: Box, body: Body) -> list[Line]:
-    """The rows of marks in a figure that stand on clear paper, as type does and shading does not."""
-    ink = page.grey[figure.slices] < INK_LEVEL
+    """The widest rows of marks in a figure that look like type or like an artist's writing."""
+    room = figure.grown(page.size).clipped(page.grey.shape[1], page.grey.shape[0])  # a box may cut letters
+    ink = page.grey[room.slices] < INK_LEVEL
     if not ink.any():
         return []
-    marks = components(ink)[1][:, :4]
-    window = max(1, round(3 * page.size))
-    density = cv2.blur(ink.astype(np.float32), (window, window))
-    x, y, width, height = marks.T
-    open_ground = density[y + height // 2, x + width // 2] < DENSEST
-    marks = marks[open_ground & (height > 2) & (height < LARGEST_LETTER * max(page.grey.shape))]
-    marks = marks[np.argsort(-marks[:, 3])[:MOST_MARKS]]
+    lines = [replace(line, box=line.box.moved(room.x, room.y)) for line in _lines_in(ink, page)]
     lines = [
-        line
-        for line in chain_letters(marks, 0.6 * page.size)
-        if line.letters >= FEWEST_LETTERS and stands_clear(line, ink)
+        line for line in lines if line.box.share_inside(figure) > 0.5 and not _is_among(line, body.lines)
     ]
-    lines = [replace(line, box=line.box.moved(max(0, figure.x), max(0, figure.y))) for line in lines]
-    lines = [line for line in lines if not any(line.box.share_inside(it.box) > 0.5 for it in body.lines)]
     return sorted(lines, key=lambda line: -line.box.width)[:MOST_LINES]
+
+
+def _lines_in(ink: Mask, page: Surface) -> list[Line]:
+    marks = components(ink)[1]
+    x, y, width, height, _ = marks.T
+    window = max(1, round(3 * page.size))
+    density = cv2.blur(ink.astype(np.float32), (window, window))[y + height // 2, x + width // 2]
+    letters = marks[(density < DENSEST) & (height > 2) & (height < LARGEST_LETTER * max(page.grey.shape))]
+    printed = [
+        line
+        for line in chain_letters(letters[np.argsort(-letters[:, 3])[:MOST_MARKS], :4], 0.6 * page.size)
+        if line.letters >= FEWEST_LETTERS and stands_clear(line, ink) and line.box.height < 2.5 * page.size
+    ]
+    written = chain_freehand(marks[density < DENSEST_FREEHAND], ink, page.size)
+    return printed + [line for line in written if not _is_among(line, printed)]
+
+
+def _is_among(line: Line, others: Iterable[Line]) -> bool:
+    return any(line.box.share_inside(other.box) > 0.5 for other in others)
 
 
 def title_among(lines: list[Line], transcriber: Transcriber) -> list[Line]:
     """The block of lines that reads best, in the largest type, from the top."""
     blocks: list[list[Line]] = []
-    for line in sorted(lines, key=lambda line: line.box.y):
-        if transcriber[line, 0].confidence < LEGIBLE / 2:
+    for line in (line for row in rows_of({line: line.box for line in lines}) for line in row.lines):
+        reading = transcriber[line, 0]
+        if reading.confidence < LEGIBLE / 2 or (line.freehand and ILLEGIBLE in reading.text):
             continue
-        if above := next((block for block in blocks if _follows(line, block[-1])), None):
+        if above := next((block for block in blocks if any(_follows(line, it) for it in block)), None):
             above.append(line)
         else:
             blocks.append([line])
@@ -66,5 +80,5 @@ def title_among(lines: list[Line], transcriber: Transcriber) -> list[Line]:
 
 
 def _follows(line: Line, above: Line) -> bool:
-    alike = 0.6 < line.size / above.size < 1.6
+    alike = (line.freehand or above.freehand) or 0.6 < line.size / above.size < 1.6
     return alike and gap_between(line.box, above.box) < 2.5 * max(line.box.height, above.box.height)

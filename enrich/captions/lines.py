@@ -12,10 +12,15 @@ from enrich.geometry import Box
 from enrich.layout.ink import Mask
 
 Boxes = NDArray[np.int32]  # a row of x, y, width and height for each
+Indexes = NDArray[np.intp]
 
+FEWEST_STACKED = 40  # letters in two lines of text
 MOST_LINES = 500  # on a page; bounds the work on noise
 CLEAR = 0.06  # the share of ink just above and below a line of type
+CRUMBLED = 3  # marks to each piece that is as tall as a letter; sound type has little over one
+STEEPEST = 0.03  # the slope of a line on a crooked plate
 # The rest are in letter heights.
+SPECK = 0.15
 REACH = 1.3  # to each side of a letter; twice this spans the wide space after a sentence
 WIDEST_BREAK = 3.3  # within a line, where worn letters may have vanished
 WIDEST_GUTTER = 6
@@ -27,6 +32,7 @@ class Line:
     size: float  # the height of its small letters, or of its capitals if it has no others
     letters: int
     sideways: bool = False
+    freehand: bool = False  # lettered by the artist, among the strokes of the drawing
 
 
 def turned(box: Box, degrees: int) -> Box:
@@ -49,18 +55,25 @@ def chain_letters(marks: Boxes, size: float, figures: Sequence[Box] = ()) -> lis
     if len(letters) < 2:
         return []
     gutters = [gutter for figure in figures for gutter in _gutters(figure, figures, letters, size)]
-    numbers = _smear(letters, size, gutters)
     along = _neighbour_is_beside(letters)
-    order = np.argsort(numbers)
-    chains = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+    chains = [
+        part
+        for chain in _chains(letters, size, gutters)
+        for part in _unstacked(chain, letters, size, gutters)
+    ]
     no_rules = marks[width < 10 * size]
+    no_specks = no_rules[no_rules[:, 2:].max(axis=1) >= SPECK * size]
     lines: list[Line] = []
     for chain in sorted(chains, key=len, reverse=True)[:MOST_LINES]:
         if len(chain) < 2 or along[chain].mean() <= 0.5:
             continue
         line = _line_of(letters[chain])
-        if not _lies_in(line, lines):
-            lines.append(_lengthen(line, no_rules, max(size, line.size), gutters))
+        if _lies_in(line, lines):
+            continue
+        line = _lengthen(line, _level_with(no_specks, line.box), max(size, line.size), gutters)
+        if len(own := no_rules[centred_in(no_rules, line.box)]) > CRUMBLED * line.letters:
+            line = _lengthen(line, _on_course(no_rules, own, line.box), max(size, line.size), gutters)
+        lines.append(line)
     lines.sort(key=lambda line: -line.box.area)
     return [line for index, line in enumerate(lines) if not _lies_in(line, lines[:index])]
 
@@ -84,6 +97,25 @@ def mirrored(box: Box) -> Box:
     return Box(box.y, box.x, box.height, box.width)
 
 
+def _chains(letters: Boxes, size: float, gutters: list[Box]) -> list[Indexes]:
+    numbers = _smear(letters, size, gutters)
+    order = np.argsort(numbers)
+    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+
+
+def _unstacked(chain: Indexes, letters: Boxes, size: float, gutters: list[Box]) -> list[Indexes]:
+    """A broken descender can join two lines. They fall apart again without the marks of odd height."""
+    if len(chain) < FEWEST_STACKED:
+        return [chain]
+    heights = letters[chain, 3]
+    usual = np.median(heights)
+    if box_round(letters[chain]).height < 3.5 * usual:
+        return [chain]
+    regular = chain[(heights >= 0.85 * usual) & (heights <= 1.7 * usual)]
+    parts = [regular[part] for part in _chains(letters[regular], size, gutters)]
+    return parts if sum(len(part) >= FEWEST_STACKED / 4 for part in parts) > 1 else [chain]
+
+
 def _smear(letters: Boxes, size: float, gutters: list[Box]) -> NDArray[np.int32]:
     """For each letter, the number of the streak that its waist joins."""
     x, y, width, height = letters.T
@@ -98,11 +130,23 @@ def _smear(letters: Boxes, size: float, gutters: list[Box]) -> NDArray[np.int32]
     return np.asarray(cv2.connectedComponents(smear, connectivity=4)[1][middle, x + width // 2], np.int32)
 
 
-def _lengthen(line: Line, marks: Boxes, size: float, gutters: list[Box]) -> Line:
-    """Follow a line through all marks at its level: worn type falls into pieces smaller than letters."""
-    box = line.box
+def _level_with(marks: Boxes, box: Box) -> Boxes:
     middle = marks[:, 1] + marks[:, 3] / 2
-    level = marks[(middle >= box.y) & (middle <= box.bottom) & (marks[:, 3] < box.height + size)]
+    return marks[(middle >= box.y) & (middle <= box.bottom)]
+
+
+def _on_course(marks: Boxes, own: Boxes, box: Box) -> Boxes:
+    """The marks that lie where a line is heading. Only a short stretch of a faint line may have chained."""
+    x, y = (own[:, :2] + own[:, 2:] / 2).T
+    slope = np.clip(np.cov(x, y)[0, 1] / max(1, x.var()), -STEEPEST, STEEPEST)
+    drop = slope * (marks[:, 0] - x.mean())
+    return marks[np.abs(marks[:, 1] + marks[:, 3] / 2 - drop - box.y - box.height / 2) <= 0.6 * box.height]
+
+
+def _lengthen(line: Line, level: Boxes, size: float, gutters: list[Box]) -> Line:
+    """Follow a line through the marks at its level: worn type falls into pieces smaller than letters."""
+    box = line.box
+    level = level[level[:, 3] < box.height + size]
     walls = [gutter.x for gutter in gutters if gutter.y < box.y + box.height / 2 < gutter.bottom]
     left = max((wall for wall in walls if wall < box.x), default=-np.inf)
     right = min((wall for wall in walls if wall > box.right), default=np.inf)

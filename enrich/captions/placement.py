@@ -60,9 +60,7 @@ def find_places(page: Surface, body: Body, rotations: Sequence[int]) -> Iterator
         for owners in [(index,) for index in range(len(figures))] + _groups(page, body):
             figure = Box.around(figures[index] for index in owners)
             others = [other for index, other in enumerate(figures) if index not in owners]
-            peeled = (
-                max(page.boxes[i].height - page.figures[i].height for i in owners) if rotation == 0 else 0
-            )
+            peeled = max(turned(page.boxes[i], rotation).height - figures[i].height for i in owners)
             sides = (Side.BELOW, Side.ABOVE)
             runs = [(side, _run(figure, others, lines, body, side, reach + peeled)) for side in sides]
             if len(owners) == 1:
@@ -77,12 +75,19 @@ def rows_of(lines: dict[Line, Box]) -> list[Row]:
     rows: list[list[Line]] = []
     for line in sorted(lines, key=lambda line: lines[line].y + lines[line].bottom):
         box = lines[line]
-        if rows and box.y + 0.6 * box.height < lines[rows[-1][0]].bottom:
+        if rows and _joins(box, [lines[other] for other in rows[-1]]):
             rows[-1].append(line)
         else:
             rows.append([line])
     ordered = (tuple(sorted(row, key=lambda line: lines[line].x)) for row in rows)
     return [Row(row, Box.around(lines[line] for line in row)) for row in ordered]
+
+
+def _joins(line: Box, row: list[Box]) -> bool:
+    """On a crooked page the far end of a row lies lower, but no line of a row lies under another."""
+    if line.y + 0.6 * line.height < row[0].bottom:
+        return True
+    return line.y + 0.25 * line.height < row[-1].bottom and all(_overlap(line, other) < 0 for other in row)
 
 
 def gap_between(one: Box, other: Box) -> int:
@@ -106,11 +111,11 @@ def _run(
     facing = {
         line: box
         for line, box in lines.items()
-        if _overlap(box, figure) > 0.5 and -box.height / 2 < distance(box) < limit
+        if _faces(box, figure, others) and -box.height / 2 < distance(box) < limit
     }
     run: list[Row] = []
     for row in sorted(rows_of(facing), key=lambda row: distance(row.box))[:MOST_ROWS]:
-        gap = gap_between(row.box, run[-1].box) if run else distance(row.box)
+        gap = distance(row.box) - (distance(run[-1].box) + run[-1].box.height if run else 0)
         if gap > reach:
             break
         if body.lines.intersection(row.lines):
@@ -156,6 +161,12 @@ def _groups(page: Surface, body: Body) -> list[tuple[int, ...]]:
         for group, box in boxes.items()
         if not any(line.box.share_inside(box) > 0.5 for line in body.lines)
     ]
+
+
+def _faces(line: Box, figure: Box, others: list[Box]) -> bool:
+    """A credit may be set flush with the margin, and so lie only partly under a narrower figure."""
+    alone = not any(_overlap(line, other) > 0 for other in others)
+    return _overlap(line, figure) > (0.1 if alone else 0.5)
 
 
 def _overlap(one: Box, other: Box) -> float:

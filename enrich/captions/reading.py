@@ -9,7 +9,7 @@ from enrich.captions.judging import Finding, Judge
 from enrich.captions.languages import packs_for
 from enrich.captions.lettering import find_lettering, title_among
 from enrich.captions.lines import Line
-from enrich.captions.placement import Place, find_places
+from enrich.captions.placement import Place, Side, find_places
 from enrich.captions.sharing import share_out
 from enrich.captions.surface import examine
 from enrich.captions.transcription import Transcriber, Turned
@@ -32,7 +32,7 @@ def read_captions(leaf: Leaf, regions: Sequence[Region], language: str) -> tuple
 
 
 class _PageReader:
-    """Each stage serves all the page's figures with one launch of Tesseract, or none."""
+    """Reads for all of a page's figures at once, since they contend for the same lines."""
 
     def __init__(self, leaf: Leaf, regions: Sequence[Region], language: str) -> None:
         self.figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
@@ -52,7 +52,9 @@ class _PageReader:
         upside_down = {figure.rotation for figure in self.figures} & {180}
         places = list(find_places(self.page, self.body, (0, 90, 270, *upside_down)))
         self.transcriber.read(_lines_at(places))
-        self.transcriber.read_again(_lines_at(_worth_a_second_look(places, self._choose(places))))
+        # Most captions are below their figures. One that is made out there saves the looks at other sides.
+        for tried in ([place for place in places if place.side is Side.BELOW], places):
+            self.transcriber.read_again(_lines_at(_worth_a_second_look(tried, self._choose(places))))
         return self._choose(places)
 
     def _choose(self, places: list[Place]) -> dict[int, Finding]:
@@ -78,7 +80,7 @@ class _PageReader:
         credit = next(filter(None, credits), None)
         if figure.caption:
             credit, number = figure.caption.credit or credit, figure.caption.number or number
-        caption = Caption(Box.around(line.box for line in title), text, credit, number)
+        caption = Caption(Box.around(line.box for line in title), text[:1].upper() + text[1:], credit, number)
         return replace(figure, caption=caption, rotation=0)
 
 

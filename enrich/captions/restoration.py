@@ -46,17 +46,21 @@ def run_layers(cells: Values, columns: int, layers: Sequence[Values]) -> list[Va
     """The input and what each layer makes of it. A layer's last row is its bias."""
     outputs = [cells]
     for depth, (layer, dilation) in enumerate(zip(layers, DILATIONS, strict=True), 1):
-        output = neighbourhoods(outputs[-1], columns, dilation) @ layer[:-1] + layer[-1]
+        output = np.tile(layer[-1], (len(cells), 1))
+        for shifted, weights in zip(
+            neighbours(outputs[-1], columns, dilation), np.split(layer[:-1], 9), strict=True
+        ):
+            output += shifted @ weights
         outputs.append(output if depth == len(layers) else np.maximum(output, 0))
     return outputs
 
 
-def neighbourhoods(cells: Values, columns: int, dilation: int) -> Values:
-    """Each cell's row joined to those of its eight neighbours, so that a convolution is one product."""
+def neighbours(cells: Values, columns: int, dilation: int) -> list[Values]:
+    """The cells shifted each of nine ways, so that a convolution is a sum of products."""
     margin = dilation * (columns + 1)
     padded = np.pad(cells, ((margin, margin), (0, 0)))
     starts = [margin + dilation * (down * columns + right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
-    return np.hstack([padded[start : start + len(cells)] for start in starts])
+    return [padded[start : start + len(cells)] for start in starts]
 
 
 @cache

@@ -37,7 +37,7 @@ def examine(pixels: Pixels, figures: Sequence[Box] = (), ignored: Sequence[Box] 
     extent = marks[:, 2:].max(axis=1)
     large = (marks[:, 2:].min(axis=1) > LARGEST_LETTER * side) | (extent > 3 * LARGEST_LETTER * side)
     cores = [_core(figure, marks[large]) for figure in figures]
-    small = _outside(marks[~large & (extent >= SMALLEST_LETTER * side / 2)], [*cores, *ignored])
+    small = _outside(marks[~large], [*cores, *ignored])
     size = _letter_size(_outside(small, figures), side)
     lines = chain_letters(small, size, cores)
     if figures:

@@ -1,24 +1,23 @@
 """What lines of type say: from a PDF's own text where that is good, else by OCR."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from enrich.captions.consensus import agree, weighted_by_length
-from enrich.captions.crops import Rendering, band_height, cut_line, is_worn, render, restored
+from enrich.captions.consensus import agree, seconded, weighted_by_length
+from enrich.captions.crops import cut_line
 from enrich.captions.lines import Line
+from enrich.captions.looks import first_look, is_restorable, second_looks
 from enrich.captions.tesseract import ReadWord, read_lines
 from enrich.captions.text_layer import is_good_text, text_of
+from enrich.captions.words import fold
 from enrich.pages.model import Word
 from index.images import Pixels
 
 SURE = 90  # Tesseract's confidence in a line, from which a second look gains nothing
 HOPELESS = 25  # sound type that reads worse than this is hatching or handwriting
-FIRST_LOOK = Rendering()
-SECOND_LOOKS = (Rendering(22, 0.06, 1.8, 0.8), Rendering(32, 0.045, 1.25))
-LOOKS_WHEN_RESTORED = (Rendering(), Rendering(weight=1.6, width=0.75))
-SIZE_GUESSES = (0.9, 1.15)  # the height of worn letters is hard to measure, so they are restored at two
-SHORTEST_RESTORED = 7  # letter heights; a shorter scrap is as likely to be shading
 MOST_SECOND_LOOKS = 10  # lines at a time
+ILLEGIBLE = "…"  # stands for words that could not be made out
 
 Turned = tuple[Line, int]  # a line, and the clockwise turn to read it at
 
@@ -30,12 +29,13 @@ class Reading:
 
 
 class Transcriber:
-    """Reads the lines of one page, each once, and many to a launch of Tesseract."""
+    """Reads the lines of one page, and keeps each reading for all the figures that ask for it."""
 
     def __init__(self, grey: Pixels, layer: Sequence[Word], packs: str) -> None:
         self._grey = grey
         self._layer = layer if is_good_text(layer) else ()
         self._packs = packs
+        self._language = packs.partition("+")[0]
         self._readings: dict[Turned, Reading] = {}
         self._first_looks: dict[Turned, list[ReadWord]] = {}
 
@@ -48,7 +48,7 @@ class Transcriber:
             line: Reading(text, 100 * bool(text)) for line, text in texts.items() if text is not None
         }
         unread = [line for line, text in texts.items() if text is None]
-        images = [render(cut_line(self._grey, *line), line[0].size, FIRST_LOOK) for line in unread]
+        images = [first_look(cut_line(self._grey, *line), line[0]) for line in unread]
         for line, words in zip(unread, read_lines(images, self._packs), strict=True):
             self._first_looks[line] = words
             self._readings[line] = _reading_of(words)
@@ -60,20 +60,28 @@ class Transcriber:
             for line in dict.fromkeys(lines)
             if line in self._first_looks and self[line].confidence < SURE
         ]
-        crops = {line: cut_line(self._grey, *line) for line in doubtful[:MOST_SECOND_LOOKS]}
-        looks = {line: self._second_looks(line, crop) for line, crop in crops.items()}
-        results = iter(read_lines([image for images in looks.values() for image in images], self._packs))
-        for line, images in looks.items():
-            readings = [self._first_looks.pop(line), *(next(results) for _ in images)]
-            self._readings[line] = _reading_of(agree(readings, is_worn(crops[line])))
+        for line in doubtful[:MOST_SECOND_LOOKS]:
+            crop, first = cut_line(self._grey, *line), self._first_looks.pop(line)
+            worn = is_restorable(crop, line[0])
+            if worn or self[line].confidence > HOPELESS or (line[0].freehand and _has_long_word(first)):
+                readings = [first, *read_lines(second_looks(crop, line[0]), self._packs)]
+                words = agree(readings, worn, self._language)
+                trusted = seconded(words, readings, self._language) if line[0].freehand else words
+                self._readings[line] = _legible_part(trusted)
 
-    def _second_looks(self, line: Turned, crop: Pixels) -> list[Pixels]:
-        if is_worn(crop) and crop.shape[1] > SHORTEST_RESTORED * (size := band_height(crop)):
-            wholes = [restored(crop, guess * size) for guess in SIZE_GUESSES]
-            looks = [render(whole, size, way) for whole in wholes for way in LOOKS_WHEN_RESTORED]
-            return [render(crop, size, SECOND_LOOKS[0]), *looks]
-        hopeful = self[line].confidence > HOPELESS
-        return [render(crop, line[0].size, way) for way in SECOND_LOOKS] if hopeful else []
+
+def _has_long_word(words: Sequence[ReadWord]) -> bool:
+    return any(len(fold(word.text)) > 3 for word in words)
+
+
+def _legible_part(words: Sequence[ReadWord]) -> Reading:
+    """Nothing, unless whole words outweigh what is illegible: any blot reads as a short word."""
+    legible = [word for word in words if word.confidence]
+    whole = sum(len(letters) for word in legible if len(letters := fold(word.text)) > 2)
+    if whole < sum(len(fold(word.text)) for word in words if not word.confidence):
+        return Reading()
+    text = " ".join(word.text if word.confidence else ILLEGIBLE for word in words)
+    return replace(_reading_of(legible), text=re.sub(f"{ILLEGIBLE}( {ILLEGIBLE})+", ILLEGIBLE, text))
 
 
 def _reading_of(words: Sequence[ReadWord]) -> Reading:

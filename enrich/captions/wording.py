@@ -18,6 +18,7 @@ NUMBER = re.compile(
     r"[\s.,:)—–-]*",
     re.IGNORECASE,
 )
+MISREAD_FIG = re.compile(r"^(?:[^\WFf]?ig|F[il1]g)[.,]")
 
 # A work of art is a credit only where the caption says that the picture was made from it.
 MEDIA = (
@@ -27,7 +28,7 @@ MEDIA = (
 CREDIT_OPENING = (
     rf"(?:fro?[mn]\w?|after|da|de|según|nach)\s+(?:\S+\s+){{0,2}}(?:{MEDIA})\b"
     r"|from\s+\S+['’]s\s+[\"“‘']"
-    r"|(?:drawn|engraved|photo\w*\.?|etched|sketched|painted|lent|reproduced|published|printed)\s+(?:and\s+\w+\s+)?(?:by|from)\b"
+    r"|(?:(?:e?specially|kindly)\s+)?(?:drawn|engraved|photo\w*\.?|etched|sketched|painted|lent|reproduced|published|printed)\s+(?:and\s+\w+\s+)?(?:by|from)\b"
     r"|(?:by\s+(?:kind\s+)?(?:permission|courtesy)|courtesy\s+of|copyright)\b|©"
     r"|(?:phot|photo|fot|foto|aufn|gez|dis)(?:\.|:|(?<=o)\s)(?=\s*\w)|(?:cliché|d['’]apr[eè]s)\s"
     r"|(?:dessin|gravure|photographie|disegno|fotograf[ií]a|dibujo|zeichnung|aufnahme|verlag|gezeichnet|gestochen)"
@@ -46,6 +47,9 @@ SIGNATURE = re.compile(
 )
 SENTENCE_END = re.compile(r"(?<=[^\W\d_]{4}[.!?])\s+(?=\w)")
 SPACED_LETTERS = re.compile(r"(?<!\S)(?:[^\W\d_] ){2,}[^\W\d_](?![^\s.,;:])")
+# OCR reads an I and its stop as an L: "F.R.LB.A.", "EDWARD IL".
+INITIAL_I = re.compile(r"(?<=\b[A-Z]\.)(?:L ?|[1l]\.)(?=[A-Z]\.)")
+NUMERAL_I = re.compile(r"(?<=\w )([XV]*I{1,2})[Ll]\.?$")
 OLD_LETTERS = str.maketrans({"ſ": "s", "⸗": "-", "¬": "-", "\u00ad": "-"})
 FRAKTUR_PAIRS = re.compile(r"(?<=[^\W\d_])[<>]")  # how Tesseract's Fraktur pack writes two ligatures
 STRAY_MARKS = " \t|_~^*=<>«»{}\\/•·—–-,;:"
@@ -63,11 +67,11 @@ def part_caption(lines: Sequence[str]) -> Parts:
     credits: list[str] = []
     for line in _join_broken_lines([tidy(line) for line in lines]):
         if not number and (match := NUMBER.match(line)) and (not texts or match.end() == len(line)):
-            number, line = match["number"].strip(), line[match.end() :]
+            number, line = MISREAD_FIG.sub("Fig.", match["number"].strip()), line[match.end() :]
         text, credit = split_credit(line)
         texts += [text] if text else []
         credits += [credit] if credit else []
-    return Parts(_trim(" ".join(texts)), "; ".join(credits) or None, number)
+    return Parts(_trim(NUMERAL_I.sub(r"\1I", " ".join(texts))), "; ".join(credits) or None, number)
 
 
 def split_credit(line: str) -> tuple[str, str]:
@@ -95,6 +99,7 @@ def tidy(line: str) -> str:
     line = unicodedata.normalize("NFC", line.translate(OLD_LETTERS))
     line = FRAKTUR_PAIRS.sub(lambda sign: {"<": "ch", ">": "ck"}[sign[0]], line)
     line = "".join(c for c in line if c.isprintable() or c.isspace())
+    line = INITIAL_I.sub("I.", line)
     line = SPACED_LETTERS.sub(lambda letters: letters[0].replace(" ", ""), line)
     return re.sub(r"\s+(?=[.,;:](?:\s|$))", "", " ".join(line.split())).lstrip(STRAY_MARKS + ".")
 

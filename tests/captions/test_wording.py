@@ -2,8 +2,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from enrich.captions.consensus import agree
-from enrich.captions.tesseract import ReadWord
 from enrich.captions.wording import part_caption
 
 
@@ -17,6 +15,8 @@ from enrich.captions.wording import part_caption
         ("Fig. 3 A capital", "Fig. 3", "A capital"),
         ("Tav. IV. - Il chiostro", "Tav. IV", "Il chiostro"),
         ("Der Dom\nTafel 12", "Tafel 12", "Der Dom"),
+        ("Vig. 28. A forge", "Fig. 28", "A forge"),
+        ("Fig, 195.", "Fig. 195", ""),
         ("Figures in the porch", None, "Figures in the porch"),
         ("Plan of the crypt", None, "Plan of the crypt"),
         ("10 Downing Street", None, "10 Downing Street"),
@@ -53,6 +53,8 @@ def test_the_credit_is_split_off_and_a_viewpoint_is_not(printed, text, credit):
         ("Notre-\nDame", "Notre-Dame"),
         ("THE SOUTH-\nWEST TOWER", "THE SOUTH-WEST TOWER"),
         ("Das Klo⸗\nſter", "Das Kloster"),
+        ("SEAL OF HENRY VIL", "SEAL OF HENRY VII"),
+        ("IL DUOMO", "IL DUOMO"),
         ("T H E  N A V E .", "THE NAVE"),
     ],
 )
@@ -63,27 +65,3 @@ def test_hyphens_spaced_capitals_and_old_letters_are_mended(printed, text):
 @given(st.lists(st.text(max_size=40) | st.text("Fig. 1-([from a photo", max_size=30), max_size=4))
 def test_any_text_gives_one_printable_line(lines):
     assert all(part.isprintable() for part in part_caption(lines) if part)
-
-
-def reading(text, *doubtful):
-    return [ReadWord(word, 40 if word in doubtful else 95) for word in text.split()]
-
-
-def text_of(*readings):
-    return " ".join(word.text for word in agree(readings))
-
-
-def test_each_word_comes_from_the_reading_that_has_it_best():
-    assert text_of(reading("TOMB OF BFCKET", "BFCKET"), reading("TQNB OF BECKET", "TQNB")) == "TOMB OF BECKET"
-
-
-def test_only_doubtful_words_are_mended():
-    assert text_of(reading("LADY CHAPFL.", "CHAPFL.")) == "LADY CHAPEL."
-    assert text_of(reading("Lady Chapcl")) == "Lady Chapcl"
-
-
-def test_a_worn_credit_gets_its_opening_back_but_a_clear_word_is_kept():
-    assert (
-        text_of(reading("Frona Lhotogrape by Bolas", "Frona", "Lhotogrape")) == "From a Photograph by Bolas"
-    )
-    assert text_of(reading("From a Tracing by Bolas", "a")) == "From a Tracing by Bolas"
