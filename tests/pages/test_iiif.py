@@ -50,7 +50,7 @@ def version_3(*images, **fields):
 
 
 def parsed(document):
-    return read_manifest(json.dumps(document).encode())
+    return read_manifest(json.dumps(document).encode(), "manifest.json")
 
 
 @pytest.fixture
@@ -80,7 +80,8 @@ def test_every_real_manifest_is_read(name, data):
     assert [ref.number for ref in contents.pages] == list(range(1, count + 1))
     assert len({ref.key for ref in contents.pages}) == count
     assert contents.title.startswith(title)
-    assert image_urls(read_manifest(path.read_bytes()).pages[0].service, None)[0].endswith(address)
+    service = read_manifest(path.read_bytes(), path.name).pages[0].service
+    assert image_urls(service, None)[0].endswith(address)
 
 
 @pytest.mark.parametrize(
@@ -199,6 +200,13 @@ def test_a_manifest_is_read_however_it_was_saved(encoding, tmp_path):
     text = json.dumps(version_3({"id": SITE}, label={"fr": ["Églises"]}), ensure_ascii=False)
     (path := tmp_path / "manifest").write_text(f"\r\n{text}", encoding)
     assert find(path).title == "Églises"
+
+
+def test_a_manifest_whose_letters_cannot_be_read_is_named_in_the_warning(tmp_path, caplog):
+    text = json.dumps(version_3({"id": SITE}, label="Соборы"), ensure_ascii=False)
+    (path := tmp_path / "manifest.json").write_text(text, "cp1251")
+    assert len(find(path).pages) == 1
+    assert f"{path}: line 1 has letters that cannot be read" in caplog.text
 
 
 KEYS = st.sampled_from(

@@ -32,7 +32,7 @@ class Manifests:
             raise UnreadableError(str(error)) from error
 
     def within(self, data: bytes, file: str) -> Contents:
-        manifest = read_manifest(data)
+        manifest = read_manifest(data, file)
         pages = (
             PageRef(file, page.number, _key(page), partial(self._load, file, page), page.label, page.canvas)
             for page in manifest.pages

@@ -36,8 +36,8 @@ class Manifest:
     rights: str | None
 
 
-def read_manifest(data: bytes) -> Manifest:
-    document = _parse(data)
+def read_manifest(data: bytes, file: str) -> Manifest:
+    document = _parse(data, file)
     canvases = list_at(list_at(document, "sequences"), 0, "canvases") or list_at(document, "items")
     check_page_count(len(canvases))
     pages = tuple(filter(None, (_page(number, canvas) for number, canvas in enumerate(canvases, 1))))
@@ -52,11 +52,11 @@ def read_manifest(data: bytes) -> Manifest:
     return Manifest(pages, title, author and AUTHORITY_LINK.sub("", author), _rights(document))
 
 
-def _parse(data: bytes) -> Any:
+def _parse(data: bytes, file: str) -> Any:
     if not data:
         raise UnreadableError(EMPTY)
     try:
-        return json.loads(decode_text(data), strict=False)
+        return json.loads(decode_text(data, file), strict=False)
     except (ValueError, RecursionError) as error:
         where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise UnreadableError(f"this is no IIIF manifest: its JSON is wrong or cut short{where}.") from error
