@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from enrich.layout.ink import components
 from enrich.pages.upright.lines import Line
 from index.images import Pixels
 
@@ -36,9 +37,9 @@ def _find_bands(ink: Pixels) -> list[Line]:
     side = math.sqrt(ink.size)
     smeared = cv2.dilate(ink, np.ones((1, round(side * SMEAR) | 1), np.uint8))
     solid = cv2.morphologyEx(smeared, cv2.MORPH_OPEN, np.ones((3, 1), np.uint8))  # no specks as bridges
-    _, numbers, streaks, _ = cv2.connectedComponentsWithStats(solid)
+    numbers, streaks = components(solid.view(np.bool_))
     bands = []
-    for number, (x, y, width, height, _) in enumerate(streaks[1:].tolist(), 1):
+    for number, (x, y, width, height, _) in enumerate(streaks.tolist(), 1):
         is_long = width > side * SMEAR + MIN_LENGTH * THINNEST
         is_thin = height < side * THICKEST + MAX_SLOPE * width
         if is_long and is_thin and not RIM < (y + height / 2) / len(ink) < 1 - RIM:

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from enrich.geometry import Box
+from enrich.layout.ink import components
 from index.images import Pixels
 
 Marks = NDArray[np.float64]  # a row of left, top, right and bottom for each
@@ -59,7 +60,7 @@ def find_ink(grey: Pixels, side: float) -> Pixels:
 
 def marks_in(ink: Pixels, side: float) -> Marks:
     """The blots of ink that could be letters."""
-    x, y, width, height, _ = cv2.connectedComponentsWithStats(ink)[2][1:].T
+    x, y, width, height, _ = components(ink.view(np.bool_))[1].T
     size = np.maximum(width, height)
     sized = (size > max(4, side * SMALLEST_MARK)) & (size < side * LARGEST_MARK)
     return np.column_stack([x, y, x + width, y + height])[sized].astype(np.float64)
