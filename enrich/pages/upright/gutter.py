@@ -8,10 +8,11 @@ from scipy.ndimage import minimum_filter1d
 from index.images import Pixels, shrink, to_grey
 
 MIN_ASPECT = 1.05  # two pages side by side are wider than they are high
-SIDE = 1000  # the search is made at this width, and the next three are in its pixels
+SIDE = 1000  # the search is made at this width, and the next four are in its pixels
 REACH = 70  # from the middle
 MIN_WIDTH = 9
 ROOM = 20  # to each side where it can be had, so that each page keeps a margin
+GRAIN = 7  # over this width the flecks of rag paper fade, and print does not
 EDGE_CONTRAST = 16  # grey levels, over two pixels
 FOLD_CONTRAST = 20
 MAX_CROSSINGS = 0.7  # edges in a column, on average: a speck or two, but no line, which has two
@@ -47,7 +48,7 @@ def _without_ends(grey: Pixels) -> Pixels:
 
 def _crossings(grey: Pixels) -> NDArray[np.floating]:
     """For each column, how many edges one meets on the way down it and its neighbours."""
-    smooth = cv2.blur(grey, (3, 1)).astype(np.int16)
+    smooth = cv2.blur(grey, (GRAIN, 1)).astype(np.int16)
     edges = np.abs(smooth[2:] - smooth[:-2]) > EDGE_CONTRAST
     starts = np.count_nonzero(edges[1:] & ~edges[:-1], axis=0)
     return np.convolve(starts, np.ones(MIN_WIDTH) / MIN_WIDTH, mode="same")
