@@ -42,7 +42,9 @@ def measure() -> Iterator[Figure]:
         if count_letters(Study(grey).view(0).lines) >= TEXT_LETTERS:
             for name, is_right in _trials(grey, _lean(leaves[0]), index):
                 mended[name].append(is_right)
-        elif CAPTIONED.intersection(path.parts):
+            continue
+        mended["skewed plates levelled"].append(_is_levelled(grey, _lean(leaves[0]), index))
+        if CAPTIONED.intersection(path.parts):
             turn = TURNS[index % len(TURNS)]
             mended["turned plates set upright"].append(_is_set_upright(turn_clockwise(grey, own_turn), turn))
     yield Figure("good pages wrongly turned or cut", spoiled, at_most=0, note=f"of {len(seconds)}")
@@ -59,13 +61,17 @@ def _sideways_plates() -> dict[str, int]:
 
 
 def _trials(grey: Pixels, own_lean: float, index: int) -> Iterator[tuple[str, bool]]:
-    turn, skew = TURNS[index % len(TURNS)], SKEWS[index % len(SKEWS)]
-    yield "turned pages set upright", _is_set_upright(grey, turn)
-    leaning = Image.fromarray(grey).rotate(skew, Image.Resampling.BILINEAR, expand=True, fillcolor=255)
-    error = _lean(_leaves(np.asarray(leaning))[0]) - own_lean - skew
-    yield "skewed pages levelled", abs(error) <= SKEW_TOLERANCE
+    yield "turned pages set upright", _is_set_upright(grey, TURNS[index % len(TURNS)])
+    yield "skewed pages levelled", _is_levelled(grey, own_lean, index)
     if grey.shape[0] > grey.shape[1]:
         yield "pairs cut in two", len(_leaves(np.hstack([grey, grey]))) == 2
+
+
+def _is_levelled(grey: Pixels, own_lean: float, index: int) -> bool:
+    skew = SKEWS[index % len(SKEWS)]
+    leaning = Image.fromarray(grey).rotate(skew, Image.Resampling.BILINEAR, expand=True, fillcolor=255)
+    error = _lean(_leaves(np.asarray(leaning))[0]) - own_lean - skew
+    return abs(math.remainder(error, 90)) <= SKEW_TOLERANCE  # a quarter turn is counted elsewhere
 
 
 def _is_set_upright(upright: Pixels, turn: int) -> bool:

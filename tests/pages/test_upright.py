@@ -104,6 +104,31 @@ def test_a_plate_is_levelled_by_a_caption_that_has_fallen_to_pieces(degrees):
     assert lean_of(leaf) == pytest.approx(degrees, abs=0.4)
 
 
+def uncaptioned():
+    return with_caption(np.median)
+
+
+@pytest.mark.parametrize(("degrees", "fill"), [(-9, 255), (-2.5, 0), (4, 255)])
+def test_a_plate_with_no_caption_is_levelled_by_its_picture(degrees, fill):
+    (leaf,) = straighten(page_of(leaning(uncaptioned(), degrees, fill)))
+    assert lean_of(leaf) == pytest.approx(degrees, abs=0.5)
+
+
+@pytest.mark.parametrize("degrees", [0, 1.2])
+def test_a_picture_that_is_nearly_level_is_untouched(degrees):
+    page = page_of(leaning(uncaptioned(), degrees))
+    assert straighten(page)[0].pixels is page.pixels
+
+
+def test_a_drawing_of_a_slope_is_not_tilted():
+    drawing = Image.new("L", (1000, 1400), 255)
+    for top in range(300, 1100, 60):
+        ImageDraw.Draw(drawing).line((100, top, 900, top + 70), fill=0, width=5)
+    ImageDraw.Draw(drawing).ellipse((300, 60, 500, 260), outline=0, width=5)
+    page = page_of(drawing)
+    assert straighten(page)[0].pixels is page.pixels
+
+
 def test_a_level_picture_is_not_tilted_to_suit_a_slanting_title():
     def slanting(caption):
         return Image.fromarray(caption).rotate(
@@ -192,6 +217,13 @@ def test_a_sideways_plate_in_an_open_book_is_turned_by_itself():
 def test_pages_of_unequal_width_each_keep_a_margin():
     left, _ = straighten(page_of(side_by_side(clean(), Image.new("L", (740, 1400), 255))))
     assert left.pixels[:, -25:].min() == 255
+
+
+def test_the_flecks_of_rag_paper_do_not_hide_the_fold():
+    spread = np.array(side_by_side(clean(), clean()))
+    flecks = np.random.default_rng(0).random((700, 1000)) < 0.01
+    spread[flecks.repeat(2, axis=0).repeat(2, axis=1) & (spread == 255)] = 200
+    assert len(straighten(page_of(Image.fromarray(spread)))) == 2
 
 
 def test_a_figure_across_both_pages_is_not_cut():

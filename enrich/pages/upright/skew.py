@@ -1,10 +1,10 @@
-"""How far a page's lines of type lean."""
+"""How far a page leans: by its lines of type, and a plate also by its straight edges."""
 
 import math
 
-import cv2
 import numpy as np
 
+from enrich.pages.upright.edges import sharpness
 from enrich.pages.upright.lines import Line
 from enrich.pages.upright.study import Study
 from index.images import Pixels
@@ -15,9 +15,10 @@ AGREEMENT = 1.0  # degrees; the lines of a curled page differ by this much
 MIN_AGREEING_SHARE = 0.6
 MAX_SKEW = 15  # degrees
 MIN_SKEW = 1.0  # degrees. Layout and OCR bear less, and resampling would only blur the page
-SCAN_EDGE = 0.03  # of each side, where the scanner's bed lies level however the page does
-STRIDE = 4  # pixels; over fewer, the grid of a bitonal scan would count as an edge
-SHARPER = 1.5  # a picture's edges are so many times as sharp at their own lean
+MIN_EDGE_SKEW = 2.0  # degrees. A photograph is often mounted less askew than this on a level page
+STEP = 0.5  # degrees, between the leans at which edges are tried
+SHARPER_TO_TILT = 1.4  # edges overrule the type where they are so many times as sharp at their own lean
+SHARPER_TO_STAY = 1.25  # or so many times as the page lies
 
 
 def skew_to_mend(study: Study, turn: int) -> float:
@@ -25,10 +26,9 @@ def skew_to_mend(study: Study, turn: int) -> float:
     skew = find_skew(study.view(turn).lines)
     if skew is None:  # a plate's caption may run down the page
         skew = find_skew(study.view((turn + 90) % 180).lines)
-    if skew is None or abs(skew) < MIN_SKEW:
+    if skew is not None and abs(skew) < MIN_SKEW:
         return 0
-    # A title in handwriting may run uphill below a level photograph.
-    return 0 if study.is_plate and _sharpness(study.ink, 0) > SHARPER * _sharpness(study.ink, skew) else skew
+    return _checked_by_edges(study.grey, skew or 0) if study.is_plate else skew or 0
 
 
 def find_skew(lines: list[Line]) -> float | None:
@@ -46,12 +46,12 @@ def find_skew(lines: list[Line]) -> float | None:
     return skew if abs(skew) <= MAX_SKEW else None
 
 
-def _sharpness(ink: Pixels, skew: float) -> float:
-    """How abruptly the ink changes from row to row and column to column, once levelled by this much."""
-    down, across = (round(SCAN_EDGE * side) for side in ink.shape)
-    inner = ink[down:-down, across:-across]
-    height, width = inner.shape
-    levelling = cv2.getRotationMatrix2D((width / 2, height / 2), skew, 1)
-    levelled = cv2.warpAffine(inner, levelling, (width, height), flags=cv2.INTER_NEAREST)
-    profiles = (levelled.sum(axis, np.int64) for axis in (0, 1))
-    return float(sum(np.square(profile[STRIDE:] - profile[:-STRIDE]).sum() for profile in profiles))
+def _checked_by_edges(grey: Pixels, skew: float) -> float:
+    """A plate may have no line of type, or a title in handwriting that runs uphill below its photograph."""
+    leans = np.arange(-MAX_SKEW, MAX_SKEW + STEP, STEP)
+    scores = sharpness(grey, leans)
+    if scores.max() > SHARPER_TO_TILT * scores[np.abs(leans - skew) <= STEP].max():
+        lean = float(leans[scores.argmax()])
+        return lean if abs(lean) >= MIN_EDGE_SKEW else 0
+    as_it_lies, levelled = np.interp((0, skew), leans, scores)
+    return 0 if as_it_lies > SHARPER_TO_STAY * levelled else skew
