@@ -54,7 +54,8 @@ class _Finder:
 
     def _in_file(self, path: Path, file: str) -> Contents:
         stored = stored_file(path)
-        match format_of(stored.head()) or (suffix_of(file) == ".json" and Format.JSON):
+        by_name = Format.JSON if suffix_of(file) == ".json" else None  # a broken manifest is told so
+        match format_of(stored.head()) or by_name:
             case Format.JSON:
                 check_bytes(stored.size, MAX_MANIFEST_BYTES)
                 return self._manifests.within(stored.read(), file)

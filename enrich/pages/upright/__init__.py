@@ -1,1 +1,5 @@
-"""Setting a scan upright: its lines of type tell the turn, the skew and where two pages meet."""
+"""Setting a scan upright. Start at `leaves.straighten`; `mapping` leads back to the input's pixels.
+
+A `study` finds the scan's `lines` of type, and on a plate the `bands` of a worn caption. They tell the
+`turn`, which `legibility` checks, and the `skew`, which a plate's `edges` check. `gutter` parts two pages.
+"""

@@ -25,6 +25,7 @@ def sharpness(grey: Pixels, leans: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _inner(grey: Pixels) -> NDArray[np.int16]:
+    """Without the scan's own edges, and reduced by a whole factor, which is fast."""
     factor = max(1, round(max(grey.shape) / SIDE))
     height, width = (max(3, int((1 - 2 * SCAN_EDGE) * side) // factor) for side in grey.shape)
     top, left = (round(SCAN_EDGE * side) for side in grey.shape)
@@ -38,6 +39,6 @@ def _alignment(grey: NDArray[np.int16], slopes: NDArray[np.float64]) -> NDArray[
     stride = len(rows) // MAX_POINTS + 1
     rows, columns = rows[::stride], columns[::stride]
     weights = steps[rows, columns].clip(-STRONGEST, STRONGEST).astype(np.float64)
-    levels = (rows + grey.shape[1] - slopes[:, None] * columns).astype(np.intp)
+    levels = (rows - slopes[:, None] * columns + grey.shape[1]).astype(np.intp)  # none is negative
     sums = 1 + np.array([np.square(np.bincount(row, weights)).sum() for row in levels])
     return np.asarray(sums / np.median(sums))

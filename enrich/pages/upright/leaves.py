@@ -23,15 +23,14 @@ def straighten(page: Page) -> tuple[Leaf, ...]:
     height, width = page.pixels.shape[:2]
     if min(height, width) < MIN_SIDE or not 1 / SLIVER_TALL < width / height < SLIVER_WIDE:
         return ()
-    leaf = Leaf(page.pixels, np.eye(2, 3) * (page.width / width, page.height / height, 0), 0, page.words)
-    leaf, is_text = _set_upright(leaf)
+    to_input = np.array([[page.width / width, 0, 0], [0, page.height / height, 0]])
+    leaf, is_text = _set_upright(Leaf(page.pixels, to_input, words=page.words))
     gutter = find_gutter(leaf.pixels) if is_text else None
     if gutter is None:
         return (leaf,)
     halves = _cut(leaf, 0, gutter), _cut(leaf, gutter, leaf.pixels.shape[1])
-    return tuple(
-        _set_upright(half)[0] for half in halves
-    )  # each leans its own way, and a plate may be sideways
+    # Each half leans its own way, and may be a plate that lies sideways.
+    return tuple(_set_upright(half)[0] for half in halves)
 
 
 def _set_upright(leaf: Leaf) -> tuple[Leaf, bool]:
@@ -89,6 +88,5 @@ def _moved(leaf: Leaf, pixels: Pixels, forward: Affine, turn: int = 0) -> Leaf:
     to_input = leaf.to_input @ np.linalg.inv(np.vstack([forward, (0, 0, 1)]))
     whole = Box(0, 0, pixels.shape[1], pixels.shape[0])
     words = (Word(word.text, box_around(mapped(word.box.corners, forward))) for word in leaf.words)
-    return Leaf(
-        pixels, to_input, (leaf.turn + turn) % 360, tuple(w for w in words if w.box.share_inside(whole) > 0.5)
-    )
+    kept = tuple(word for word in words if word.box.share_inside(whole) > 0.5)
+    return Leaf(pixels, to_input, (leaf.turn + turn) % 360, kept)

@@ -28,7 +28,8 @@ def skew_to_mend(study: Study, turn: int) -> float:
         skew = find_skew(study.view((turn + 90) % 180).lines)
     if skew is not None and abs(skew) < MIN_SKEW:
         return 0
-    return _checked_by_edges(study.grey, skew or 0) if study.is_plate else skew or 0
+    by_type = skew or 0
+    return _checked_by_edges(study.grey, by_type) if study.is_plate else by_type
 
 
 def find_skew(lines: list[Line]) -> float | None:
