@@ -1,14 +1,14 @@
 """Captions read right on composed and on real pages, and what reading them costs."""
 
-import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pytesseract
 
-from benchmarks.composed_captions import EDITIONS, Edition, compose
+from benchmarks.composed_captions import EDITIONS, Edition, compose, worn_plates
 from benchmarks.figures import DATA, Figure
+from benchmarks.timing import cpu_seconds
 from enrich.captions import read_captions, resolve_language, sample_text, survey_book
 from enrich.composing import sample_photographs as photographs
 from enrich.composing.engraving import engrave
@@ -35,6 +35,7 @@ def measure() -> Iterator[Figure]:
     pictures = [engrave(photograph.pixels(), 700) for photograph in subjects]
     for name, edition in EDITIONS.items():
         yield _composed(name, edition, pictures, method)
+    yield _worn(pictures[0])
     if (folder := DATA / "pages" / "cathedral-guides").is_dir():
         pages = [page for page in read_dataset(folder) if page.boxes(Kind.ILLUSTRATION)]
         yield _typed(pages, method)
@@ -56,6 +57,17 @@ def _composed(name: str, edition: Edition, pictures: Sequence[Pixels], method: M
         ]
     note = f"{sum(right)} of {len(right)}; composed pages, read as {language}"
     return Figure(f"captions read right, {name}", float(np.mean(right)), at_least=TARGET, note=note)
+
+
+def _worn(picture: Pixels) -> Figure:
+    """The lexicon and the real pages are both about churches. This shows what is left on other subjects."""
+    right = []
+    for page in worn_plates(picture):
+        (true,) = page.illustrations
+        (found,) = read_captions(_leaf(page.pixels), [replace(true, caption=None)], resolve_language("en"))
+        right.append(_agrees(true, found))
+    note = f"{sum(right)} of {len(right)}; composed plates, with their true boxes"
+    return Figure("captions read right, worn type on other subjects", float(np.mean(right)), note=note)
 
 
 def _agrees(true: Region, found: Region) -> bool:
@@ -80,8 +92,8 @@ def _cost(pages: Sequence[LabelledPage]) -> Figure:
     ours = theirs = 0.0
     for page in pages:
         pixels = page.pixels()
-        ours += _cpu_seconds(_read, page, pixels)
-        theirs += _cpu_seconds(pytesseract.image_to_string, pixels)
+        ours += cpu_seconds(_read, page, pixels)
+        theirs += cpu_seconds(pytesseract.image_to_string, pixels)
     note = f"{ours / len(pages):.2f} s for a page with an illustration"
     return Figure("CPU time, against Tesseract on the whole page", ours / theirs, note=note)
 
@@ -89,13 +101,6 @@ def _cost(pages: Sequence[LabelledPage]) -> Figure:
 def _read(page: LabelledPage, pixels: Pixels) -> tuple[Region, ...]:
     bare = [replace(region, caption=None, rotation=0) for region in page.regions]
     return read_captions(_leaf(pixels), bare, resolve_language("en"))
-
-
-def _cpu_seconds(function: Callable[..., object], *arguments: object) -> float:
-    """Of this process and of the Tesseract that it launches."""
-    before = sum(os.times()[:4])
-    function(*arguments)
-    return sum(os.times()[:4]) - before
 
 
 def _leaf(pixels: Pixels) -> Leaf:

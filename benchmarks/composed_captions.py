@@ -1,8 +1,9 @@
 """Pages composed to try the reading of captions: five languages, every placing, and worn, tilted scans."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import cv2
 import numpy as np
@@ -96,6 +97,13 @@ EDITIONS = {
         "De una fotografía.|Fot. Laurent.|Dibujo del autor.",
     ),
 }
+# Few of these words are in the lexicon that mends readings, and some lie a letter from one that is.
+OTHER_SUBJECTS = """Male and female stag beetle|Boiler of the Rocket|A fisherman mending his nets
+|Wild boar at bay|Seed pods of the horse chestnut|Lord Byron at Ravenna|Hauling timber in Oregon
+|The last load of hay|Steam plough and harrow|Crab pots on the quay|Mount Cook from Lake Pukaki
+|Tone poems by Liszt|Bull terrier and cats|Wool combers at work|Power loom with jacquard
+|Pearl divers off Ceylon"""
+WORN_LEVELS = (105, 135)  # thresholds at which a bitonal scan loses the hairlines
 
 Say = Callable[[], Wording]
 Draw = Callable[[], Pixels]
@@ -126,10 +134,9 @@ PLACINGS = ("below", "wrapped", "above", "sideways", "right", "plate", "shared",
 def compose(edition: Edition, pictures: Sequence[Pixels], seed: int) -> Composed:
     """Ten seeds in a row give every placing."""
     chance = random.Random(f"{edition.head} {seed}")
-    faces = [pair for pair in edition.faces if all(map(find_face, pair))]
-    if not faces:
-        raise SystemExit(f"The benchmark needs the font {edition.faces[0][0]}. Run scripts/system-packages.")
-    sheet = Sheet(style=Style(*chance.choice(faces), size=chance.randint(27, 34)), seed=seed)
+    sheet = Sheet(
+        style=Style(*chance.choice(_installed(edition.faces)), size=chance.randint(27, 34)), seed=seed
+    )
     placing = PLACINGS[seed % len(PLACINGS)]
     top = chance.choice((sheet.frame.y, chance.randint(400, 900)))
     _lay_out(sheet, placing, lambda: chance.choice(pictures), lambda: edition.wording(chance), top)
@@ -138,6 +145,24 @@ def compose(edition: Edition, pictures: Sequence[Pixels], seed: int) -> Composed
         sheet.text(paragraphs(edition.language, seed))
     page = sheet.finish(grain=5)
     return replace(page, pixels=_scanned(page.pixels, chance))
+
+
+def worn_plates(picture: Pixels) -> Iterator[Composed]:
+    """Each of the other subjects in roman, capitals and italic, in type that the scan has worn thin."""
+    for text, setting in product(OTHER_SUBJECTS.split("|"), ("roman", "capitals", "italic")):
+        chance = random.Random(f"{text} {setting}")
+        sheet = Sheet(1000, 1000, Style(*chance.choice(_installed(ROMAN)), size=chance.randint(24, 32)))
+        wording = Wording(text.strip(), capitals=setting == "capitals", italic=setting == "italic")
+        sheet.figure(picture, sheet.frame, wording)
+        page = sheet.finish(grain=6)
+        grey = cv2.GaussianBlur(page.pixels[..., 1], (0, 0), 0.7)
+        yield replace(page, pixels=np.where(grey > chance.uniform(*WORN_LEVELS), 255, 0).astype(np.uint8))
+
+
+def _installed(faces: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    if installed := [pair for pair in faces if all(map(find_face, pair))]:
+        return installed
+    raise SystemExit(f"The benchmark needs the font {faces[0][0]}. Run scripts/system-packages.")
 
 
 def _scanned(pixels: Pixels, chance: random.Random) -> Pixels:

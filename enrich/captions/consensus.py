@@ -1,5 +1,6 @@
 """One reading of a line out of several, each of which may have other words right."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -21,7 +22,7 @@ def agree(readings: Readings, worn: bool = False, language: str = ENGLISH) -> li
     """The line as the readings together have it. A word that they leave open has no confidence."""
     if not (readings := [reading for reading in readings if any(fold(word.text) for word in reading)]):
         return []
-    best = _vote(readings, language)
+    best = [_as_most_have_it(word, readings) for word in _vote(readings, language)]
     opening, count = credit_opening(best, readings, language, worn)
     return opening + respell(best, readings, language, count)
 
@@ -58,9 +59,33 @@ def _vote(readings: Readings, language: str) -> list[ReadWord]:
                 best[start:end] = [
                     max(pair, key=lambda it: merit([it])) for pair in zip(ours, theirs, strict=True)
                 ]
+            elif change == "replace" and (parted := _parted(ours, theirs, readings, language)):
+                best[start:end] = parted
             elif change == "replace" and 0.6 < _letters(theirs) / _letters(ours) < 1.6:
                 best[start:end] = max(ours, theirs, key=merit)
     return best
+
+
+def _parted(one: list[ReadWord], other: list[ReadWord], readings: Readings, language: str) -> list[ReadWord]:
+    """Of "Boarat" and "Boar at", the second: bold looks run words together. Nothing in any other case."""
+    fewer, more = sorted((one, other), key=len)
+    pieces, usual = [fold(word.text) for word in more], usual_words(language)
+    if [fold(word.text) for word in fewer] != ["".join(pieces)] or "".join(pieces) in usual:
+        return []
+    sound = all(len(fold(word.text)) > 1 and votes_for(word, readings) > 1 for word in more)
+    return more if sound and any(piece in usual for piece in pieces) else []
+
+
+def _as_most_have_it(word: ReadWord, readings: Readings) -> ReadWord:
+    """With the capitals and stops that the readings of this word favour: in one, a speck may be a comma."""
+    support: dict[str, float] = defaultdict(float)
+    for reading in readings:
+        alike = [other for other in reading if fold(other.text) == fold(word.text)]
+        if len(alike) > 1 or not fold(word.text):  # twice in the line, it may be printed in two ways
+            return word
+        for other in alike:
+            support[other.text] += other.confidence
+    return replace(word, text=max(support, key=lambda text: support[text]))
 
 
 def weighted_by_length(words: Sequence[ReadWord], values: Sequence[float]) -> float:

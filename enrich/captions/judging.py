@@ -7,7 +7,7 @@ from itertools import takewhile
 from enrich.captions.body import Body
 from enrich.captions.lines import Line
 from enrich.captions.placement import Place, Row, Side, gap_between, rows_of
-from enrich.captions.surface import Surface
+from enrich.captions.surface import Surface, runs_on
 from enrich.captions.transcription import Reading, Transcriber
 from enrich.captions.wording import Parts, part_caption
 from enrich.captions.words import is_in_capitals
@@ -139,7 +139,7 @@ class Judge:
     def _adds_to(self, worded: list[Said], said: Said, gap: float, place: Place) -> bool:
         """A further line of the title, a centred subtitle, or the legend of a plate in small type."""
         size = said.row.size / worded[0].row.size
-        if not self.body.lines and size < 0.85 and (len(worded) > 1 or said.parts.text[0].isupper()):
+        if not self.body.lines and size < 0.85 and (len(worded) > 1 or _opening(said.parts.text).isupper()):
             return True
         if self._starts_running_text(said, worded[-1], place):
             return False
@@ -167,7 +167,7 @@ class Judge:
             return True
         if self._belongs_to_text(worded, place):
             return False
-        if text.lstrip("\"'“‘(")[:1].islower():  # OCR takes some capitals for small letters
+        if _opening(text).islower():  # OCR takes some capitals for small letters
             alone = place.side is Side.BELOW or len(worded) == 1
             return alone and self._is_inset(first, place) and self._is_inset(last, place)
         finished = last.texts[-1].endswith((".", ")", "]"))
@@ -181,18 +181,24 @@ class Judge:
     def _belongs_to_text(self, worded: list[Said], place: Place) -> bool:
         """One of a margin's many notes, or verses or a last line in the type of the body."""
         lines = [line for said in worded for line in said.lines]
-        if place.rotation or not self.body.lines:
+        if place.rotation:
             return False
-        if place.side is Side.BESIDE and self.body.is_one_of_notes(lines, self.page.lines, place.figure):
+        if (
+            self.body.lines
+            and place.side is Side.BESIDE
+            and self.body.is_one_of_notes(lines, self.page.lines, place.figure)
+        ):
             return True
         if any(map(self.body.is_smaller, lines)):
             return False
+        if any(runs_on(self.page, said.row.box, way) for said, way in ((worded[0], -1), (worded[-1], 1))):
+            return True
         verses = (
             len(worded) > 2
             and place.side is not Side.BESIDE
             and _is_ragged([said.row.box for said in worded], worded[0].row.size)
         )
-        return verses or any(map(self.body.runs_into, lines))
+        return bool(self.body.lines) and (verses or any(map(self.body.runs_into, lines)))
 
     def _is_inset(self, said: Said, place: Place) -> bool:
         """Centred, with white at both ends."""
@@ -207,10 +213,14 @@ def _is_scrap(said: Said, beyond: list[Said], place: Place) -> bool:
     """A signature or a tuft of shading that the figure's box left out, with the true caption beyond it."""
     if place.side is Side.BESIDE or said.parts.number or said.parts.credit:
         return False
-    return not is_centred(said.row.box, place.figure, said.row.size) and any(
+    if is_centred(said.row.box, place.figure, said.row.size) and said.confidence >= SURELY_TYPE:
+        return False
+    return any(
         other.parts.text
         and other.row.size > 1.2 * said.row.size
-        and other.row.box.width > 2 * said.row.box.width
+        and (
+            other.row.box.width > 2 * said.row.box.width or said.confidence < SURELY_TYPE <= other.confidence
+        )
         and is_centred(other.row.box, place.figure, other.row.size)
         for other in beyond
     )
@@ -224,6 +234,10 @@ def _is_ragged(rows: list[Box], size: float) -> bool:
     """Flush on the left alone, as verses are."""
     lefts, rights = [row.x for row in rows], [row.right for row in rows[:-1]]
     return max(lefts) - min(lefts) < size < max(rights) - min(rights)
+
+
+def _opening(text: str) -> str:
+    return text.lstrip("\"'“‘(")[:1]
 
 
 def _has_word(text: str, letters: int = 2) -> bool:

@@ -49,7 +49,8 @@ def _lines_in(ink: Mask, page: Surface) -> list[Line]:
         for line in chain_letters(letters[np.argsort(-letters[:, 3])[:MOST_MARKS], :4], 0.6 * page.size)
         if line.letters >= FEWEST_LETTERS and stands_clear(line, ink) and line.box.height < 2.5 * page.size
     ]
-    written = chain_freehand(marks[density < DENSEST_FREEHAND], ink, page.size)
+    fills_window = height > window  # then the density is its own ink
+    written = chain_freehand(marks[(density < DENSEST_FREEHAND) | fills_window], ink, page.size)
     return printed + [line for line in written if not _is_among(line, printed)]
 
 

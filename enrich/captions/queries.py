@@ -5,7 +5,8 @@ Every query keeps the thing that the picture shows. Left alone, a famous name wo
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from enrich.captions.context import BookContext
 from enrich.captions.languages import COMMON_WORDS, LANGUAGES, describe
@@ -19,6 +20,7 @@ LONGEST_CAPTION = 400  # characters; what follows is commentary
 MOST_WORDS = 8  # of a caption in one query
 LONGEST_WORD = 30
 MOST_QUERIES = 6
+CAPTIONS_KEPT = 64  # each is matched with the titles of all its candidates
 
 ASIDES = re.compile(
     r"[(\[][^)\]]*[)\]]?"
@@ -59,10 +61,15 @@ def make_queries(caption: str | None, heading: str | None, context: BookContext)
 
 def title_match(caption: str, title: str) -> float:
     """How much of a caption a candidate's title repeats, from 0 to 1. The thing shown counts double."""
-    wanted = _keywords(_plain(caption), COMMON_WORDS | PICTURE_WORDS)[:MOST_WORDS]
+    weights = _weighted_stems(caption)
     offered = set(map(stem, words_of(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title))))
-    weights = {stem(word): 1 for word in wanted} | {stem(word): 2 for word in _thing_shown(wanted)[:1]}
     return sum(weight for word, weight in weights.items() if word in offered) / max(1, sum(weights.values()))
+
+
+@lru_cache(CAPTIONS_KEPT)
+def _weighted_stems(caption: str) -> Mapping[str, int]:
+    wanted = _keywords(_plain(caption), COMMON_WORDS | PICTURE_WORDS)[:MOST_WORDS]
+    return {stem(word): 1 for word in wanted} | {stem(word): 2 for word in _thing_shown(wanted)[:1]}
 
 
 def _ladder(caption: str, subject: list[str], context: BookContext) -> list[list[str]]:

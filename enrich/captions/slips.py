@@ -22,15 +22,16 @@ LONG_WORD_LIKENESS = 0.86
 def mend(word: str, vocabulary: Mapping[str, int]) -> str:
     """The book's word that this one is a slip for, or the word itself."""
     folded = fold(word)
-    known = dict.fromkeys(USUAL_WORDS, 1) | dict(vocabulary)
-    if len(folded) < SHORTEST_MENDED or folded in known or folded.isdigit():
+    if len(folded) < SHORTEST_MENDED or folded in USUAL_WORDS or folded in vocabulary or folded.isdigit():
         return word
     once = set(_confusions(folded))
     twice = {second for first in once for second in _confusions(first)} if len(folded) >= LONG_WORD else set()
     for guesses in (once, twice):
-        if found := sorted(guesses & known.keys()):
-            return max(found, key=lambda guess: known[guess])
-    close = get_close_matches(folded, known, 1, LONG_WORD_LIKENESS) if len(folded) >= LONG_WORD else []
+        if found := sorted(guess for guess in guesses if guess in USUAL_WORDS or guess in vocabulary):
+            return max(found, key=lambda guess: vocabulary.get(guess, 1))
+    if len(folded) < LONG_WORD:
+        return word
+    close = get_close_matches(folded, [*USUAL_WORDS, *vocabulary], 1, LONG_WORD_LIKENESS)
     return close[0] if close and not _differ_in_ending(close[0], folded) else word
 
 

@@ -10,7 +10,7 @@ Costs = NDArray[np.float32]
 
 # Letters that look alike once their thin strokes are worn away or blotted.
 ALIKE_CAPITALS = "eflt itlj1 fpti1 erk pr rbk bs8 cgo ocqd0 ce hnm hu uv vy wv nx ax s5 ha"
-ALIKE_SMALL = "ceo aeo anu asz iltj1 ft fp rt rv bilt hb hk hl hn nr nu mn mw vy vw uv gqy s5 si o0 dl"
+ALIKE_SMALL = "ceo aeo anu asz iltj1 ft fp rt rv bilt hb hk hl hn nr nu mn mw vy vw uv gqy s5 si o0"
 THIN = "iljt1"  # a faint one is missed, and a speck is taken for one
 STEMS, TWO_STEMMED = "iljt1fpre", "hnu"  # an H without its bar reads as "II" or "IL"
 ALIKE, THIN_MISSED, MISSED = 0.4, 0.55, 0.9  # costs, where a letter for an unlike one costs 1

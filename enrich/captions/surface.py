@@ -17,6 +17,8 @@ LARGEST_LETTER = 1 / 25
 USUAL_LETTER = 1 / 120  # stands in where a page has too few letters to tell
 PAGE_OF_LETTERS = 300  # fewer marks may be mostly the crumbs of worn type
 TALLEST_LINE = 4  # in letter heights; a taller chain of marks is shading
+PARAGRAPH = 3  # more rows than the rest of a caption is likely to have
+AS_INKED = 0.5  # of a row; the strips cut across lines and their leading
 MOST_PEELED = 0.25  # of a figure's box, on each side
 
 
@@ -54,6 +56,18 @@ def examine(pixels: Pixels, figures: Sequence[Box] = (), ignored: Sequence[Box] 
         tuple(line for line in lines if _share_in(line, cores) < 0.7),
         size,
     )
+
+
+def runs_on(page: Surface, row: Box, direction: int) -> bool:
+    """Whether as much ink follows a row, down (1) or up (-1), as in a paragraph.
+
+    Lines of close-set type touch, and are then lost as shading. The few that stay look like a caption.
+    """
+    strips = [row.moved(0, direction * step * row.height) for step in range(PARAGRAPH + 1)]
+    if any(strip.y < 0 or strip.intersection(box).area for strip in strips[1:] for box in page.boxes):
+        return False
+    own, *beyond = (np.count_nonzero(page.grey[strip.slices] < INK_LEVEL) for strip in strips)
+    return bool(min(beyond) > AS_INKED * own)
 
 
 def whiten_paper(pixels: Pixels) -> Pixels:

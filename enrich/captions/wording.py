@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from enrich.captions.words import is_in_capitals
+
 NUMBER_WORDS = (
     r"(?:f[il1]g|\w?ig(?=\.))(?:ure|ura|ur|s)?|pl(?:ate|anche)?|tav(?:ola)?|ta[fb](?:el|ula)?|abb(?:ildung)?|bild|l[aá]m(?:ina)?"
     r"|illus(?:tration)?|engraving|grabado|n[or°º]"
@@ -50,6 +52,8 @@ SPACED_LETTERS = re.compile(r"(?<!\S)(?:[^\W\d_] ){2,}[^\W\d_](?![^\s.,;:])")
 # OCR reads an I and its stop as an L: "F.R.LB.A.", "EDWARD IL".
 INITIAL_I = re.compile(r"(?<=\b[A-Z]\.)(?:L ?|[1l]\.)(?=[A-Z]\.)")
 NUMERAL_I = re.compile(r"(?<=\w )([XV]*I{1,2})[Ll]\.?$")
+# It reads some small capitals as small letters: "CoLLEGE".
+SMALL_CAPITALS = re.compile(r"\b(?!Ma?c)(?=\w*[a-z][A-Z])\w+")
 OLD_LETTERS = str.maketrans({"ſ": "s", "⸗": "-", "¬": "-", "\u00ad": "-"})
 FRAKTUR_PAIRS = re.compile(r"(?<=[^\W\d_])[<>]")  # how Tesseract's Fraktur pack writes two ligatures
 STRAY_MARKS = " \t|_~^*=<>«»{}\\/•·—–-,;:"
@@ -100,6 +104,8 @@ def tidy(line: str) -> str:
     line = FRAKTUR_PAIRS.sub(lambda sign: {"<": "ch", ">": "ck"}[sign[0]], line)
     line = "".join(c for c in line if c.isprintable() or c.isspace())
     line = INITIAL_I.sub("I.", line)
+    if is_in_capitals(line):
+        line = SMALL_CAPITALS.sub(lambda word: word[0].upper(), line)
     line = SPACED_LETTERS.sub(lambda letters: letters[0].replace(" ", ""), line)
     return re.sub(r"\s+(?=[.,;:](?:\s|$))", "", " ".join(line.split())).lstrip(STRAY_MARKS + ".")
 

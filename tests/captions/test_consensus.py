@@ -45,6 +45,18 @@ def test_the_pieces_of_a_word_are_joined_but_two_words_are_not():
     assert text_of(*doubting("THE {}", "WESE TRON", "WESE TRON")).count(" ") == 2
 
 
+def test_words_that_bold_looks_run_together_are_parted_unless_they_make_a_usual_one():
+    assert (
+        text_of(*3 * [reading("Wild boarat bay")], *2 * [reading("Wild boar at bay")]) == "Wild boar at bay"
+    )
+    assert text_of(*3 * [reading("The gateway")], *2 * [reading("The gate way")]) == "The gateway"
+
+
+def test_a_speck_in_one_reading_is_no_full_stop():
+    specked = [ReadWord(word, 99) for word in ("PLAN", "OF.", "ELY")]
+    assert text_of(specked, reading("PLAN OF ELY"), reading("PLAN OF ELY")) == "PLAN OF ELY"
+
+
 def test_a_name_that_the_readings_agree_on_is_kept():
     assert text_of(*doubting("View of {}", "Tours", "Tours", "Tours")) == "View of Tours"
 

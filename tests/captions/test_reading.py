@@ -6,6 +6,7 @@ import pytesseract
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image, ImageDraw
 
 from enrich.captions import read_captions
 from enrich.composing.prose import paragraphs
@@ -15,7 +16,7 @@ from enrich.evaluation.layout.captions import word_f1
 from enrich.geometry import Box
 from enrich.pages.model import Word
 from enrich.regions import Kind, Region
-from tests.captions.pages import leaf_of, needs, new_sheet, picture, read, with_text
+from tests.captions.pages import STYLE, leaf_of, needs, new_sheet, picture, read, with_text
 
 pytestmark = needs("eng")
 ROOM = Box(150, 400, 700, 400)
@@ -191,3 +192,67 @@ def test_type_that_a_bitonal_scan_has_worn_thin_is_still_read():
     box = page.illustrations[0].caption.box
     plain = pytesseract.image_to_string(worn.pixels[box.grown(9).slices], config="--psm 7")
     assert word_f1(text, plain) < 0.7 <= word_f1(text, read(worn)[0].caption.text)
+
+
+def write(pixels, text, x, y, scale=1.0):
+    """The page with a line of type whose baseline starts at x, y."""
+    image = Image.fromarray(pixels)
+    ImageDraw.Draw(image).text((x, y), text, "black", STYLE.font(scale), anchor="ls")
+    return np.array(image)
+
+
+def with_lines(page, *lines):
+    for line in lines:
+        page = replace(page, pixels=write(page.pixels, *line))
+    return page
+
+
+def plate():
+    sheet = new_sheet()
+    sheet.place(Kind.ILLUSTRATION, picture(600, 400), 200, 200)
+    return sheet
+
+
+def test_a_signature_between_the_figure_and_its_caption_is_passed_over():
+    page = with_lines(
+        plate().finish(), ("Hollar", 730, 626, 0.7), ("The harbour at low water", 355, 690, 1.1)
+    )
+    assert read(page)[0].caption.text == "The harbour at low water"
+
+
+def test_a_legend_in_small_type_may_open_with_a_quotation_mark():
+    legend = ("“Black” marks the walls that still stand.", 200, 730, 0.75)
+    page = with_lines(plate().finish(), ("PLAN OF THE FORT", 380, 650), legend)
+    assert read(page)[0].caption.text.endswith("walls that still stand")
+
+
+def test_verses_in_the_type_of_the_body_are_no_caption():
+    sheet = plate()
+    sheet.text(paragraphs(), Box(100, 820, 800, 380))
+    verses = ("The ploughman homeward plods", "And leaves the world", "Now fades the glimmering land to me.")
+    page = with_lines(sheet.finish(), *((verse, 320, 660 + 36 * row) for row, verse in enumerate(verses)))
+    assert read(page)[0].caption is None
+
+
+@pytest.mark.parametrize(
+    ("others", "expected"), [((), "The old mill"), ((("Of taxes", 880, 900, 0.8),), None)]
+)
+def test_a_note_beside_a_figure_is_its_caption_unless_the_margin_has_others(others, expected):
+    sheet = plate()
+    sheet.text(paragraphs(), Box(200, 700, 600, 480))
+    caption = read(with_lines(sheet.finish(), ("The old mill", 850, 400, 0.8), *others))[0].caption
+    assert (caption and caption.text) == expected
+
+
+def test_a_title_that_the_artist_lettered_in_the_drawing_is_its_caption():
+    drawing = np.pad(np.full((700, 700), 255, np.uint8), 4)
+    drawing[50:350, 150:556] = picture()[:300]
+    x = 60
+    for index, letter in enumerate("OLD BRIDGE TOWER"):
+        scale = 2.2 + 0.15 * (index % 3)
+        drawing = write(drawing, letter, x, 470 + 4 * (index % 2), scale)
+        x += STYLE.font(scale).getlength(letter)
+    sheet = new_sheet()
+    sheet.place(Kind.ILLUSTRATION, drawing, 150, 100)
+    sheet.text(paragraphs(), Box(100, 880, 800, 320))
+    assert read(sheet.finish())[0].caption.text == "OLD BRIDGE TOWER"

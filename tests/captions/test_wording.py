@@ -54,6 +54,7 @@ def test_the_credit_is_split_off_and_a_viewpoint_is_not(printed, text, credit):
         ("THE SOUTH-\nWEST TOWER", "THE SOUTH-WEST TOWER"),
         ("Das Klo⸗\nſter", "Das Kloster"),
         ("SEAL OF HENRY VIL", "SEAL OF HENRY VII"),
+        ("CoLLEGE oF McGILL, XIIe ANNÉE", "COLLEGE OF McGILL, XIIe ANNÉE"),
         ("IL DUOMO", "IL DUOMO"),
         ("T H E  N A V E .", "THE NAVE"),
     ],
