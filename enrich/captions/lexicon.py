@@ -26,8 +26,8 @@ _THINGS = {
     escalier façade fenêtre fontaine gargouille nef palais pont portail porche porte tombeau tour vitrail
     vitraux voûte""",
     "de": """
-    altar brücke brunnen burg chor dom fenster gewölbe grabmal kanzel kapelle kapitell kirche kloster
-    kreuzgang krypta kuppel langhaus münster portal querschiff rathaus säule schloss tor turm vorhalle""",
+    Altar Brücke Brunnen Burg Chor Dom Fenster Gewölbe Grabmal Kanzel Kapelle Kapitell Kirche Kloster
+    Kreuzgang Krypta Kuppel Langhaus Münster Portal Querschiff Rathaus Säule Schloss Tor Turm Vorhalle""",
     "es": """
     ábside altar arco bóveda campanario capilla capitel castillo catedral claustro columna coro crucero
     fachada fuente iglesia monasterio palacio patio portada puente puerta retablo sepulcro torre ventana
@@ -41,7 +41,7 @@ _QUALIFIERS = {
     two three norman gothic romanesque century remaining detached demolished stained flying lady royal""",
     "it": "nord sud est ovest interno esterno antico antica maggiore secolo",
     "fr": "nord sud est ouest intérieur extérieur ancien ancienne grand grande siècle",
-    "de": "norden süden osten westen inneres äußeres alte alter altes große jahrhundert",
+    "de": "Norden Süden Osten Westen Inneres Äußeres alte alter altes große Jahrhundert",
     "es": "norte sur este oeste interior exterior antiguo antigua mayor siglo",
 }
 # Words about the picture and not about what it shows. No photograph is filed under them.
@@ -51,7 +51,7 @@ _PICTURE_WORDS = {
     looking showing shewing seen taken etc""",
     "it": "veduta vista particolare particolari dettaglio generale",
     "fr": "vue vues détail détails générale prise",
-    "de": "ansicht gesamtansicht blick teil theil gesehen",
+    "de": "Ansicht Gesamtansicht Blick Teil Theil gesehen",
     "es": "vista general detalle detalles",
 }
 # Other words that captions often have. They serve only to check a reading.
@@ -69,8 +69,8 @@ _EVERYDAY = {
     fig planche plan carte coupe photographie dessin portrait saint sainte roi ville rue place port maison
     hôtel salle musée côté sous près vers""",
     "de": """
-    fig abb tafel plan karte grundriss schnitt photographie zeichnung bildnis st sankt könig stadt straße
-    markt haus saal museum unter vor""",
+    Fig Abb Tafel Plan Karte Grundriss Schnitt Photographie Zeichnung Bildnis St Sankt König Stadt Straße
+    Markt Haus Saal Museum unter vor""",
     "es": """
     fig lámina plano planta mapa fotografía dibujo retrato san santa santo rey ciudad calle plaza casa sala
     museo río lado bajo sobre""",
@@ -96,7 +96,9 @@ BOOK_WORDS = folded_set(
     """
 )
 # One word in three of a caption is among these.
-COMMONEST = folded_set("the of and in from by a an di del della de du la der des und")
+COMMONEST = folded_set(
+    "the of and in from by a an il di del della de du la le les et el los las der die das des und"
+)
 CREDIT_PHRASES = {
     "en": (
         "From a Photograph",

@@ -20,6 +20,7 @@ from enrich.pages.model import Leaf
 from enrich.regions import Caption, Kind, Region
 
 NO_CAPTIONS_IN = (Kind.TABLE, Kind.MUSIC)
+SMALLEST_TABLE = 0.02  # of the page; layout may take a caption of a few centred lines for a smaller one
 NEAREST_ROWS = 3  # of a place, which earn a second look when no caption was found
 
 
@@ -37,7 +38,8 @@ class _PageReader:
     def __init__(self, leaf: Leaf, regions: Sequence[Region], language: str) -> None:
         self.figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
         boxes = [figure.box for figure in self.figures]
-        ignored = [region.box for region in regions if region.kind in NO_CAPTIONS_IN]
+        least = SMALLEST_TABLE * leaf.pixels.shape[0] * leaf.pixels.shape[1]
+        ignored = [it.box for it in regions if it.kind in NO_CAPTIONS_IN and it.box.area >= least]
         self.page = examine(lift_marks(leaf.pixels), boxes, ignored)
         self.body = find_body(self.page.lines)
         self.transcriber = Transcriber(self.page.grey, leaf.words, packs_for(language))

@@ -14,8 +14,8 @@ from enrich.captions.languages import COMMON_WORDS
 from enrich.captions.lexicon import COMMONEST, usual_words
 from enrich.captions.spelling import Spellings
 from enrich.captions.tesseract import ReadWord
-from enrich.captions.witnesses import Readings, Witnesses
-from enrich.captions.words import fold, is_in_capitals
+from enrich.captions.witnesses import Readings, Witnesses, votes_for
+from enrich.captions.words import fold, is_in_capitals, stem
 
 SURE = 94  # Tesseract's confidence in a word that is left as it was read
 USUAL_TRUST = 70  # the least confidence in a usual word
@@ -89,6 +89,8 @@ def _respelling(witnesses: Witnesses, start: int, end: int, language: str) -> Re
     gains = witnesses.spread(start, end) - witnesses.weights @ distances
     gains += (leeway + COMMONEST_LEEWAY * favoured) * near.lengths
     gains[distances.min(axis=0) > (FARTHEST + COMMONEST_FARTHER * favoured) * (near.lengths - 1)] = 0
+    if single and 2 * votes_for(witnesses.best[start], witnesses.readings) > len(witnesses.readings):
+        gains[[stem(word) == stem(read) for word in near.words]] = 0  # "capitelli" is no slip for "capitello"
     if may_be_name:
         gains[[word in COMMON_WORDS for word in near.words]] = 0
     if gains[pick := int(gains.argmax())] < 1e-3:

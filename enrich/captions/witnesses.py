@@ -17,6 +17,7 @@ class Witnesses:
 
     def __init__(self, best: Sequence[ReadWord], readings: Readings) -> None:
         self.best = best
+        self.readings = readings
         self.capitals = is_in_capitals("".join(word.text for word in best))
         self.folded = [fold(word.text) for word in best]
         edges = [0, *accumulate(map(len, self.folded))]

@@ -57,6 +57,17 @@ def test_a_speck_in_one_reading_is_no_full_stop():
     assert text_of(specked, reading("PLAN OF ELY"), reading("PLAN OF ELY")) == "PLAN OF ELY"
 
 
+def test_another_form_of_a_usual_word_is_no_slip():
+    assert text_of(*doubting("Due {}", "capitelli", "capitelli"), language="ita") == "Due capitelli"
+
+
+def test_a_german_noun_gets_its_capital_back():
+    assert (
+        text_of(*doubting("{} in Bamberg", "fireuzgang", "freuzgang"), language="deu")
+        == "Kreuzgang in Bamberg"
+    )
+
+
 def test_a_name_that_the_readings_agree_on_is_kept():
     assert text_of(*doubting("View of {}", "Tours", "Tours", "Tours")) == "View of Tours"
 

@@ -127,6 +127,14 @@ def test_a_loose_box_that_takes_in_the_caption_still_gives_it():
     assert read_captions(leaf_of(page), [loose], "eng")[0].caption.text == "The north porch"
 
 
+@pytest.mark.parametrize(("margin", "is_read"), [(4, True), (80, False)])
+def test_a_table_holds_no_caption_unless_it_is_no_larger_than_one(margin, is_read):
+    page = page_with(PORCH)
+    true = page.illustrations[0]
+    regions = [Region(Kind.ILLUSTRATION, true.box), Region(Kind.TABLE, true.caption.box.grown(margin))]
+    assert bool(read_captions(leaf_of(page), regions, "eng")[0].caption) == is_read
+
+
 def test_a_title_inside_a_framed_plan_is_its_caption():
     plan = np.pad(np.full((600, 700), 255, np.uint8), 4)
     plan[250:550, 150:556] = picture()[:300]
