@@ -70,10 +70,10 @@ def _lookalikes(results: Sequence[Result]) -> Iterator[Figure]:
             }
             taken[true.kind].append(Kind.ILLUSTRATION in over)
             named[true.kind].append(true.kind in over)
-    for kind in (Kind.TABLE, Kind.MUSIC, Kind.STAMP):
-        count = len(taken[kind])
+    for kind in (Kind.TABLE, Kind.MUSIC, Kind.STAMP, Kind.ORNAMENT):
+        count, most = len(taken[kind]), None if kind is Kind.ORNAMENT else 0.05
         note = f"of {count}, composed; {sum(named[kind])} got their own kind"
-        yield Figure(f"{kind} taken for an illustration", sum(taken[kind]) / count, at_most=0.05, note=note)
+        yield Figure(f"{kind} taken for an illustration", sum(taken[kind]) / count, at_most=most, note=note)
 
 
 def _rotations(results: Sequence[Result]) -> Iterator[Figure]:

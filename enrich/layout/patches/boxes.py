@@ -7,6 +7,7 @@ import numpy as np
 
 from enrich.geometry import Box
 from enrich.layout.patches.fitting import fit_box, is_faint, part_at_gutter, peel_captions, snap_to_frame
+from enrich.layout.patches.gathering import gather_drawings
 from enrich.layout.patches.grouping import Proposal, propose
 from enrich.layout.patches.head import Prediction
 from enrich.regions import Kind, Region
@@ -32,6 +33,7 @@ def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
         covered = (region.box.share_inside(larger.box.grown(FRINGE * patch.mean())) for larger in regions)
         if region.kind is Kind.STAMP or max(covered, default=0) < MOST_INSIDE:  # a stamp may lie on anything
             regions.append(region)
+    regions = gather_drawings(grey, regions, patch.mean())
     pictures = [number for number, region in enumerate(regions) if region.kind is Kind.ILLUSTRATION]
     for pair in combinations(pictures, 2):
         for number, box in zip(pair, part_at_gutter(grey, *(regions[n].box for n in pair)), strict=True):

@@ -12,7 +12,7 @@ from enrich.layout.patches.targets import BOXED, CLASSES, centres
 from enrich.regions import Kind
 
 MEMBER = 0.4  # the probability of lying in a boxed region from which a patch counts
-WEAKEST_JOIN = 0.5  # the mean probability, along a line, that the region goes on across it
+WEAKEST_JOIN = 0.2  # the mean probability, along a line, that the region goes on across it
 FEWEST_PATCHES = 2
 KINSHIP = 3  # the higher, the sooner a picture parts from an initial or a score that touches it
 LONGEST_REACH = 1.2  # patches; an outermost patch that claims more is wrong

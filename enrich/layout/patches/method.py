@@ -19,6 +19,7 @@ from index.backbone import load_backbone
 from index.images import Pixels
 
 UPRIGHT = "upright"
+MEMBERS = 3  # networks trained from different seeds; each has its own whims, which their mean evens out
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,8 @@ class Patches:
             raise UsageError("these pages have no labelled illustration to learn from.")
         lessons = [(tokens, make_targets(page, *tokens.levels.shape[:2])) for page, tokens in seen]
         upright = learn_upright(_pictures(seen), TOKEN_WIDTH)
-        return replace(self, parameters=head.train(lessons) | {UPRIGHT: upright})
+        members = [head.train(lessons, seed) for seed in range(MEMBERS)]
+        return replace(self, parameters=network.averaged(members) | {UPRIGHT: upright})
 
     def weights(self) -> Weights:
         return self.parameters

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given
@@ -42,6 +43,21 @@ def test_pictures_with_no_patch_between_them_are_parted():
     boxes = [Box(60, 60, 236, 200), Box(304, 60, 236, 200), Box(60, 272, 480, 200)]
     proposals = propose(faultless(*(Region(Kind.ILLUSTRATION, box) for box in boxes)))
     assert {Box.from_edges(*proposal.edges * PATCH) for proposal in proposals} == set(boxes)
+
+
+@pytest.mark.parametrize(
+    ("count", "gap", "framed", "expected"),
+    [(3, 4, False, 1), (3, 4, True, 3), (3, 30, False, 3), (2, 4, False, 2)],
+)
+def test_only_several_free_drawings_that_touch_are_gathered(count, gap, framed, expected):
+    grey, boxes = page_with(), [Box(30 + place * (150 + gap), 210, 150, 150) for place in range(count)]
+    for box in boxes:
+        cv2.circle(grey, (box.x + 75, box.y + 75), 74, 0, 2)
+        if framed:
+            cv2.rectangle(grey, box, 0, 2)
+    found = boxed_regions(grey, faultless(*(Region(Kind.ILLUSTRATION, box) for box in boxes)))
+    assert len(found) == expected
+    assert_near(Box.around(region.box for region in found), Box.around(boxes), 3)
 
 
 def test_a_stamp_on_a_picture_is_a_region_of_its_own():

@@ -4,7 +4,7 @@ from scipy.special import expit, huber, logsumexp
 
 from enrich.geometry import Box
 from enrich.layout.patches import head
-from enrich.layout.patches.network import NAMES, Pass, initial_parameters
+from enrich.layout.patches.network import NAMES, Pass, averaged, initial_parameters
 from enrich.layout.patches.targets import CLASSES, make_targets, without_caption
 from enrich.layout.truth import LabelledPage
 from enrich.regions import Kind, Region
@@ -84,3 +84,14 @@ def test_a_picture_inside_a_text_zone_is_a_picture():
 def test_a_caption_inside_a_labelled_box_is_cut_off():
     page = labelled(PICTURE, Region(Kind.TEXT, Box(30, 64, 20, 5)))
     assert without_caption(PICTURE.box, page) == Box(20, 30, 50, 34)
+
+
+def test_an_averaged_network_gives_the_mean_of_its_members():
+    random = np.random.default_rng(0)
+    members = [
+        {name: values + random.normal(0, 0.05, values.shape) for name, values in start.items()}
+        for start in [initial_parameters(6, head.OUTPUTS, random)] * 3
+    ]
+    tokens = random.standard_normal((12, 10, 6))
+    mean = np.mean([Pass(member, tokens).outputs for member in members], axis=0)
+    assert np.allclose(Pass(averaged(members), tokens).outputs, mean)

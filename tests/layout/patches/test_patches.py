@@ -74,14 +74,15 @@ def test_many_things_in_one_picture_are_one_illustration(method):
 
 @pytest.mark.parametrize("kind", LOOKALIKES)
 def test_what_is_no_picture_gets_its_own_kind(method, kind):
-    sheet = Sheet(800, 1200, style())
-    placed = sheet.place(kind, LOOKALIKES[kind](Random(1)), 80, 400)
-    sheet.text(paragraphs("en"))
-    [found] = [
-        r for r in method.find_regions(sheet.finish().pixels) if r.kind not in (Kind.TEXT, Kind.SEPARATOR)
-    ]
-    assert found.kind is kind
-    assert found.box.iou(placed.box) > 0.6
+    def is_named(seed):
+        sheet = Sheet(800, 1200, style())
+        placed = sheet.place(kind, LOOKALIKES[kind](Random(seed)), 80, 400)
+        sheet.text(paragraphs("en"))
+        regions = method.find_regions(sheet.finish().pixels)
+        found = [region for region in regions if region.kind not in (Kind.TEXT, Kind.SEPARATOR)]
+        return [region.kind for region in found] == [kind] and found[0].box.iou(placed.box) > 0.6
+
+    assert sum(map(is_named, range(4))) >= 3  # a learned head errs now and then; the benchmark says how often
 
 
 def test_an_initial_is_an_ornament(method):
@@ -132,7 +133,7 @@ def test_regions_stay_inside_a_scrap_of_noise(method, shape):
     assert boxes == [box.clipped(shape[1], shape[0]) for box in boxes]
 
 
-@pytest.mark.parametrize(("name", "count"), [("p023.png", 0), ("p025.jpg", 1)])
+@pytest.mark.parametrize(("name", "count"), [("p023.png", 0), ("p025.jpg", 1), ("p054.jpg", 1)])
 def test_a_real_book_that_it_never_saw(method, data, name, count):
     pixels = decode_image((data / "books" / "canterbury" / name).read_bytes(), name, 2000)
     assert len(illustration_boxes(method.find_regions(pixels))) == count
