@@ -30,8 +30,7 @@ def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
         region = _fitted(grey, proposal, Box.from_edges(*proposal.edges * np.tile(patch, 2)), patch.mean())
         if region.score < LOWEST_FAINT_SCORE and is_faint(grey, region.box):
             continue
-        covered = (region.box.share_inside(larger.box.grown(FRINGE * patch.mean())) for larger in regions)
-        if region.kind is Kind.STAMP or max(covered, default=0) < MOST_INSIDE:  # a stamp may lie on anything
+        if not any(_is_leftover(region, larger, patch.mean()) for larger in regions):
             regions.append(region)
     regions = gather_drawings(grey, regions, patch.mean())
     pictures = [number for number, region in enumerate(regions) if region.kind is Kind.ILLUSTRATION]
@@ -49,6 +48,12 @@ def _is_credible(proposal: Proposal) -> bool:
         and proposal.patches * (proposal.score - 0.5) >= EVIDENCE
         and (proposal.edges[2:] - proposal.edges[:2]).min() >= THINNEST_PICTURE
     )
+
+
+def _is_leftover(region: Region, larger: Region, patch: float) -> bool:
+    if region.kind is Kind.STAMP and larger.kind is not Kind.STAMP:  # a stamp may lie on anything else
+        return False
+    return region.box.share_inside(larger.box.grown(FRINGE * patch)) >= MOST_INSIDE
 
 
 def _fitted(grey: Pixels, proposal: Proposal, rough: Box, patch: float) -> Region:
