@@ -22,7 +22,6 @@ from index.images import Pixels
 
 FACES = ("OldStandard-Regular.ttf", "OldStandard-Italic.ttf", "NotoSerif-Regular.ttf", "DejaVuSerif.ttf")
 ROUNDS = 24
-LOOKALIKES = (Kind.TABLE, Kind.MUSIC, Kind.STAMP)
 TAKEN = 0.5  # of a region inside a found illustration, or of that illustration inside the region
 
 Result = tuple[Composed, list[Region]]
@@ -71,11 +70,10 @@ def _lookalikes(results: Sequence[Result]) -> Iterator[Figure]:
             }
             taken[true.kind].append(Kind.ILLUSTRATION in over)
             named[true.kind].append(true.kind in over)
-    for kind in (*LOOKALIKES, Kind.ORNAMENT):
-        note = f"of {len(taken[kind])}, composed; {sum(named[kind])} got their own kind"
-        yield Figure(f"{kind} taken for an illustration", sum(taken[kind]), note=note)
-    pooled = [outcome for kind in LOOKALIKES for outcome in taken[kind]]
-    yield Figure("tables, scores and stamps taken for illustrations", sum(pooled) / len(pooled), at_most=0.05)
+    for kind in (Kind.TABLE, Kind.MUSIC, Kind.STAMP, Kind.ORNAMENT):
+        count, most = len(taken[kind]), None if kind is Kind.ORNAMENT else 0.05
+        note = f"of {count}, composed; {sum(named[kind])} got their own kind"
+        yield Figure(f"{kind} taken for an illustration", sum(taken[kind]) / count, at_most=most, note=note)
 
 
 def _rotations(results: Sequence[Result]) -> Iterator[Figure]:
