@@ -11,7 +11,7 @@ from enrich.layout.patches.network import Array
 from index.backbone import PATCH, WIDTH, Backbone
 from index.images import Pixels, resize, shrink, to_grey
 
-PATCHES = 600  # on a page of any shape; the backbone's time grows faster than this number
+PATCHES = 500  # on a page of any shape; the backbone's time grows faster than this number
 MOST_IN_A_ROW = 60
 DEPTHS = (6, 12)  # the middle layer knows where edges lie, and the last what things are
 STRIPS = 7  # to a patch
