@@ -27,6 +27,7 @@ FEWEST_LETTERS = 3  # or words, where their letters run together
 TYPE_DENSITY = 0.4  # of marks in the columns of a line that have any
 FAINTEST_STEP = 9  # grey levels between neighbouring pixels; less is the grain of the paper
 FAINT_STEP = 30
+RIM = 0.1  # of a box's shorter side, where the edges of other leaves may reach into it
 STEP_SHARE = 0.22  # of the picture's strong steps; less is show-through or a stain
 BLUR = 4  # pixels over which an edge is spread
 FRAME_STEP = 12  # grey levels
@@ -109,7 +110,8 @@ def is_free_drawing(grey: Pixels, box: Box, patch: float) -> bool:
 
 def is_faint(grey: Pixels, box: Box) -> bool:
     """Whether even the strong steps of tone in a box are weak, as in show-through or a pencil sketch."""
-    return not box.area or _strong_step(_steps(grey[box.slices])) < FAINT_STEP
+    inner = box.grown(-RIM * min(box.width, box.height))
+    return not inner.area or _strong_step(_steps(grey[inner.slices])) < FAINT_STEP
 
 
 def _type_depth(marks: Mask, patch: float) -> int:

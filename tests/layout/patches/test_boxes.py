@@ -73,6 +73,13 @@ def test_a_faint_picture_needs_a_surer_head(score, contrast, count):
     assert len(boxed_regions(grey, replace(prediction, classes=score * prediction.classes))) == count
 
 
+def test_show_through_stays_faint_beside_the_edges_of_other_leaves():
+    grey = (230 - (230 - page_with(PICTURE)) * 0.1).astype(np.uint8)
+    grey[PICTURE.y : PICTURE.bottom, PICTURE.right - 16 : PICTURE.right : 3] = 60
+    prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
+    assert boxed_regions(grey, replace(prediction, classes=0.75 * prediction.classes)) == []
+
+
 def test_a_sliver_is_no_illustration():
     sliver = Box(60, 60, 30, 400)
     assert boxed_regions(page_with(sliver), faultless(Region(Kind.ILLUSTRATION, sliver))) == []
