@@ -27,9 +27,10 @@ def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
     patch = np.divide(grey.shape, prediction.reach.shape[:2])[::-1]
     regions: list[Region] = []
     for proposal in sorted(filter(_is_credible, propose(prediction)), key=lambda p: -p.patches):
-        region = _fitted(grey, proposal, Box.from_edges(*proposal.edges * np.tile(patch, 2)), patch.mean())
-        if region.score < LOWEST_FAINT_SCORE and is_faint(grey, region.box):
+        rough = Box.from_edges(*proposal.edges * np.tile(patch, 2))
+        if proposal.score < LOWEST_FAINT_SCORE and is_faint(grey, rough):
             continue
+        region = _fitted(grey, proposal, rough, patch.mean())
         if not any(_is_leftover(region, larger, patch.mean()) for larger in regions):
             regions.append(region)
     regions = gather_drawings(grey, regions, patch.mean())

@@ -110,7 +110,7 @@ def is_free_drawing(grey: Pixels, box: Box, patch: float) -> bool:
 
 def is_faint(grey: Pixels, box: Box) -> bool:
     """Whether even the strong steps of tone in a box are weak, as in show-through or a pencil sketch."""
-    inner = box.grown(-RIM * min(box.width, box.height))
+    inner = box.grown(-RIM * min(box.width, box.height)).clipped(*grey.shape[::-1])
     return not inner.area or _strong_step(_steps(grey[inner.slices])) < FAINT_STEP
 
 
