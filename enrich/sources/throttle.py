@@ -26,12 +26,23 @@ class Pace:
     """When the next request may start. Services under one set of limits share one."""
 
     def __init__(self, limits: Limits) -> None:
-        self.slot = threading.Semaphore(limits.at_once)  # held by each request under way
         self.limits = limits
+        self._slots = threading.Semaphore(limits.at_once)  # held by each request under way
+        self._turnstile = threading.Lock()
         self._lock = threading.Lock()
         # Ends, not starts: only once it has answered is it certain that the server has counted a request.
         self._ends: deque[float] = deque(maxlen=max((count for count, _ in limits.quotas), default=0))
         self._paused_until = self._bandwidth_free_at = 0.0
+
+    @contextmanager
+    def slot(self) -> Iterator[None]:
+        """A bare semaphore would go back to the thread that has just left it, and starve the others."""
+        with self._turnstile:
+            self._slots.acquire()
+        try:
+            yield
+        finally:
+            self._slots.release()
 
     def delay(self) -> float:
         with self._lock:
@@ -70,7 +81,7 @@ class Throttle:
     def slot(self) -> Iterator[None]:
         """A place among the requests under way. A service that is down does not queue for one."""
         self.raise_if_down()
-        with self.pace.slot:
+        with self.pace.slot():
             yield
 
     def wait_turn(self) -> None:

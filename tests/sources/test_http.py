@@ -163,3 +163,19 @@ def test_a_curators_image_is_fetched_through_the_guard(serve):
     for refused in (url, "file:///a.jpg", "porch"):
         with pytest.raises(UnusableImageError):
             fetch_image(refused, Settings())
+
+
+def test_a_thread_that_leaves_a_slot_lets_a_waiting_one_in():
+    pace, entered = Pace(Limits(at_once=1)), []
+
+    def enter(name):
+        with pace.slot():
+            entered.append(name)
+
+    waiter = threading.Thread(target=enter, args=("waiting",))
+    with pace.slot():
+        waiter.start()
+        time.sleep(0.5)
+    enter("returning")
+    waiter.join()
+    assert entered == ["waiting", "returning"]
