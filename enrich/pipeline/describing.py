@@ -41,12 +41,19 @@ class Describer:
         self._room = defaultdict[Fetcher, asyncio.Semaphore](lambda: asyncio.Semaphore(self._at_once))
 
     async def fetch(self, fetcher: Fetcher, candidates: Sequence[Candidate]) -> Harvest:
-        """Store and describe the candidates' images."""
+        """Store and describe the candidates' images, and deal with those that fail."""
+        image_ids, failures = await self.collect(fetcher, candidates)
+        return Harvest(image_ids, self._settle(fetcher, failures, {host_of(url) for url, _ in image_ids}))
+
+    async def collect(
+        self, fetcher: Fetcher, candidates: Sequence[Candidate]
+    ) -> tuple[dict[Address, int], dict[Candidate, Exception]]:
+        """The images that could be stored and described, and why the others could not."""
         known = known_downloads(self.library, candidates)
         image_ids = {at: image_id for at, image_id in known.items() if image_id}
         failures: dict[Candidate, Exception] = {}
 
-        async def collect(candidate: Candidate) -> None:
+        async def take(candidate: Candidate) -> None:
             outcome = await self._fetch_once(fetcher, candidate)
             if address(candidate) in self._awaited:
                 self._awaited.remove(address(candidate))
@@ -60,8 +67,8 @@ class Describer:
         new = set(map(address, missing)) - self._awaited
         self._awaited |= new
         self._report.expect(PHOTOGRAPHS, len(new))
-        await for_each(missing, collect, self._at_once)
-        return Harvest(image_ids, self._settle(fetcher, failures, {host_of(url) for url, _ in image_ids}))
+        await for_each(missing, take, self._at_once)
+        return image_ids, failures
 
     async def describe(self, image_ids: Iterable[int]) -> None:
         """Describe the stored images that this ranker has not."""

@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -29,22 +29,28 @@ class Fetcher:
         self.limit = limit or source.default_candidates
         self._searches = ThreadPoolExecutor(SEARCH_THREADS)
         self._downloads = ThreadPoolExecutor(DOWNLOAD_THREADS)
-        self._turns = asyncio.Semaphore(SEARCH_THREADS)
 
     def study(self, context: BookContext) -> None:
         """Begin on what every search will ask. Should that fail, the searches fail too, and say so."""
         if isinstance(self.source, StudiesSubject):
             self._searches.submit(self.source.study, context.subject, describe(context.language).iso)
 
-    async def search(self, queries: Sequence[Query]) -> list[Candidate]:
-        """Ask from the most exact query to the loosest, until there are enough candidates."""
+    async def search(
+        self, queries: Sequence[Query], take: Callable[[list[Candidate]], Awaitable[object]]
+    ) -> list[Candidate]:
+        """Ask from the most exact query to the loosest, until there are enough candidates.
+
+        Each query waits behind those of other illustrations, and its new candidates go to `take` at once.
+        So a run ends on loose queries, whose images are mostly there already, and not on downloads.
+        """
         found: dict[Address, Candidate] = {}
-        async with self._turns:  # so that early searches end early, and their downloads overlap later ones
-            for query in queries:
-                for candidate in await self.call(self.source.search, query, self.limit):
-                    found.setdefault(address(candidate), candidate)
-                if len(found) >= self.limit:
-                    break
+        for query in queries:
+            taken = len(found)
+            for candidate in await self.call(self.source.search, query, self.limit):
+                found.setdefault(address(candidate), candidate)
+            await take(list(found.values())[taken : self.limit])
+            if len(found) >= self.limit:
+                break
         return list(found.values())[: self.limit]
 
     async def download(self, candidate: Candidate) -> bytes:

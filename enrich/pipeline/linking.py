@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import astuple
+from functools import partial
 from typing import NamedTuple
 
 from enrich.captions import BookContext, make_queries, title_match
@@ -123,7 +124,7 @@ class Linker:
         fetcher: Fetcher,
         holdings: Holdings | None,
     ) -> tuple[list[Find], bool]:
-        by_words = await fetcher.search(queries)
+        by_words = await fetcher.search(queries, partial(self._describer.collect, fetcher))
         candidates, whole = by_words, True
         if holdings and len(by_words) < fetcher.limit:
             await self._describer.describe([illustration.image.id])
