@@ -14,7 +14,7 @@ from enrich.regions import Kind, Region
 from index.images import Pixels
 
 LOWEST_SCORE = 0.5
-LOWEST_PICTURE_SCORE = 0.65  # higher, since every illustration is searched for and shown to readers
+LOWEST_PICTURE_SCORE = 0.65  # a more doubtful picture is mostly a vignette, and counts as an ornament
 LOWEST_FAINT_SCORE = 0.85  # the head is sure of a sketch, and in two minds about show-through
 EVIDENCE = 2.0  # the patches of a picture, each counted by how far its score passes one half
 THINNEST_PICTURE = 1.5  # patches
@@ -45,8 +45,7 @@ def _is_credible(proposal: Proposal) -> bool:
     if proposal.kind is not Kind.ILLUSTRATION:
         return proposal.score > LOWEST_SCORE
     return bool(
-        proposal.score > LOWEST_PICTURE_SCORE
-        and proposal.patches * (proposal.score - 0.5) >= EVIDENCE
+        proposal.patches * (proposal.score - LOWEST_SCORE) >= EVIDENCE
         and (proposal.edges[2:] - proposal.edges[:2]).min() >= THINNEST_PICTURE
     )
 
@@ -59,6 +58,7 @@ def _is_leftover(region: Region, larger: Region, patch: float) -> bool:
 
 def _fitted(grey: Pixels, proposal: Proposal, rough: Box, patch: float) -> Region:
     box = fit_box(grey, rough, patch)
-    if proposal.kind is Kind.ILLUSTRATION:
-        box = snap_to_frame(grey, peel_captions(grey, box, patch), patch)
-    return Region(proposal.kind, box, proposal.score)
+    if proposal.kind is not Kind.ILLUSTRATION:
+        return Region(proposal.kind, box, proposal.score)
+    kind = Kind.ILLUSTRATION if proposal.score > LOWEST_PICTURE_SCORE else Kind.ORNAMENT
+    return Region(kind, snap_to_frame(grey, peel_captions(grey, box, patch), patch), proposal.score)

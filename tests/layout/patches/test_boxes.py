@@ -73,6 +73,13 @@ def test_a_faint_picture_needs_a_surer_head(score, contrast, count):
     assert len(boxed_regions(grey, replace(prediction, classes=score * prediction.classes))) == count
 
 
+def test_a_doubtful_picture_is_kept_as_an_ornament():
+    prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
+    [region] = boxed_regions(page_with(PICTURE), replace(prediction, classes=0.6 * prediction.classes))
+    assert region.kind is Kind.ORNAMENT
+    assert_near(region.box, PICTURE)
+
+
 def test_show_through_stays_faint_beside_the_edges_of_other_leaves():
     grey = (230 - (230 - page_with(PICTURE)) * 0.1).astype(np.uint8)
     grey[PICTURE.y : PICTURE.bottom, PICTURE.right - 16 : PICTURE.right : 3] = 60
