@@ -9,7 +9,7 @@ from enrich.captions.judging import Finding, Judge
 from enrich.captions.languages import packs_for
 from enrich.captions.lettering import find_lettering, title_among
 from enrich.captions.lines import Line
-from enrich.captions.placement import Place, Side, find_places
+from enrich.captions.placement import Place, Side, find_places, gap_between
 from enrich.captions.sharing import share_out
 from enrich.captions.surface import examine
 from enrich.captions.transcription import Transcriber, Turned
@@ -22,14 +22,35 @@ from enrich.regions import Caption, Kind, Region
 NO_CAPTIONS_IN = (Kind.TABLE, Kind.MUSIC)
 SMALLEST_TABLE = 0.02  # of the page; layout may take a caption of a few centred lines for a smaller one
 NEAREST_ROWS = 3  # of a place, which earn a second look when no caption was found
+SURE_ORNAMENT = 0.7  # a score from which no caption changes its kind
+SMALLEST_DRAWING = 0.02  # of the page; a smaller ornament is not worth the reading
+LARGEST_CAPTION = 1.25  # of the page's usual letter; a title or an imprint under an ornament is larger
+CLOSE_UNDER = 4  # letter heights
 
 
 def read_captions(leaf: Leaf, regions: Sequence[Region], language: str) -> tuple[Region, ...]:
-    """The same regions in the same order, with each illustration's caption, rotation and heading set."""
+    """The same regions in the same order, with each illustration's caption, rotation and heading set.
+
+    A doubtful ornament that proves to have a caption becomes an illustration.
+    """
+    regions = [_settle_kind(leaf, region, regions, language) for region in regions]
     if not any(region.kind is Kind.ILLUSTRATION for region in regions):
         return tuple(regions)
     figures = iter(_PageReader(leaf, regions, language).read())
     return tuple(next(figures) if region.kind is Kind.ILLUSTRATION else region for region in regions)
+
+
+def _settle_kind(leaf: Leaf, region: Region, regions: Sequence[Region], language: str) -> Region:
+    """A drawing of carved foliage looks like a tailpiece. Only its caption tells them apart."""
+    doubtful = region.kind is Kind.ORNAMENT and region.score < SURE_ORNAMENT
+    if not doubtful or region.box.area < SMALLEST_DRAWING * _area(leaf):
+        return region
+    figure = replace(region, kind=Kind.ILLUSTRATION)
+    return figure if _PageReader(leaf, [figure, *regions], language).is_plainly_captioned(0) else region
+
+
+def _area(leaf: Leaf) -> int:
+    return int(leaf.pixels.shape[0] * leaf.pixels.shape[1])
 
 
 class _PageReader:
@@ -38,7 +59,7 @@ class _PageReader:
     def __init__(self, leaf: Leaf, regions: Sequence[Region], language: str) -> None:
         self.figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
         boxes = [figure.box for figure in self.figures]
-        least = SMALLEST_TABLE * leaf.pixels.shape[0] * leaf.pixels.shape[1]
+        least = SMALLEST_TABLE * _area(leaf)
         ignored = [it.box for it in regions if it.kind in NO_CAPTIONS_IN and it.box.area >= least]
         self.page = examine(lift_marks(leaf.pixels), boxes, ignored)
         self.body = find_body(self.page.lines)
@@ -49,6 +70,17 @@ class _PageReader:
         findings = self._read_round_figures()
         figures = [_with_caption(figure, findings.get(index)) for index, figure in enumerate(self.figures)]
         return self._read_hints(figures, {line for finding in findings.values() for line in finding.lines})
+
+    def is_plainly_captioned(self, index: int) -> bool:
+        """Whether words stand close under a figure, among running text and in no larger type."""
+        finding = self._read_round_figures().get(index) if self.body.lines else None
+        if not (finding and finding.parts.text and finding.place.side is Side.BELOW):
+            return False
+        row = finding.place.rows[0]
+        return (
+            max(line.size for line in finding.lines) < LARGEST_CAPTION * self.page.size
+            and gap_between(row.box, finding.place.figure) < CLOSE_UNDER * row.size
+        )
 
     def _read_round_figures(self) -> dict[int, Finding]:
         upside_down = {figure.rotation for figure in self.figures} & {180}

@@ -1,0 +1,36 @@
+"""A caption settles whether a doubtful ornament is an illustration."""
+
+import pytest
+
+from enrich.captions import read_captions
+from enrich.geometry import Box
+from enrich.regions import Kind, Region
+from tests.captions.pages import leaf_of, needs, new_sheet, picture, with_text
+
+pytestmark = needs("eng")
+WORDS = "CARVED FOLIAGE"
+
+
+def read_ornament(score=0.6, words=WORDS, scale=0.65, gap=25, above=False, among_text=True):
+    sheet = new_sheet()
+    box = sheet.figure(picture(), Box(300, 880, 400, 260)).box
+    if words:
+        sheet.heading(words, box.y - gap - 20 if above else box.bottom + gap, scale)
+    page = with_text(sheet) if among_text else sheet.finish()
+    (region,) = read_captions(leaf_of(page), [Region(Kind.ORNAMENT, box, score)], "eng")
+    return region
+
+
+def test_a_doubtful_ornament_with_a_caption_is_an_illustration():
+    region = read_ornament()
+    assert (region.kind, region.caption.text, region.score) == (Kind.ILLUSTRATION, WORDS, 0.6)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [{"score": 0.9}, {"words": None}, {"scale": 1.4}, {"gap": 52}, {"above": True}, {"among_text": False}],
+    ids=["sure", "bare", "over a title", "far from the words", "under a heading", "on a title page"],
+)
+def test_any_other_stays_an_ornament(setting):
+    region = read_ornament(**setting)
+    assert (region.kind, region.caption) == (Kind.ORNAMENT, None)
