@@ -10,6 +10,7 @@ from enrich.layout.patches.fitting import fit_box, is_faint, part_at_gutter, pee
 from enrich.layout.patches.gathering import gather_drawings
 from enrich.layout.patches.grouping import Proposal, propose
 from enrich.layout.patches.head import Prediction
+from enrich.layout.patches.parting import part_neighbours
 from enrich.regions import Kind, Region
 from index.images import Pixels
 
@@ -33,7 +34,8 @@ def boxed_regions(grey: Pixels, prediction: Prediction) -> list[Region]:
         region = _fitted(grey, proposal, rough, patch.mean())
         if not any(_is_leftover(region, larger, patch.mean()) for larger in regions):
             regions.append(region)
-    regions = gather_drawings(grey, regions, patch.mean())
+    gathered = gather_drawings(grey, regions, patch.mean())
+    regions = [part for region in gathered for part in part_neighbours(grey, region, patch.mean())]
     pictures = [number for number, region in enumerate(regions) if region.kind is Kind.ILLUSTRATION]
     for pair in combinations(pictures, 2):
         for number, box in zip(pair, part_at_gutter(grey, *(regions[n].box for n in pair)), strict=True):

@@ -42,7 +42,7 @@ def fit_box(grey: Pixels, rough: Box, patch: float) -> Box:
     box, whole = (part.intersection(window).moved(-window.x, -window.y) for part in (rough, window))
     if not box.area:
         return rough.intersection(window)
-    numbers, stats = components(_marks(grey[window.slices], box))
+    numbers, stats = components(find_marks(grey[window.slices], box))
     sizes = stats[:, 2:4] / patch
     within = np.bincount(numbers[box.grown(SLACK * patch).slices].ravel(), minlength=len(stats) + 1)[1:]
     own = within > MOSTLY * stats[:, 4]
@@ -62,7 +62,7 @@ def peel_captions(grey: Pixels, box: Box, patch: float) -> Box:
     """Take off lines of type that lie along any side, with clear paper between them and the picture."""
     if min(box.width, box.height) < SMALLEST_PEELED * patch:
         return box
-    marks = _marks(grey[box.slices], box._replace(x=0, y=0))
+    marks = find_marks(grey[box.slices], box._replace(x=0, y=0))
     depths = [_type_depth(turned, patch) for turned in _from_each_side(marks)]
     inner = Box.from_edges(*(_edges(box) - OUTWARDS * depths)).moved(-box.x, -box.y)
     return (fit_to_ink(marks, inner) or inner).moved(box.x, box.y) if any(depths) else box
@@ -103,7 +103,7 @@ def is_free_drawing(grey: Pixels, box: Box, patch: float) -> bool:
     if not box.area or np.median(tones := grey[box.slices]) < LIGHT * np.percentile(tones, 95):
         return False
     outer = box.grown(BLUR).clipped(*grey.shape[::-1])
-    marks = _marks(grey[outer.slices], box.moved(-outer.x, -outer.y))
+    marks = find_marks(grey[outer.slices], box.moved(-outer.x, -outer.y))
     rims = (turned[: BLUR + round(SLACK * patch)] for turned in _from_each_side(marks))
     return bool(np.mean([rim.any(axis=0).mean() for rim in rims]) < STRAIGHT)
 
@@ -132,7 +132,7 @@ def _from_each_side(image: NDArray[T]) -> tuple[NDArray[T], ...]:
     return image.T, image, image.T[::-1], image[::-1]
 
 
-def _marks(grey: Pixels, box: Box) -> Mask:
+def find_marks(grey: Pixels, box: Box) -> Mask:
     """Steps of tone, not darkness: the sky of a print may be lighter than its mount."""
     steps = _steps(grey)
     return steps > max(FAINTEST_STEP, STEP_SHARE * _strong_step(steps[box.slices]))

@@ -60,6 +60,25 @@ def test_only_several_free_drawings_that_touch_are_gathered(count, gap, framed, 
     assert_near(Box.around(region.box for region in found), Box.around(boxes), 3)
 
 
+@pytest.mark.parametrize("stacked", [False, True])
+@pytest.mark.parametrize(("count", "gutter", "parted"), [(2, 30, True), (3, 30, True), (2, 12, False)])
+def test_whole_pictures_that_the_head_joins_are_parted_at_a_wide_gutter(count, gutter, parted, stacked):
+    boxes = [Box(60 + place * (120 + gutter), 150, 120, 180) for place in range(count)]
+    if stacked:
+        boxes = [Box(box.y, box.x, box.height, box.width) for box in boxes]
+    found = boxed_regions(page_with(*boxes), faultless(Region(Kind.ILLUSTRATION, Box.around(boxes))))
+    for region, expected in zip(found, boxes if parted else [Box.around(boxes)], strict=True):
+        assert_near(region.box, expected)
+
+
+def test_a_sketch_of_many_strokes_stays_one_across_its_blanks():
+    strokes = [Box(x, y, 50, 50) for x in (60, 120, 240, 300) for y in (150, 210)]
+    assert (
+        len(boxed_regions(page_with(*strokes), faultless(Region(Kind.ILLUSTRATION, Box.around(strokes)))))
+        == 1
+    )
+
+
 def test_a_stamp_on_a_picture_is_a_region_of_its_own():
     regions = Region(Kind.ILLUSTRATION, Box(60, 60, 420, 420)), Region(Kind.STAMP, Box(390, 390, 120, 120))
     found = boxed_regions(page_with(*(region.box for region in regions)), faultless(*regions))
