@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar, Self
 
+from threadpoolctl import threadpool_limits
+
 from enrich.errors import UsageError
 from enrich.layout.patches import head, network
 from enrich.layout.patches.boxes import boxed_regions
@@ -73,8 +75,9 @@ class Patches:
         if not any(page.boxes(Kind.ILLUSTRATION) for page, _ in seen):
             raise UsageError("these pages have no labelled illustration to learn from.")
         lessons = [(tokens, make_targets(page, *tokens.levels.shape[:2])) for page, tokens in seen]
-        upright = learn_upright(_pictures(seen), TOKEN_WIDTH)
-        members = [head.train(lessons, seed) for seed in range(MEMBERS)]
+        with threadpool_limits(1):  # more threads round otherwise, and training drifts as with another seed
+            upright = learn_upright(_pictures(seen), TOKEN_WIDTH)
+            members = [head.train(lessons, seed) for seed in range(MEMBERS)]
         return replace(self, parameters=network.averaged(members) | {UPRIGHT: upright})
 
     def weights(self) -> Weights:
