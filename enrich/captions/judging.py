@@ -99,11 +99,11 @@ class Judge:
             and is_centred(said.row.box, place.figure, said.row.size)
             and not label
         )
-        return not (titled or said.parts.credit or _is_named_figure(said.parts))
+        return not (titled or said.parts.credit or is_named_figure(said.parts))
 
     def _is_running_head(self, said: Said, place: Place) -> bool:
         """The page's first row, where it has a page number or stands off from the figure."""
-        if place.rotation or place.side is Side.BELOW or _is_named_figure(said.parts):
+        if place.rotation or place.side is Side.BELOW or is_named_figure(said.parts):
             return False
         top = rows_of({line: line.box for line in self.page.lines if not line.sideways and line.letters > 1})[
             :1
@@ -163,7 +163,7 @@ class Judge:
         )
         if not _has_word(text, 3) or (len(place.owners) > 1 and not for_all):
             return False
-        if _is_named_figure(rows[0].parts) or is_in_capitals(text):
+        if is_named_figure(rows[0].parts) or is_in_capitals(text):
             return True
         if self._belongs_to_text(worded, place):
             return False
@@ -244,11 +244,11 @@ def _has_word(text: str, letters: int = 2) -> bool:
     return bool(re.search(rf"[^\W\d_]{{{letters}}}", text))
 
 
-def _is_named_figure(parts: Parts) -> bool:
+def is_named_figure(parts: Parts) -> bool:
     """ "Fig. 3" marks a caption. A bare "3." may as well begin a paragraph."""
     return _has_word(parts.number or "")
 
 
 def _is_legible(reading: Reading) -> bool:
-    worded = _has_word(reading.text, 4) or _is_named_figure(part_caption([reading.text]))
+    worded = _has_word(reading.text, 4) or is_named_figure(part_caption([reading.text]))
     return reading.confidence >= (LEGIBLE if worded else SURELY_TYPE) and not WATERMARK.search(reading.text)

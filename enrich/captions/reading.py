@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from enrich.captions.body import find_body
 from enrich.captions.headings import find_headings, heading_among
-from enrich.captions.judging import Finding, Judge
+from enrich.captions.judging import Finding, Judge, is_named_figure
 from enrich.captions.languages import packs_for
 from enrich.captions.lettering import find_lettering, title_among
 from enrich.captions.lines import Line
@@ -72,9 +72,13 @@ class _PageReader:
         return self._read_hints(figures, {line for finding in findings.values() for line in finding.lines})
 
     def is_plainly_captioned(self, index: int) -> bool:
-        """Whether words stand close under a figure, among running text and in no larger type."""
+        """Whether a figure among running text is numbered, or has words close under it in no larger type."""
         finding = self._read_round_figures().get(index) if self.body.lines else None
-        if not (finding and finding.parts.text and finding.place.side is Side.BELOW):
+        if not finding:
+            return False
+        if is_named_figure(finding.parts):
+            return True
+        if not finding.parts.text or finding.place.side is not Side.BELOW:
             return False
         row = finding.place.rows[0]
         return (

@@ -26,6 +26,11 @@ def test_a_doubtful_ornament_with_a_caption_is_an_illustration():
     assert (region.kind, region.caption.text, region.score) == (Kind.ILLUSTRATION, WORDS, 0.6)
 
 
+def test_a_figure_number_settles_it_from_above_too():
+    region = read_ornament(words="Fig. 89.", scale=0.9, above=True)
+    assert (region.kind, region.caption.number) == (Kind.ILLUSTRATION, "Fig. 89")
+
+
 @pytest.mark.parametrize(
     "setting",
     [{"score": 0.9}, {"words": None}, {"scale": 1.4}, {"gap": 52}, {"above": True}, {"among_text": False}],
