@@ -24,10 +24,12 @@ WATERMARK = re.compile(
 )
 FULL = 0.9  # of the measure
 NUMBER_EARNS = 10  # so much less doubt
+LARGEST_CAPTION = 1.25  # of the page's usual letter; a title or an imprint under an ornament is larger
 # In letter heights.
 TIGHT = 1.7  # between the rows of one caption
 LOOSE = 3.5  # before a credit or a legend in smaller type
 OFF_CENTRE = 2
+CLOSE_UNDER = 4
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,18 @@ class Judge:
         doubt = place.side + distance + unsure - (NUMBER_EARNS if parts.number else 0)
         return Finding(place, tuple(line for said in taken for line in said.lines), parts, doubt)
 
+    def is_unmistakable(self, finding: Finding) -> bool:
+        """A figure's number, or words close under it in no larger type than the page's."""
+        if _is_named_figure(finding.parts):
+            return True
+        if not finding.parts.text or finding.place.side is not Side.BELOW:
+            return False
+        row = finding.place.rows[0]
+        return (
+            max(line.size for line in finding.lines) < LARGEST_CAPTION * self.page.size
+            and gap_between(row.box, finding.place.figure) < CLOSE_UNDER * row.size
+        )
+
     def _hear(self, row: Row, place: Place) -> Said | None:
         readings = {line: self.transcriber[line, place.rotation] for line in row.lines}
         legible = {line: reading for line, reading in readings.items() if _is_legible(reading)}
@@ -99,11 +113,11 @@ class Judge:
             and is_centred(said.row.box, place.figure, said.row.size)
             and not label
         )
-        return not (titled or said.parts.credit or is_named_figure(said.parts))
+        return not (titled or said.parts.credit or _is_named_figure(said.parts))
 
     def _is_running_head(self, said: Said, place: Place) -> bool:
         """The page's first row, where it has a page number or stands off from the figure."""
-        if place.rotation or place.side is Side.BELOW or is_named_figure(said.parts):
+        if place.rotation or place.side is Side.BELOW or _is_named_figure(said.parts):
             return False
         top = rows_of({line: line.box for line in self.page.lines if not line.sideways and line.letters > 1})[
             :1
@@ -163,7 +177,7 @@ class Judge:
         )
         if not _has_word(text, 3) or (len(place.owners) > 1 and not for_all):
             return False
-        if is_named_figure(rows[0].parts) or is_in_capitals(text):
+        if _is_named_figure(rows[0].parts) or is_in_capitals(text):
             return True
         if self._belongs_to_text(worded, place):
             return False
@@ -244,11 +258,11 @@ def _has_word(text: str, letters: int = 2) -> bool:
     return bool(re.search(rf"[^\W\d_]{{{letters}}}", text))
 
 
-def is_named_figure(parts: Parts) -> bool:
+def _is_named_figure(parts: Parts) -> bool:
     """ "Fig. 3" marks a caption. A bare "3." may as well begin a paragraph."""
     return _has_word(parts.number or "")
 
 
 def _is_legible(reading: Reading) -> bool:
-    worded = _has_word(reading.text, 4) or is_named_figure(part_caption([reading.text]))
+    worded = _has_word(reading.text, 4) or _is_named_figure(part_caption([reading.text]))
     return reading.confidence >= (LEGIBLE if worded else SURELY_TYPE) and not WATERMARK.search(reading.text)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from enrich.captions.body import find_body
 from enrich.captions.headings import find_headings, heading_among
-from enrich.captions.judging import Finding, Judge, is_named_figure
+from enrich.captions.judging import Finding, Judge
 from enrich.captions.languages import packs_for
 from enrich.captions.lettering import find_lettering, title_among
 from enrich.captions.lines import Line
-from enrich.captions.placement import Place, Side, find_places, gap_between
+from enrich.captions.placement import Place, Side, find_places
 from enrich.captions.sharing import share_out
 from enrich.captions.surface import examine
 from enrich.captions.transcription import Transcriber, Turned
@@ -24,8 +24,6 @@ SMALLEST_TABLE = 0.02  # of the page; layout may take a caption of a few centred
 NEAREST_ROWS = 3  # of a place, which earn a second look when no caption was found
 SURE_ORNAMENT = 0.7  # a score from which no caption changes its kind
 SMALLEST_DRAWING = 0.02  # of the page; a smaller ornament is not worth the reading
-LARGEST_CAPTION = 1.25  # of the page's usual letter; a title or an imprint under an ornament is larger
-CLOSE_UNDER = 4  # letter heights
 
 
 def read_captions(leaf: Leaf, regions: Sequence[Region], language: str) -> tuple[Region, ...]:
@@ -72,19 +70,9 @@ class _PageReader:
         return self._read_hints(figures, {line for finding in findings.values() for line in finding.lines})
 
     def is_plainly_captioned(self, index: int) -> bool:
-        """Whether a figure among running text is numbered, or has words close under it in no larger type."""
+        """Only among running text: a title page has no usual letter to compare a caption with."""
         finding = self._read_round_figures().get(index) if self.body.lines else None
-        if not finding:
-            return False
-        if is_named_figure(finding.parts):
-            return True
-        if not finding.parts.text or finding.place.side is not Side.BELOW:
-            return False
-        row = finding.place.rows[0]
-        return (
-            max(line.size for line in finding.lines) < LARGEST_CAPTION * self.page.size
-            and gap_between(row.box, finding.place.figure) < CLOSE_UNDER * row.size
-        )
+        return finding is not None and self.judge.is_unmistakable(finding)
 
     def _read_round_figures(self) -> dict[int, Finding]:
         upside_down = {figure.rotation for figure in self.figures} & {180}
