@@ -8,6 +8,7 @@ import numpy as np
 
 from enrich.library.images import load_descriptions
 from enrich.library.searches import address
+from enrich.pipeline.concurrency import start_shared
 from enrich.pipeline.describing import Describer
 from enrich.pipeline.fetching import Fetcher
 from enrich.pipeline.options import recipe
@@ -36,7 +37,7 @@ class Holdings:
         """The candidates most like a described image, and whether every one could be compared."""
         if count >= len(self._candidates):
             return list(self._candidates), True
-        self._indexing = self._indexing or asyncio.create_task(self._index())
+        self._indexing = self._indexing or start_shared(self._index())
         if not (indexed := await asyncio.shield(self._indexing)):
             return [], False
         nearest = indexed.vectors.search(self._vectors([image_id])[0], count)

@@ -26,3 +26,10 @@ async def for_each(items: Iterable[T], action: Callable[[T], Awaitable[object]],
             await action(item)
 
     await together(take_turns() for _ in range(at_once))
+
+
+def start_shared(job: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+    """A task for several to await through `shield`. If it fails after they all gave up, it fails quietly."""
+    task = asyncio.create_task(job)
+    task.add_done_callback(lambda done: done.cancelled() or done.exception())  # or asyncio prints a traceback
+    return task

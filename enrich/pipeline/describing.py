@@ -11,7 +11,7 @@ from enrich.files import file_at
 from enrich.library import Library
 from enrich.library.images import read_image, store_description, store_image, undescribed
 from enrich.library.searches import Address, address, known_downloads, store_download
-from enrich.pipeline.concurrency import for_each
+from enrich.pipeline.concurrency import for_each, start_shared
 from enrich.pipeline.fetching import DOWNLOAD_THREADS, Fetcher
 from enrich.pipeline.outages import Outages
 from enrich.pipeline.report import PHOTOGRAPHS, Report
@@ -81,7 +81,7 @@ class Describer:
         if at not in self._fetching:
             if image_id := known_downloads(self.library, [candidate]).get(at):
                 return image_id
-            self._fetching[at] = asyncio.create_task(self._fetch(fetcher, candidate))
+            self._fetching[at] = start_shared(self._fetch(fetcher, candidate))
         outcome = await asyncio.shield(self._fetching[at])  # others may be waiting for it too
         if not isinstance(outcome, Exception):
             self._fetching.pop(at, None)
@@ -135,7 +135,7 @@ class Describer:
         if image_id not in self._describing:
             if not undescribed(self.library, [image_id], self.ranker.descriptors):
                 return
-            self._describing[image_id] = asyncio.create_task(self._describe(image_id))
+            self._describing[image_id] = start_shared(self._describe(image_id))
         await asyncio.shield(self._describing[image_id])
         self._describing.pop(image_id, None)
 

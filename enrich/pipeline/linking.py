@@ -14,7 +14,7 @@ from enrich.library.images import undescribed
 from enrich.library.rankings import contenders
 from enrich.library.searches import Find, address, finished_searches, store_search
 from enrich.pipeline.collection import Holdings
-from enrich.pipeline.concurrency import together
+from enrich.pipeline.concurrency import start_shared, together
 from enrich.pipeline.describing import Describer
 from enrich.pipeline.fetching import Fetcher
 from enrich.pipeline.options import recipe
@@ -153,7 +153,7 @@ class Linker:
             return Holdings(await fetcher.call(source.everything), fetcher, self._describer)
 
         if source.spec not in self._listings:
-            self._listings[source.spec] = asyncio.create_task(take_stock())
+            self._listings[source.spec] = start_shared(take_stock())
         return await asyncio.shield(self._listings[source.spec])
 
 
