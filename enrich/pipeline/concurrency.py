@@ -1,4 +1,4 @@
-"""Two ways to do things at once. In both, the first failure stops the rest and is raised as it is."""
+"""Ways to do things at once. In `together` and `for_each`, the first failure stops the rest and is raised."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
