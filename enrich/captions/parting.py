@@ -1,23 +1,32 @@
 """Close figures are often found as one, and so are their captions. Their numbers tell them apart."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, compress, pairwise
 
 import cv2
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 
+from enrich.captions.features import Setting, body_type
 from enrich.captions.page import PageText
 from enrich.captions.wording import split_number
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.text.ink import components
+from enrich.text.ink import close_gaps
 from enrich.text.lines import INK_LEVEL, Line, split_line
 
 MOST_READ = 8  # lines for each figure; a map has hundreds
-SMALLEST_PART = 0.03  # of the whole
-MOST_OVERLAP = 0.5  # of a part, with another
+SMALLEST_SEED = 0.05  # of the largest blot
+ABOVE = 2  # how much further a caption seems for standing above a blot
+MOST_OVERLAP = 0.5  # the IoU of two parts
+MOST_BLOTS = 150
+CITES = re.compile(r"[a-z]{2}")
+FOUND_BY_CAPTION = 0.9  # the score of a figure that layout missed
+PULL = 0.5  # of a caption on a blot, against that of the ink that it nearly touches
 # In thicknesses of a line.
 BENEATH = 3  # a caption begins this near to its figure
 CAPTION_DEPTH = 4
@@ -46,20 +55,42 @@ def part_figures(text: PageText, regions: Sequence[Region]) -> list[Region]:
     boxes = [region.box for region in regions if region.kind is Kind.ILLUSTRATION]
     parted = []
     for region in regions:
-        if region.kind is Kind.ILLUSTRATION:
-            others = [box for box in boxes if box != region.box]
-            own = [
-                it
-                for it in _openings(text, region.box)
-                if not any(_is_beneath(it, box, inside=False) for box in others)
-            ]
-            numbered = {_number_of(text.reader.read(line).text): line for line in own}
-            numbered.pop(None, None)
-            if len(numbered) > 1 and len(parts := _parts(text, region.box, list(numbered.values()))) > 1:
-                parted += [replace(region, box=part, outline=None) for part in parts]
-                continue
-        parted.append(region)
+        others = [box for box in boxes if box != region.box]
+        openings = _openings(text, region.box) if region.kind is Kind.ILLUSTRATION else []
+        own = _numbered(
+            text, [it for it in openings if not any(_is_beneath(it, box, False) for box in others)]
+        )
+        parts = _parts(text, region.box, own) if len(own) > 1 else []
+        parted += [replace(region, box=part, outline=None) for part in parts] if parts[1:] else [region]
     return parted
+
+
+def with_missed_figures(
+    text: PageText, regions: Sequence[Region], taken: Mapping[Box, Set[Line]]
+) -> list[Region]:
+    """A numbered caption that no figure has `taken` has one all the same, in the ink above it."""
+    level, claimed = [it for it in text.lines if not it.sideways], set[Line]().union(*taken.values())
+    table = Setting(level, text.box, 0, body_type(level, [])).table if level else {}
+    free = [
+        line
+        for at, line in enumerate(level)
+        if table["place in block"][at] == 0 and table["block's lines"][at] <= 3 and table["justified"][at] < 2
+        if line not in claimed and not any(line.box.intersection(box).area for box in taken)
+    ]
+    orphans, regions = _numbered(text, free[:MOST_READ]), list(regions)
+    for line in orphans:
+        prose = [
+            it.box for it in level if it.length > PROSE * it.thickness and _is_beneath(line, it.box, far=True)
+        ]
+        ceiling = max(prose, key=lambda box: box.bottom, default=text.box._replace(height=0))
+        room = Box.from_edges(ceiling.x, ceiling.bottom, ceiling.right, line.box.y)
+        captioned = [box for box, lines in taken.items() if _numbered(text, lines)]
+        row = [it for it in orphans if abs(it.box.y - line.box.y) < CAPTION_DEPTH * line.thickness]
+        for box in _parts(text, room, row, [*captioned, *(it.box for it in claimed)]):
+            if _is_beneath(line, box, inside=False):
+                regions = [it for it in regions if it.box.share_inside(box) < 0.5]
+                regions.append(Region(Kind.ILLUSTRATION, box, FOUND_BY_CAPTION))
+    return regions
 
 
 def _openings(text: PageText, figure: Box) -> list[Line]:
@@ -68,23 +99,30 @@ def _openings(text: PageText, figure: Box) -> list[Line]:
 
     def goes_on(line: Line) -> bool:
         over = line.box.moved(0, -round(line.thickness))
-        return any(other.box.intersection(over).area > 0.3 * over.area for other in level if other != line)
+        others = (it.box for it in level if it != line and it.size < line.thickness)
+        return any(box.intersection(over).area > 0.3 * over.area for box in others)
 
     return [line for line in reversed(level) if _is_beneath(line, figure) and not goes_on(line)][:MOST_READ]
 
 
-def _is_beneath(line: Line, figure: Box, inside: bool = True) -> bool:
+def _numbered(text: PageText, lines: Iterable[Line]) -> list[Line]:
+    """One line for each number. "Fig. 47 shows the joint" is prose."""
+    words = {line: text.reader.read(line).text for line in lines if not line.sideways}
+    numbered = {_number_of(own): line for line, own in words.items() if not CITES.match(split_number(own)[1])}
+    return [line for number, line in numbered.items() if number]
+
+
+def _is_beneath(line: Line, figure: Box, inside: bool = True, far: bool = False) -> bool:
     shared = min(line.box.right, figure.right) - max(line.box.x, figure.x)
     top = figure.y if inside else figure.bottom - line.thickness
-    return (
-        shared > 0.5 * min(line.length, figure.width)
-        and top < line.box.y < figure.bottom + BENEATH * line.thickness
-    )
+    is_near = far or line.box.y < figure.bottom + BENEATH * line.thickness
+    return shared > 0.5 * min(line.length, figure.width) and top < line.box.y and is_near
 
 
-def _number_of(words: str) -> int | None:
-    digits = re.search(r"\d+", split_number(words)[0] or "")
-    return int(digits[0]) if digits else None
+def _number_of(words: str) -> tuple[int, str] | None:
+    """Of "Fig. 61 (B)", 61 and "b"."""
+    match = re.search(r"(\d+)\W*(\w*)", split_number(words)[0] or "")
+    return (int(match[1]), match[2].lower()) if match else None
 
 
 def _gaps_before_numbers(text: PageText, line: Line) -> Iterator[tuple[int, int]]:
@@ -97,30 +135,53 @@ def _gaps_before_numbers(text: PageText, line: Line) -> Iterator[tuple[int, int]
     found = [(number, word) for number, word in numbers if number is not None]
     for (before, _), (number, word) in pairwise(found):
         gap = min(line.gaps, key=lambda it: abs(it[1] - line.box.x - word.box.x))
-        if 0 < number - before <= 3 and abs(gap[1] - line.box.x - word.box.x) < line.thickness:
+        if before < number < (before[0] + 4,) and abs(gap[1] - line.box.x - word.box.x) < line.thickness:
             yield gap
 
 
-def _parts(text: PageText, figure: Box, captions: Sequence[Line]) -> list[Box]:
-    """Each blot of ink goes to the nearest caption that is not above it."""
-    figure, unit = figure.clipped(text.box.width, text.box.height), captions[0].thickness
-    ink = (text.grey[figure.slices] < INK_LEVEL).view(np.uint8)
-    for line in text.lines:
-        below = (it.box._replace(height=round(CAPTION_DEPTH / 2 * unit)) for it in captions)
-        if line.length > PROSE * line.thickness or any(line.box.intersection(it).area for it in below):
-            ink[line.box.grown(unit / 3).moved(-figure.x, -figure.y).slices] = 0
-    reach = max(1, round(unit / 5))
-    blots = components(cv2.dilate(ink, np.ones((reach, reach), np.uint8)).view(np.bool_))[1][:, :4]
-    owned: dict[Line, list[Box]] = {}
-    for blot in (Box(*row).moved(figure.x, figure.y) for row in blots.tolist() if max(row[2:]) > unit / 2):
-        owned.setdefault(min(captions, key=lambda line: _remoteness(blot, line.box)), []).append(blot)
-    parts = [box for own in owned.values() if (box := Box.around(own)).area > SMALLEST_PART * figure.area]
-    overlapping = any(
-        one.share_inside(other) > MOST_OVERLAP for one in parts for other in parts if one is not other
+def _parts(text: PageText, room: Box, captions: Sequence[Line], others: Sequence[Box] = ()) -> list[Box]:
+    """Each caption takes a large blot of its own. The rest go by their captions and by the ink in between."""
+    room, unit = room.intersection(text.box), captions[0].thickness
+    outlines = _blots(text, room, captions, others) if room.area else []
+    blots = [Box(*cv2.boundingRect(outline)) for outline in outlines]
+    large = np.flatnonzero(
+        [blot.area > SMALLEST_SEED * blots[0].area and min(blot[2:]) > unit / 2 for blot in blots]
     )
-    return [] if overlapping else sorted(parts, key=lambda box: (box.bottom // (figure.height / 3), box.x))
+    if not large.size:
+        return []
+    remoteness = np.array([[_remoteness(blot, line.box) for blot in blots] for line in captions])
+    owners, seeds = linear_sum_assignment(remoteness[:, large])
+    points = [outline[:: max(1, round(unit / 2)), 0] for outline in outlines]
+    starts = np.cumsum([0, *map(len, points[:-1])])
+    gaps = np.array(
+        [np.minimum.reduceat(cdist(own, np.vstack(points)).min(axis=0), starts) for own in points]
+    )
+    costs = np.sqrt(dijkstra(gaps**2, indices=large[seeds])) + PULL * remoteness[owners]
+    costs[np.arange(len(seeds)), large[seeds]] = -1
+    nearest = costs.argmin(axis=0)
+    parts = [Box.around(compress(blots, nearest == owner)) for owner in range(len(owners))]
+    overlapping = any(one.iou(other) > MOST_OVERLAP for one, other in combinations(parts, 2))
+    return [] if overlapping else sorted(parts, key=lambda box: (box.bottom // (room.height / 3), box.x))
 
 
-def _remoteness(blot: Box, caption: Box) -> tuple[bool, float]:
+def _blots(text: PageText, room: Box, captions: Sequence[Line], others: Sequence[Box]) -> list[np.ndarray]:
+    """The outlines of the ink that is no caption, prose or other figure, the largest first."""
+    unit, ink = captions[0].thickness, (text.grey[room.slices] < INK_LEVEL).view(np.uint8)
+    prose = [it.box for it in text.lines if it.length > PROSE * it.thickness]
+    blocks = [
+        box._replace(height=round(CAPTION_DEPTH / 2 * unit)) for box in (*prose, *(it.box for it in captions))
+    ]
+    written = (it.box for it in text.lines if any(it.box.intersection(block).area for block in blocks))
+    for box in (*written, *others):
+        ink[box.grown(unit / 3).moved(-room.x, -room.y).slices] = 0
+    closed = close_gaps(ink.view(np.bool_), unit / 5, unit / 5).view(np.uint8)
+    outlines, _ = cv2.findContours(closed, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE, offset=room[:2])
+    sizes = {number: cv2.boundingRect(outline)[2:] for number, outline in enumerate(outlines)}
+    kept = sorted((it for it in sizes if max(sizes[it]) > unit / 3), key=lambda it: -np.prod(sizes[it]))
+    return [outlines[number] for number in kept[:MOST_BLOTS]]
+
+
+def _remoteness(blot: Box, caption: Box) -> float:
+    """A caption seldom stands above its figure."""
     across = abs(blot.x + blot.right - caption.x - caption.right) / 2
-    return blot.y + blot.height / 2 > caption.bottom, across + abs(caption.y - blot.bottom)
+    return across + abs(caption.y - blot.bottom) + ABOVE * max(0, blot.y + blot.height / 2 - caption.bottom)

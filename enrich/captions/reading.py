@@ -9,8 +9,9 @@ from enrich.captions.features import body_type
 from enrich.captions.hints import heading_above
 from enrich.captions.model import CaptionModel, load_model
 from enrich.captions.page import PageText
-from enrich.captions.parting import part_captions, part_figures
+from enrich.captions.parting import part_captions, part_figures, with_missed_figures
 from enrich.captions.wording import OWNER
+from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind, Region, Word
 from enrich.text.languages import packs_for
 from index.images import Pixels
@@ -50,16 +51,19 @@ class CaptionReader:
         if _is_bookplate(text, regions):
             return [replace(it, kind=Kind.STAMP) if it.kind is Kind.ILLUSTRATION else it for it in regions]
         model = self.model or load_model()
-        text = part_captions(text, [region.box for region in regions if region.kind is Kind.ILLUSTRATION])
+        text = part_captions(text, _figure_boxes(regions))
         regions = part_figures(text, _settle_ornaments(text, regions, model))
+        claims = assign(text, boxes := _figure_boxes(regions), model)
+        taken = {box: claim.lines if claim else frozenset() for box, claim in zip(boxes, claims, strict=True)}
+        if (whole := with_missed_figures(text, regions, taken)) != regions:
+            regions, claims = whole, assign(text, _figure_boxes(whole), model)
         figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
-        claims = assign(text, [figure.box for figure in figures], model)
-        taken = {line for claim in claims if claim for line in claim.lines}
+        captions = {line for claim in claims if claim for line in claim.lines}
         captioned = [_with_caption(figure, claim) for figure, claim in zip(figures, claims, strict=True)]
         if len(figures) == 1 and not captioned[0].is_described:
             captioned = [captioned[0].captioned_by(caption_across_the_gutter(text, figures[0].box))]
         done = (
-            it if it.is_described else replace(it, heading=heading_above(text, it.box, taken))
+            it if it.is_described else replace(it, heading=heading_above(text, it.box, captions))
             for it in captioned
         )
         return [next(done) if region.kind is Kind.ILLUSTRATION else region for region in regions]
@@ -72,9 +76,13 @@ class CaptionReader:
         return lone_caption(text, text.lines)
 
 
+def _figure_boxes(regions: Sequence[Region]) -> list[Box]:
+    return [region.box for region in regions if region.kind is Kind.ILLUSTRATION]
+
+
 def _is_bookplate(text: PageText, regions: Sequence[Region]) -> bool:
     """A small picture, alone on its page but for a few words, of which some name an owner."""
-    area = sum(region.box.area for region in regions if region.kind is Kind.ILLUSTRATION)
+    area = sum(box.area for box in _figure_boxes(regions))
     if len(text.lines) > BOOKPLATE_LINES or area > LARGEST_BOOKPLATE * text.box.area:
         return False
     return any(OWNER.match(text.reader.read(line).text) for line in text.lines if not line.sideways)

@@ -15,9 +15,9 @@ ANY = {name: f"(?:{'|'.join(patterns)})" for name, patterns in PHRASES.items()}
 NUMBER_WORDS = {fold(word): word for word in reversed(PHRASES["numbers"])}
 NUMBER_LOOKALIKES = set(PHRASES["no_numbers"])
 LIKE_A_NUMBER_WORD = 0.66  # two letters of three
-DIGIT_LOOKALIKES = str.maketrans("lIiOo§", "111005")
+DIGIT_LOOKALIKES = str.maketrans("lIirOo§", "1111005")
 
-DIGITS = r"[\dlIiOo§]{0,2}[\d§][\dlIiOo§]{0,3}"
+DIGITS = r"[\dlIiOo§]{0,2}[\d§](?:[\dlIiOo§]|r\b| \d+(?=\.[—–])){0,3}"  # an old 1 is a small I
 NUMERAL = (  # 76, or 268, 269
     rf"{DIGITS}(?![^\W\d_]{{2}})(?:(?:, ?|[-–]| (?:and|et|und|[ey&]) )\d{{1,4}}(?=\s?[.,—–-]))*"
     r"(?:\s?(?:[a-hA-H]|bis|\([a-hA-H]\))(?=\s?(?:[.:—–]|$)))?"  # 97 b
@@ -46,7 +46,7 @@ CHAPTER = re.compile(rf"^\W*{ANY['chapters']}\.?\s+(?:[IVXLC]+|\d+)\b\W*", re.IG
 SENTENCE_END = re.compile(r"(?<=[^\W\d_]{4}[.!?])\s+(?=\w)")
 SPACED_LETTERS = re.compile(r"(?<!\S)(?:[^\W\d_] ){2,}[^\W\d_](?![^\s.,;:])")
 SMALL_CAPITALS = re.compile(r"\b(?!Ma?c)(?=\w*[a-z][A-Z])\w+")  # which OCR reads in both cases: "CoLLEGE"
-OLD_LETTERS = str.maketrans({"ſ": "s", "⸗": "-", "¬": "-", "\u00ad": "-"})
+OLD_LETTERS = str.maketrans({"ſ": "s", "ı": "i", "⸗": "-", "¬": "-", "\u00ad": "-"})
 FRAKTUR_PAIRS = re.compile(r"(?<=[^\W\d_])[<>]")  # how Tesseract's Fraktur pack writes two ligatures
 STRAY_MARKS = " \t|_~^*=<>«»{}\\/•·—–-,;:"
 
@@ -76,7 +76,7 @@ def split_number(line: str) -> tuple[str | None, str]:
         return None, line
     numeral = match["numeral"]
     if digits := re.match(DIGITS, numeral):
-        numeral = digits[0].translate(DIGIT_LOOKALIKES) + numeral[digits.end() :]
+        numeral = digits[0].translate(DIGIT_LOOKALIKES).replace(" ", "") + numeral[digits.end() :]
     return f"{word} {numeral}", line[match.end() :]
 
 

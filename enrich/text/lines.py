@@ -27,11 +27,16 @@ IS_LINE = 0.45  # and its mean over a line
 UNCLIP = 1.5  # the detector marks a line shrunk by its area over its perimeter, times this (Liao et al. 2020)
 STEEPEST = 0.2  # slope; steeper words are a map's names
 MOST_LINES = 600  # bounds the work on noise
+MOST_JOINED = 4  # lines, one under another
 # In thicknesses of a line.
-NARROWEST_GUTTER = 0.35
+PLAIN_GUTTER = 0.35  # a narrower one must go on both ways, or part two kinds of type
 WIDEST_SPACE = 1.5
 FLUSH = 0.25  # the edges of a column's lines differ by less
 NEARBY = 5
+SHORT_EDGE, LONG_EDGE = 8, 24  # the lines that make it, laid end to end
+# In heights of a small letter.
+NARROWEST_GUTTER = 0.5
+OTHER_TYPE = 0.2
 
 
 @dataclass(frozen=True)
@@ -100,8 +105,7 @@ def _map_at_size(grey: Pixels) -> np.ndarray:
 def lines_of(grey: Pixels, chances: np.ndarray) -> list[Line]:
     to_page = np.divide(grey.shape, chances.shape)[::-1]
     lines = [line for rough in _joined(_rough_lines(chances, to_page)) if (line := _measure(grey, rough))]
-    pieces = (piece for line in lines for piece in split_line(grey, line, _gutters(line, lines)))
-    return sorted(pieces, key=lambda line: (line.box.y, line.box.x))
+    return sorted(_parted_at_gutters(grey, lines), key=lambda line: (line.box.y, line.box.x))
 
 
 def cut_line(grey: Pixels, line: Line, rotation: int = 0, margin: float = 0.3) -> Pixels:
@@ -198,7 +202,7 @@ def _measure(grey: Pixels, rough: Line) -> Line | None:
     level = across + (head + foot) / 2
     edges = along + first, level - half, along + last, level + half
     box = Box.from_edges(*(edges[1], edges[0], edges[3], edges[2]) if rough.sideways else edges)
-    wide = np.flatnonzero(np.diff(inked) > NARROWEST_GUTTER * rough.thickness)
+    wide = np.flatnonzero(np.diff(inked) > NARROWEST_GUTTER * size)
     return Line(
         box,
         size,
@@ -224,28 +228,47 @@ def split_line(grey: Pixels, line: Line, gutters: Sequence[tuple[int, int]]) -> 
     return list(filter(None, pieces))
 
 
-def _gutters(line: Line, lines: Sequence[Line]) -> list[tuple[int, int]]:
-    """The detector joins a caption to the text that is wrapped round it, or to its neighbour's caption."""
-    return [] if line.sideways else [gap for gap in line.gaps if _is_gutter(*gap, line, lines)]
+def _parted_at_gutters(grey: Pixels, lines: list[Line]) -> list[Line]:
+    """The detector joins a caption to the text that is wrapped round it, or to its neighbour's caption.
+
+    Each cut bares more of a column's edge, which may show the next.
+    """
+    for _ in range(MOST_JOINED):
+        long = [it.box for it in lines if it.length > 3 * it.thickness]
+        edges = np.reshape([(box.x, box.right, box.y) for box in long], (-1, 3)).T
+        pieces = [it for line in lines for it in split_line(grey, line, list(_gutters(grey, line, *edges)))]
+        if pieces == lines:
+            break
+        lines = pieces
+    return lines
 
 
-def _is_gutter(start: int, end: int, line: Line, lines: Sequence[Line]) -> bool:
-    """A space that is very wide, or that goes on, up or down, along the edge of a column."""
-    unit, middle = line.thickness, (start + end) / 2
-    if end - start > WIDEST_SPACE * unit:
-        return True
-    for way in (-1, 1):
-        near = [
-            it.box
-            for it in lines
-            if 0.5 < way * (it.box.y - line.box.y) / unit < NEARBY and it.length > 3 * unit
-        ]
-        crossing = min(
-            (abs(box.y - line.box.y) for box in near if box.x < middle < box.right), default=np.inf
-        )
-        clear = [box for box in near if abs(box.y - line.box.y) < crossing]
-        beginning = sum(abs(box.x - end) < FLUSH * unit for box in clear)
-        ending = sum(abs(box.right - start) < FLUSH * unit for box in clear)
-        if max(beginning, ending) >= 2:
-            return True
-    return False
+def _gutters(
+    grey: Pixels, line: Line, lefts: np.ndarray, rights: np.ndarray, tops: np.ndarray
+) -> Iterator[tuple[int, int]]:
+    """Spaces that are very wide, or that go on, up or down, along the edge of a column."""
+    if line.sideways or not line.gaps:
+        return
+    unit, gaps, slack = line.thickness, np.array(line.gaps), FLUSH * line.thickness
+    flush = np.zeros((2, len(gaps)))  # the length of the lines that end or begin there, below and above
+    for way, away in enumerate(((tops - line.box.y) / unit, (line.box.y - tops) / unit)):
+        left, right, away = (it[(away > 0.4) & (away < NEARBY)] for it in (lefts, rights, away))
+        for sides, edge in ((right, gaps[:, :1]), (left, gaps[:, 1:])):
+            crossing = (left + slack < edge) & (edge < right - slack)
+            is_clear = away < np.where(crossing, away, NEARBY).min(axis=1, keepdims=True, initial=NEARBY)
+            flush[way] = np.maximum(
+                flush[way], (is_clear & (abs(sides - edge) < slack)) @ (right - left) / unit
+            )
+    widths = np.diff(gaps).ravel() / unit
+    plain = max(PLAIN_GUTTER, 1.5 * np.median(widths) * (len(widths) > 2))
+    for gap, width, less, more in zip(line.gaps, widths, *np.sort(flush, axis=0), strict=True):
+        is_wide = width > (plain if more > SHORT_EDGE else WIDEST_SPACE)
+        if is_wide or (more > LONG_EDGE and (less > SHORT_EDGE or _type_changes(grey, line, gap))):
+            yield gap
+
+
+def _type_changes(grey: Pixels, line: Line, gap: tuple[int, int]) -> bool:
+    """In its size or its level."""
+    pieces = [it for it in split_line(grey, line, [gap]) if it.length > 2.5 * it.thickness]
+    bands = [(it.size, it.box.y + it.box.height / 2) for it in pieces]
+    return len(bands) == 2 and bool(np.abs(np.diff(bands, axis=0)).sum() > OTHER_TYPE * line.size)

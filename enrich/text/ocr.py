@@ -13,12 +13,16 @@ from enrich.core.regions import Word
 from enrich.text import ppocr, tesseract
 from enrich.text.languages import iso_code, packs_for, script_of
 from enrich.text.lines import INK_LEVEL, Line, cut_line, find_lines, rows_of, turned, white_page
+from enrich.text.restoration import restore
 from enrich.text.words import words_of
 from index.images import Pixels, resize, to_grey
 
 PPOCR_SCRIPTS = {"Latn", "Hans", "Hant", "Jpan"}
 LAYER_CONFIDENCE = 0.4  # most files' own text is somebody's OCR, so it wins only where ours fails
 LEGIBLE = 0.5
+WORN = 0.7  # the confidence below which a line is restored and read again
+SURER = 1.1  # the second reading must be so many times better, since the restorer spoils sound type
+SHORTEST_WORN = 5  # thicknesses; a map has hundreds of shorter scraps
 TESSERACT_LETTER = 22  # pixels
 BORDER = 10  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
@@ -41,7 +45,11 @@ class Reading:
     @property
     def confidence(self) -> float:
         """The mean over its letters, from 0 to 1."""
-        return sum(word.confidence * len(word.text) for word in self.words) / max(1, self.letters)
+        return self.sure_letters / max(1, self.letters)
+
+    @property
+    def sure_letters(self) -> float:
+        return sum(word.confidence * len(word.text) for word in self.words)
 
     @property
     def letters(self) -> int:
@@ -66,24 +74,28 @@ class LineReader:
     def read(self, line: Line, rotation: int = 0) -> Reading:
         """`rotation` is the clockwise turn that sets the line upright."""
         best = vote([self.read_by(engine, line, rotation) for engine in self._engines])
+        is_long = line.length > SHORTEST_WORN * line.thickness
+        if best.confidence < WORN and is_long and self._engines == ["ppocr"]:
+            restored = self.read_by("restored", line, rotation)
+            best = restored if restored.sure_letters > SURER * best.sure_letters else best
         layer = self._from_layer(line, rotation) if best.confidence < LAYER_CONFIDENCE else Reading()
         return layer if layer.letters >= best.letters / 2 and layer.words else best
 
     def read_by(self, engine: str, line: Line, rotation: int = 0) -> Reading:
         if (key := (engine, line.box, rotation)) not in self._readings:
             image = cut_line(self._grey, line, rotation)
-            words = (
-                ppocr.read_line(image, self._language)
-                if engine == "ppocr"
-                else self._tesseract(image, line.size)
-            )
+            if engine == "restored":
+                image = restore(image, max(line.size, line.thickness / 4))
+            if engine == "tesseract":
+                words = self._tesseract(image, line.size)
+            else:
+                words = ppocr.read_line(image, self._language)
             self._readings[key] = Reading(tuple(words))
         return self._readings[key]
 
     def rotation_of(self, line: Line) -> int:
         """A sideways line runs up or down the page: whichever way it reads better."""
-        readings = {turn: self.read(line, turn) for turn in (90, 270)}
-        return max(readings, key=lambda turn: readings[turn].confidence * readings[turn].letters)
+        return max((90, 270), key=lambda turn: self.read(line, turn).sure_letters)
 
     def _tesseract(self, image: Pixels, size: float) -> list[Word]:
         factor = min(TESSERACT_LETTER / size, WIDEST / image.shape[1])

@@ -54,11 +54,22 @@ def read_line(image: Pixels, language: str | None = None) -> list[Word]:
             continue
         own = np.fromiter(group, np.intp)
         start, end = steps[steps < own[0]].max(initial=-1) + 1, steps[steps > own[-1]].min(initial=len(best))
-        text, confidence = "".join(_alphabet()[it] for it in best[own]), float(chances[own, best[own]].prod())
+        text = "".join(_alphabet()[it] for it in best[own])
+        confidence = _confidence(text, chances[own])
         if language:
             text, confidence = respell(text, confidence, chances[start:end], _classes(), language)
         words.append(Word(text, Box.from_edges(own[0] * step, 0, (own[-1] + 1) * step, height), confidence))
     return words
+
+
+def _confidence(word: str, chances: NDArray[np.float32]) -> float:
+    """Of its letters in either case, since small capitals are as much one as the other, and of its digits."""
+    signs = [
+        sum(step[_classes()[it]] for it in {sign, sign.swapcase()} if it in _classes())
+        for sign, step in zip(word, chances, strict=False)
+        if sign.isalnum()
+    ]
+    return float(np.prod(signs or chances.max(axis=1)))
 
 
 def _run(model: str, grey: Pixels) -> NDArray[np.float32]:

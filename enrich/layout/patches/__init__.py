@@ -84,13 +84,15 @@ class Patches:
     def _oriented(self, region: Region, tokens: network.Array, features: Features) -> Region:
         if region.kind is not Kind.ILLUSTRATION:
             return region
-        sides = describe_sides(tokens, region.box, features.width, features.height)
+        sides = describe_sides(tokens, region.box, features.window)
         return replace(region, rotation=find_rotation(self.parameters[UPRIGHT], sides))
 
 
 def _on_page(regions: list[Region], features: Features) -> list[Region]:
     """From the reduced page back to the pixels that were given, and in order."""
-    width, height = features.width, features.height
-    factor = max(width, height) / max(features.grey.shape)
-    scaled = (replace(region, box=region.box.scaled(factor).clipped(width, height)) for region in regions)
+    window = features.window
+    factor = max(window[2:]) / max(features.grey.shape)
+    scaled = (
+        replace(it, box=it.box.scaled(factor).moved(*window[:2]).intersection(window)) for it in regions
+    )
     return sorted((region for region in scaled if region.box.area), key=lambda region: region.box[1::-1])

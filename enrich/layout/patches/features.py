@@ -6,8 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from enrich.core.geometry import Box
 from enrich.layout.patches.network import Array
 from enrich.text.ink import binarise, components, printed_ink
+from enrich.text.letters import letter_height
 from index.backbone import PATCH, WIDTH, Backbone
 from index.images import Pixels, resize, shrink, to_grey
 
@@ -17,6 +19,11 @@ DEPTHS = (6, 12)  # the middle layer knows where edges lie, and the last what th
 STRIPS = 7  # to a patch
 TOKEN_WIDTH = WIDTH * len(DEPTHS) + 6 * STRIPS
 SIDE = 900  # pixels along the page on which boxes are fitted
+
+# A small page on a wide blank ground, as on microfilm, would get few patches and look like a mounted print.
+BLANK = 9  # grey levels between the lightest and the darkest of a row or a column
+RIM = 0.045  # of what is left, which is kept round it
+MOSTLY_PAGE = 0.6  # of the scan, from which it is not trimmed
 
 # What makes a page plainly text. Lengths are shares of its longer side.
 FEWEST_LETTERS = 300
@@ -47,16 +54,28 @@ class PatchTokens:
 @dataclass(frozen=True)
 class Features:
     grey: Pixels  # at most SIDE pixels long
-    width: int  # of the page as it was given
-    height: int
+    window: Box  # the part of the given pixels that is described
     tokens: PatchTokens | None  # a page that is plainly text needs none
 
 
 def describe_page(pixels: Pixels, backbone: Backbone) -> Features:
-    small = shrink(pixels, SIDE)
+    small, window = shrink(pixels, SIDE), Box(0, 0, *pixels.shape[1::-1])
+    if leaf := _small_leaf(to_grey(small)):
+        window = leaf.scaled(len(pixels) / len(small)).intersection(window)
+        small = shrink(pixels[window.slices], SIDE)
     grey = to_grey(small)
     tokens = None if is_plainly_text(grey) else _tokens(small, backbone)
-    return Features(grey, pixels.shape[1], pixels.shape[0], tokens)
+    return Features(grey, window, tokens)
+
+
+def _small_leaf(grey: Pixels) -> Box | None:
+    """All that is not blank, if that is a lesser part of the scan and has running text."""
+    columns, rows = (np.flatnonzero(np.ptp(grey, axis) > BLANK) for axis in (0, 1))
+    if not (columns.size and rows.size):
+        return None
+    marked = Box.from_edges(columns[0], rows[0], columns[-1] + 1, rows[-1] + 1)
+    leaf = marked.grown(RIM * max(marked[2:])).clipped(*grey.shape[::-1])
+    return leaf if leaf.area < MOSTLY_PAGE * grey.size and letter_height(grey[leaf.slices]) else None
 
 
 def is_plainly_text(grey: Pixels) -> bool:

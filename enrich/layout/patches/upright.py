@@ -10,10 +10,10 @@ FEWEST_PATCHES = 5  # each way; a smaller picture has no sides to compare
 SURE = 0.85  # turning an upright picture does more harm than leaving one on its side
 
 
-def describe_sides(tokens: Array, box: Box, width: int, height: int) -> Array | None:
+def describe_sides(tokens: Array, box: Box, window: Box) -> Array | None:
     """For each quarter turn of a picture, the mean token of what would be its top and its bottom third."""
     rows, columns = tokens.shape[:2]
-    scale = np.tile([columns / width, rows / height], 2)
+    box, scale = box.moved(-window.x, -window.y), np.tile([columns / window.width, rows / window.height], 2)
     inside = tokens[Box.from_edges(*(box.x, box.y, box.right, box.bottom) * scale).slices]
     if min(inside.shape[:2]) < FEWEST_PATCHES:
         return None

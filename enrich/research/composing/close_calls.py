@@ -12,7 +12,7 @@ from enrich.research.composing.layouts import Compositor
 from enrich.research.composing.pictures import as_vignette, framed, side_by_side
 from enrich.research.composing.sheet import Composed, Sheet, Side
 from enrich.research.composing.typesetting import Wording
-from index.images import Pixels, resize, to_rgb
+from index.images import Pixels, fit_long_side, resize, to_rgb
 
 NUMBER_SIDES: tuple[Side, ...] = ("above", "below")
 
@@ -43,6 +43,16 @@ class CloseCalls(Compositor):
         sheet.text(self._prose(), Box.from_edges(frame.x, top, frame.right, frame.bottom))
         return sheet.finish(grain=0)
 
+    def title_with_device(self) -> Composed:
+        """A printer's device is a small picture, and only its place over the imprint makes it an ornament."""
+        sheet, middle = self._title_lines()
+        device = self.chance.choice((framed(self._picture()), self._specimen(), self._specimen()))
+        device = fit_long_side(
+            device, round(min(middle.height, middle.width * self.chance.uniform(0.3, 0.55)))
+        )
+        sheet.place(Kind.ORNAMENT, device, middle.x + (middle.width - device.shape[1]) // 2, middle.y)
+        return sheet.finish(grain=0)
+
     def early_page(self) -> Composed:
         """Close columns with initials, and framed woodcuts that are little larger and have no caption."""
         sheet = self._sheet()
@@ -54,12 +64,12 @@ class CloseCalls(Compositor):
         return sheet.finish(grain=0)
 
     def _specimens(self, sheet: Sheet, band: Box) -> None:
-        """A row of small drawings under one caption is one illustration."""
+        """A row of small drawings is one illustration, under one caption or under none."""
         count = self.chance.choice((1, 1, 2, 3, 4))
         row = side_by_side([self._specimen() for _ in range(count)], self.chance.uniform(0.03, 0.3))
         room = self._room(band, row.shape[1] / len(row))
         wording = Wording(self._words(self.chance.randint(2, 2 + room.width // 80)), capitals=True, scale=0.7)
-        sheet.figure(row, room, wording)
+        sheet.figure(row, room, None if count > 1 and self.chance.random() < 0.3 else wording)
 
     def _numbered_figures(self, sheet: Sheet, band: Box) -> None:
         """Each has its own number, so each is an illustration."""

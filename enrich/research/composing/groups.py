@@ -81,7 +81,10 @@ class FigureGroups(Compositor):
 
     def _parts(self, sheet: Sheet, band: Box) -> None:
         parts = self._collage(*self.chance.choice(((1, 2), (1, 2), (1, 3), (1, 4), (2, 1), (2, 2), (2, 3))))
-        box = self._captioned(sheet, parts, band, band.bottom - 3 * self.style.size)
+        if self.chance.random() < 0.25:  # the text says what they are
+            box = sheet.figure(parts, band).box
+        else:
+            box = self._captioned(sheet, parts, band, band.bottom - 3 * self.style.size)
         sheet.reserve(box._replace(x=band.x, width=band.width))
 
     def _inset(self, sheet: Sheet, band: Box) -> None:

@@ -63,6 +63,15 @@ class Compositor:
 
     def title_page(self) -> Composed:
         """Lines of large type round a woodcut or a printer's device."""
+        sheet, middle = self._title_lines()
+        if self.stock.ornaments or not self.stock.illustrations:
+            self._ornament(sheet, middle)
+        else:
+            sheet.figure(self._picture(), middle)
+        return sheet.finish(grain=0)
+
+    def _title_lines(self) -> tuple[Sheet, Box]:
+        """A title and an imprint, and the room between them."""
         sheet = self._sheet()
         head, middle, foot = self._cut(sheet.frame, 3, self.style.size)
         for part in (head, foot):
@@ -71,11 +80,7 @@ class Compositor:
                 scale = self.chance.uniform(1, 3 if part is head else 1.4)
                 words = self._words(6).upper()[: int(1.3 * part.width / (scale * self.style.size))]
                 top = sheet.heading(words, top, scale).bottom + self.chance.randint(2, 25)
-        if self.stock.ornaments or not self.stock.illustrations:
-            self._ornament(sheet, middle)
-        else:
-            sheet.figure(self._picture(), middle)
-        return sheet.finish(grain=0)
+        return sheet, middle
 
     def chapter_end(self) -> Composed:
         """Text between a headpiece and a large tailpiece."""

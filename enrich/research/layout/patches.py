@@ -10,6 +10,7 @@ from scipy.special import log_softmax
 from threadpoolctl import threadpool_limits
 
 from enrich.core.errors import UsageError
+from enrich.core.geometry import Box
 from enrich.core.regions import Kind
 from enrich.layout.patches import MERGER, UPRIGHT, VERIFIER, Patches
 from enrich.layout.patches.features import TOKEN_WIDTH
@@ -31,7 +32,7 @@ NETWORKS = 6  # each has its own errors, which their mean evens out
 
 def fit_patches(method: Patches, examples: Sequence[Example]) -> Patches:
     """Each network is trained without a third of the books, on which it then makes mistakes for the trees."""
-    seen = [(page, features) for page, features in examples if features.tokens]
+    seen = [(in_window(page, it.window), it) for page, it in examples if it.tokens]
     if not any(page.boxes(Kind.ILLUSTRATION) for page, _ in seen):
         raise UsageError("these pages have no labelled illustration to learn from.")
     members, samples = [], []
@@ -46,6 +47,13 @@ def fit_patches(method: Patches, examples: Sequence[Example]) -> Patches:
     for name, model in zip((VERIFIER, MERGER), trees, strict=True):
         weights.update(model.weights(name) if model else {})
     return replace(method, parameters=weights)
+
+
+def in_window(page: LabelledPage, window: Box) -> LabelledPage:
+    """The labels of the part that was described."""
+    moved = (replace(it, box=it.box.intersection(window).moved(-window.x, -window.y)) for it in page.regions)
+    regions = tuple(region for region in moved if region.box.area)
+    return replace(page, width=window.width, height=window.height, regions=regions)
 
 
 def cross_fitting_splits(examples: Sequence[Example]) -> Iterator[tuple[list[Example], list[Example]]]:
@@ -106,4 +114,4 @@ def _pictures(examples: Sequence[Example]) -> Iterator[tuple[Array | None, int]]
         tokens = features.tokens.unpack()
         for region in page.regions:
             if region.kind is Kind.ILLUSTRATION:
-                yield describe_sides(tokens, region.box, page.width, page.height), region.rotation
+                yield describe_sides(tokens, region.box, Box(0, 0, page.width, page.height)), region.rotation
