@@ -12,6 +12,9 @@ import pytesseract
 from benchmarks.figures import DATA, Figure
 from benchmarks.timing import cpu_seconds
 from enrich.captions import SAMPLE_PAGES, CaptionReader, TextSample, survey_book
+from enrich.captions.habit import Habit
+from enrich.captions.page import PageText
+from enrich.captions.survey import habit_rounds
 from enrich.core.cores import available_cores, use_one_thread
 from enrich.core.regions import Kind, Region
 from enrich.core.settings import Settings
@@ -51,9 +54,26 @@ def cross_validate(
         examples = {page: Example.of(page.book, text, page.regions) for page, text in texts.items()}
         for fold in folds_by_book(pages):
             model = train([it for page, it in examples.items() if not fold.holds(page)] + composed, seed)
-            for page in filter(fold.holds, texts):
-                read[page] = CaptionReader(ENGLISH, model=model).read_text(texts[page], regions[page])
+            for book in sorted(fold.left_out):
+                own = [page for page in pages if page.book == book]
+                read |= read_book(CaptionReader(ENGLISH, model=model), own, texts, regions)
     return read
+
+
+def read_book(
+    reader: CaptionReader,
+    pages: Sequence[LabelledPage],
+    texts: Mapping[LabelledPage, PageText],
+    regions: Mapping[LabelledPage, Sequence[Region]],
+) -> dict[LabelledPage, Sequence[Region]]:
+    """As `segment` does: first the book's habit, from the bare pages."""
+    habit = Habit()
+    for places in habit_rounds(len(pages)):
+        if not habit.is_known:
+            sample = (pages[place] for place in places if pages[place] in texts)
+            habit = sum((reader.study_text(texts[page], regions[page]) for page in sample), habit)
+    reader = replace(reader, habit=habit)
+    return {page: reader.read_text(texts[page], regions[page]) for page in pages if page in texts}
 
 
 def figures(read: Mapping[LabelledPage, Sequence[Region]]) -> Iterator[Figure]:

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.figures import DATA, Figure
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.cores import use_one_thread
 from enrich.core.geometry import Box
 from enrich.core.jpeg import PICTURE_SIDE, Jpeg, encode_jpeg

@@ -14,7 +14,7 @@ from enrich.library.illustrations import Illustration
 from enrich.library.page_text import page_text
 from enrich.library.pages import StoredPage
 from enrich.library.paging import Batch, Window
-from enrich.text.terms import running_text
+from enrich.library.terms import running_text
 from web.likeness import Likeness
 
 WORDS_BEFORE, EXCERPT_WORDS = 8, 28

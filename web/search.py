@@ -14,8 +14,8 @@ from enrich.library.attempts import Limit
 from enrich.library.catalogue import Catalogue
 from enrich.library.illustrations import book_illustrations
 from enrich.library.paging import Window
+from enrich.library.terms import query_words
 from enrich.pages import decode_image
-from enrich.text.terms import query_words
 from enrich.text.words import stem, words_of
 from index.images import Pixels
 from web.cards import make_cards

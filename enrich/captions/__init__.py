@@ -1,7 +1,8 @@
 """A page and its regions in; each illustration's caption, number and credit out. Start at `reading`.
 
 The lines of a `page` are described by `features`, scored by the trained `model`, and dealt out among the
-figures by `assignment`. `wording` takes off the number and the credit. `survey` first gets to know the book.
+figures by `assignment`. `wording` takes off the number and the credit. `survey` first gets to know the book,
+and `habit` how it sets its captions. `parting` mends the figures by their captions' numbers.
 """
 
 from enrich.captions.reading import CaptionReader

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, groupby
+from itertools import groupby
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from enrich.core.regions import Caption
 from enrich.text.lines import Line, rows_of, turned
 
 LIKELY = 0.4  # a missed line costs a little more than a stray one
-BEST_GUESS = 0.2  # for the first line of a figure that would otherwise have no caption
+BEST_GUESS = 0.2  # for a figure that would otherwise have no caption
+BOLD_GUESS = 0.06  # the same, in a book whose other figures have them
+AS_GOOD = 0.3  # of a guess's best line
 CERTAIN = 0.95  # for a line that many pages have, since the plates of an album may all have one caption
 LEGIBLE = 0.25  # OCR's confidence in a line; below it the line is hatching or handwriting
 
@@ -31,16 +33,18 @@ class Claim:
 
 def assign(text: PageText, figures: Sequence[Box], model: CaptionModel) -> list[Claim | None]:
     """For each figure. A line goes to the figure that scores it best; one left bare shares, or guesses."""
-    scores = _score(text, figures, model)
+    scores, sideways = _score(text, figures, model), text.sideways_turn(figures)
     best = {line: max(own.get(line, 0) for own in scores) for own in scores for line in own}
-    sideways, claims = text.sideways_turn(figures), []
-    for own in scores:
-        won = {line: score for line, score in own.items() if score >= best[line]}
-        likely = {line: score for line, score in own.items() if score >= LIKELY}
-        tries = (_claim(text, lines, sideways) for lines in (dict(won.items() & likely.items()), likely, won))
-        first = next(tries)
-        claim = next((it for it in chain([first], tries) if it and _says_what(it.caption)), first)
-        claims.append(claim)
+    claims = []
+    for figure, own in zip(figures, scores, strict=True):
+        won = {line for line, score in own.items() if score >= best[line]}
+        likely = {line for line, score in own.items() if score >= LIKELY}
+        # A caption between two figures that is the upper one's is not also the lower one's.
+        shared = {it for it in likely if it in won or it.sideways or it.box.y > figure.y + it.thickness}
+        floor = AS_GOOD * max((own[line] for line in won - likely), default=0)
+        choices = won & likely, shared, {line for line in won if own[line] >= floor}
+        tries = [_claim(text, {it: own[it] for it in own if it in lines}, sideways) for lines in choices]
+        claims.append(next((it for it in tries if it and _says_what(it.caption)), tries[0]))
     return _with_own_entries(claims, figures)
 
 
@@ -63,12 +67,13 @@ def in_reading_order(lines: Sequence[Line], rotation: int = 0) -> list[Line]:
 
 
 def _score(text: PageText, figures: Sequence[Box], model: CaptionModel) -> list[dict[Line, float]]:
-    pairings = text.pair_up(figures)
-    scores: list[dict[Line, float]] = [{} for _ in figures]
-    for pairing, chances in zip(pairings, model.score(pairings, text.reader.read), strict=True):
+    pairings, scores = text.pair_up(figures), [dict[Line, float]() for _ in figures]
+    least = BOLD_GUESS if text.habit.captions_its_figures else BEST_GUESS
+    for pairing, chances in zip(pairings, model.score(pairings, text.reader.read, text.habit), strict=True):
         rotation = pairing.setting.rotation
-        for line, chance in zip(pairing.setting.lines, chances.tolist(), strict=True):
-            if chance < BEST_GUESS or text.is_notice(line, rotation):
+        floors = np.where(pairing.table["block's justified"] < 1, least, LIKELY)  # prose is no guess
+        for line, chance, floor in zip(pairing.setting.lines, chances.tolist(), floors, strict=True):
+            if chance < floor or text.is_notice(line, rotation):
                 continue
             if chance >= CERTAIN or not text.is_furniture(line, rotation):
                 scores[pairing.figure][line] = chance
@@ -96,12 +101,11 @@ def _with_own_entries(claims: list[Claim | None], figures: Sequence[Box]) -> lis
     """Of a shared "1. The nave. 2. The choir", each figure gets its own part."""
     result = list(claims)
     for index, claim in enumerate(claims):
-        if claim:
-            sharers = [other for other, it in enumerate(claims) if it and it.lines & claim.lines]
-            entries = split_entries(Parts(claim.caption.text, claim.caption.credit, claim.caption.number))
-            if len(entries) == len(sharers) > 1:
-                sharers.sort(key=lambda other: turned(figures[other], claim.rotation).x)
-                result[index] = replace(
-                    claim, caption=Caption(claim.caption.box, *entries[sharers.index(index)])
-                )
+        if not claim:
+            continue
+        sharers = [other for other, it in enumerate(claims) if it and it.lines & claim.lines]
+        sharers.sort(key=lambda other: turned(figures[other], claim.rotation).x)
+        entries = split_entries(Parts(claim.caption.text, claim.caption.credit, claim.caption.number))
+        if len(entries) == len(sharers) > 1:
+            result[index] = replace(claim, caption=Caption(claim.caption.box, *entries[sharers.index(index)]))
     return result

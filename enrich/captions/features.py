@@ -37,6 +37,7 @@ CONTINUING = {
     "to page's end", "under the figure", "off centre", "width to figure", "figure between", "under another",
     "wider than first", "score", "confidence", "letters", "digits", "opens with a number", "has a credit",
     "opens in lower case", "flush beyond the figure", "size to lines beyond",
+    "best title between", "credit between", "from the book's nearest type", "from the book's usual type",
 }  # fmt: skip
 
 
@@ -184,6 +185,8 @@ def _pair(s: Setting, figures: Sequence[Box], figure: int) -> Pairing:
         (tops > bottom)[:, None] & (tops[:, None] < s.y),
         (bottoms < top)[:, None] & (bottoms[:, None] > s.y),
     )
+    size, beyond = s.type["size"], np.not_equal.outer(is_below, is_below)
+    centres = (lefts + rights)[row & others, None] / 2
     gap_below, off_centre = (s.top - bottom) / s.unit, np.abs(s.x - centre) / width
     table = s.table | {
         "gap below": gap_below,
@@ -203,29 +206,19 @@ def _pair(s: Setting, figures: Sequence[Box], figure: int) -> Pairing:
         "block's share beside": mean(down[figure] < 0, s.block),
         "between": between.sum(axis=1),
         "widest leading between": largest(s.leading, way & (np.arange(len(first)) != first[:, None])),
-        "size change between": largest(
-            np.abs(np.log(np.divide.outer(s.type["size"], s.type["size"]))), between
-        ),
+        "size change between": largest(np.abs(np.log(np.divide.outer(size, size))), between),
         "first's gap": (down[figure] / s.unit)[first],
         "first's off centre": off_centre[first],
         "first's justified": s.table["justified"][first],
-        "size to first": np.log(s.type["size"] / s.type["size"][first]),
+        "size to first": np.log(size / size[first]),
         "wider than first": (s.width - s.width[first]) / s.unit,
-        "flush beyond the figure": (s.justified_with & np.not_equal.outer(is_below, is_below))
-        .sum(axis=1)
-        .clip(max=3),
-        "size to lines beyond": np.log(
-            s.type["size"]
-            / mean(s.type["size"], np.not_equal.outer(is_below, is_below) & (s.width > LONG * s.unit))
-        ),
+        "flush beyond the figure": (s.justified_with & beyond).sum(axis=1).clip(max=3),
+        "size to lines beyond": np.log(size / mean(size, beyond & (s.width > LONG * s.unit))),
         "figure between": blocked.any(axis=0),
         "nearer another": (distances[figure] - distances[others].min(axis=0, initial=s.side)) / s.side,
         "under another": under[others].min(axis=0, initial=99 * s.side) / s.unit,
         "off the row's centre": np.abs(s.x - row_centre) / width - off_centre,
-        "off another's centre": np.abs(s.x - (lefts + rights)[row & others, None] / 2).min(
-            axis=0, initial=s.side
-        )
-        / width,
+        "off another's centre": np.abs(s.x - centres).min(axis=0, initial=s.side) / width,
         "figure's area": width * height / s.side**2,
         "lines inside": ((across[figure] < 0) & (down[figure] < -s.unit)).sum(),
         "beneath's gap": at(gap_below, beneath),
@@ -236,8 +229,11 @@ def _pair(s: Setting, figures: Sequence[Box], figure: int) -> Pairing:
     return Pairing(figure, s, near, between, first, table)
 
 
-def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column) -> Table:
-    """For the second pass: what the shortlisted lines say, and how the first pass scored those round them."""
+def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column, kept: Column) -> Table:
+    """For the second pass: what the shortlisted lines say, and how the first pass scored those round them.
+
+    `kept` are the scores without those of lines that are plainly another figure's.
+    """
     s, own = pairing.setting, np.arange(len(scores))
     said = {name: np.full(len(scores), np.nan) for name in wording_of(Reading())}
     for line, reading in readings.items():
@@ -247,14 +243,14 @@ def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column) -
     elsewhere = ~(pairing.between | pairing.between.T | s.same_row | s.block)
     table = pairing.table | said | {
         "score": scores,
-        "best score": scores.max(),
-        "best score elsewhere": largest(scores, elsewhere),
+        "best score": kept.max(),
+        "best score elsewhere": largest(kept, elsewhere),
         "worst score between": -largest(-scores, pairing.between),
         "block's score": mean(scores, s.block),
         "row's score": largest(scores, s.same_row & (own != own[:, None])),
         "number between": (pairing.between & numbered).any(axis=1),
         "number further on": largest(scores * numbered, pairing.between.T),
-        "number elsewhere": largest(scores * numbered, elsewhere),
+        "number elsewhere": largest(kept * numbered, elsewhere),
         "block opens with a number": said["opens with a number"][s.head],
         "block opens in lower case": said["opens in lower case"][s.head],
         "block ends with a stop": said["ends with a stop"][nearest(-s.drop, s.block)],
@@ -268,13 +264,27 @@ def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column) -
     return table
 
 
+def in_context(pairing: Pairing, table: Table, kept: Column) -> Table:
+    """A title in a picture is its caption only where no better one is printed, and a credit is none."""
+    s = pairing.setting
+    tells = np.where(table["has a credit"] > 0, 0, kept * (table["letters"] > 3))
+    is_inside = (table["gap below"] < -1) & (table["gap above"] < -1) & (table["gap across"] < 0)
+    letters = np.nansum(np.where(s.block, table["letters"] * table["confidence"], 0), axis=1)
+    return {
+        "best title elsewhere": largest(tells, ~s.block),
+        "best title outside": largest(tells, ~is_inside),
+        "best title between": largest(tells, pairing.between),
+        "credit between": (pairing.between & (table["has a credit"] > 0)).any(axis=1),
+        "block's letters": letters,
+        "block's letters to most inside": letters / max(1, letters[is_inside].max(initial=0)),
+        "size to largest inside": s.type["size"]
+        / largest(s.type["size"], is_inside & (table["letters"] > 3)),
+    }
+
+
 def continuing_part(table: Table) -> Table:
     """Whether a caption goes on does not depend on how long it is already, nor on the figure's shape."""
-    return {
-        name: values
-        for name, values in table.items()
-        if name.endswith((" up", " down")) or name in CONTINUING
-    }
+    return {name: it for name, it in table.items() if name.endswith((" up", " down")) or name in CONTINUING}
 
 
 def wording_of(reading: Reading) -> dict[str, float]:

@@ -16,16 +16,27 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from enrich.captions.features import Column, Mask, Pairing, Table, as_matrix, continuing_part, with_words
+from enrich.captions.features import (
+    Column,
+    Mask,
+    Pairing,
+    Table,
+    as_matrix,
+    continuing_part,
+    in_context,
+    with_words,
+)
+from enrich.captions.habit import Habit
 from enrich.core.trees import BoostedTrees
 from enrich.core.weights import read_weights, write_weights
 from enrich.text.lines import Line
 from enrich.text.ocr import Reading
 
 NAME = "captions"
-FORMAT = "features-1"  # to be changed with the features, so that older weights are refused
+FORMAT = "features-1"  # new features go last in the second pass, so that older weights keep their meaning
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 WORTH_READING = 0.01  # the first score
+OUTBID = 0.2  # another figure's lead, from which a line is plainly not this one's
 MOST_READ = 60  # lines for each figure; bounds the work on a map or a table
 
 Matrix = NDArray[np.float32]
@@ -55,9 +66,11 @@ class CaptionModel:
     by_setting: Pass
     by_words: Pass
 
-    def score(self, pairings: Sequence[Pairing], read: Read) -> list[Column]:
+    def score(self, pairings: Sequence[Pairing], read: Read, habit: Habit) -> list[Column]:
         """For each pairing, the chance of each of its lines."""
-        return [self.by_words.chances(*listed) for listed in shortlist(self.by_setting, pairings, read)]
+        return [
+            self.by_words.chances(*listed) for listed in shortlist(self.by_setting, pairings, read, habit)
+        ]
 
     @property
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -83,7 +96,7 @@ def load_model(path: Path = SHIPPED_WEIGHTS) -> CaptionModel:
 
 
 def shortlist(
-    by_setting: Pass, pairings: Sequence[Pairing], read: Read
+    by_setting: Pass, pairings: Sequence[Pairing], read: Read, habit: Habit
 ) -> Iterator[tuple[Pairing, Table, Mask]]:
     """Each pairing with the second pass's features, and the lines that were worth reading."""
     scored = [(it, by_setting.chances(it, it.table, it.near)) for it in pairings]
@@ -95,8 +108,7 @@ def shortlist(
         }
         rivals = np.max([0 * scores, *(theirs for it, theirs in others if it.setting is setting)], axis=0)
         other_way = max((theirs.max() for it, theirs in others if it.figure == pairing.figure), default=0)
-        table = with_words(pairing, readings, scores) | {
-            "rival's score": rivals,
-            "other way's score": other_way,
-        }
-        yield pairing, table, listed
+        own = np.where(rivals > scores + OUTBID, 0, scores)
+        table = with_words(pairing, readings, scores, own)
+        table |= {"rival's score": rivals, "other way's score": other_way}
+        yield pairing, table | in_context(pairing, table, own) | habit.departures(pairing), listed

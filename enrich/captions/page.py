@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from enrich.captions.features import Pairing, pair_up
+from enrich.captions.habit import UNKNOWN, Habit
 from enrich.captions.wording import NOTICE
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
@@ -25,6 +26,7 @@ class PageText:
     lines: Sequence[Line]
     reader: LineReader
     furniture: Collection[str] = ()  # the letters of what stands on many pages of the book
+    habit: Habit = UNKNOWN
 
     @classmethod
     def of(
@@ -45,33 +47,25 @@ class PageText:
 
         def weight(line: Line) -> float:
             beside = any(line.box.intersection(it.grown(8 * line.thickness)).area for it in figures)
-            return (
-                line.length
-                * (1 if beside else 0.1)
-                * (1.05 - max(map(line.box.share_inside, figures), default=0))
-            )
+            outside = 1.05 - max(map(line.box.share_inside, figures), default=0)
+            return line.length * outside * (1 if beside else 0.1)
 
-        long = [
-            line for line in self.lines if line.sideways and line.length > SURELY_SIDEWAYS * line.thickness
-        ]
+        long = [it for it in self.lines if it.sideways and it.length > SURELY_SIDEWAYS * it.thickness]
         return self.reader.rotation_of(max(long, key=weight)) if long else 90
 
     def is_notice(self, line: Line, rotation: int) -> bool:
         """What a scanning library prints: "Original from", and the library's name close under that."""
-        box = turned(line.box, rotation)
-        over = box.moved(0, -round(line.thickness))
-        near = (
-            it
-            for it in self.lines
-            if it.sideways == line.sideways and turned(it.box, rotation).intersection(over).area
-        )
+        over = turned(line.box, rotation).moved(0, -round(line.thickness))
+        alike = (it for it in self.lines if it.sideways == line.sideways)
+        near = (it for it in alike if turned(it.box, rotation).intersection(over).area)
         openings = (self.reader.read(it, rotation).text for it in near if it.length < OPENING * it.thickness)
         return any(map(NOTICE.search, (self.reader.read(line, rotation).text, *openings)))
 
     def is_furniture(self, line: Line, rotation: int) -> bool:
+        if min(line.box.y, self.box.height - line.box.bottom) >= MARGIN * self.box.height:
+            return False
         letters = letters_of(self.reader.read(line, rotation).text)
-        in_margin = min(line.box.y, self.box.height - line.box.bottom) < MARGIN * self.box.height
-        return in_margin and any(is_same_head(letters, other) for other in self.furniture)
+        return any(is_same_head(letters, other) for other in self.furniture)
 
 
 def letters_of(text: str) -> str:

@@ -1,7 +1,7 @@
 """Close figures are often found as one, and so are their captions. Their numbers tell them apart."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import combinations, compress, pairwise
 
@@ -20,13 +20,13 @@ from enrich.text.ink import close_gaps
 from enrich.text.lines import INK_LEVEL, Line, split_line
 
 MOST_READ = 8  # lines for each figure; a map has hundreds
-SMALLEST_SEED = 0.05  # of the largest blot
+SEED = 0.05  # of the largest blot: a smaller one is no figure by itself
 ABOVE = 2  # how much further a caption seems for standing above a blot
 MOST_OVERLAP = 0.5  # the IoU of two parts
-MOST_BLOTS = 150
-CITES = re.compile(r"[a-z]{2}")
+MOST_BLOTS, POINTS = 150, 2000  # these bound the work on a stippled picture
 FOUND_BY_CAPTION = 0.9  # the score of a figure that layout missed
 PULL = 0.5  # of a caption on a blot, against that of the ink that it nearly touches
+CITES = re.compile(r"[a-z]{2}")  # after a number
 # In thicknesses of a line.
 BENEATH = 3  # a caption begins this near to its figure
 CAPTION_DEPTH = 4
@@ -57,36 +57,27 @@ def part_figures(text: PageText, regions: Sequence[Region]) -> list[Region]:
     for region in regions:
         others = [box for box in boxes if box != region.box]
         openings = _openings(text, region.box) if region.kind is Kind.ILLUSTRATION else []
-        own = _numbered(
-            text, [it for it in openings if not any(_is_beneath(it, box, False) for box in others)]
-        )
-        parts = _parts(text, region.box, own) if len(own) > 1 else []
+        own = [line for line in openings if not any(_is_beneath(line, box, inside=False) for box in others)]
+        parts = _parts(text, region.box, captions) if (captions := _numbered(text, own))[1:] else []
         parted += [replace(region, box=part, outline=None) for part in parts] if parts[1:] else [region]
     return parted
 
 
-def with_missed_figures(
-    text: PageText, regions: Sequence[Region], taken: Mapping[Box, Set[Line]]
-) -> list[Region]:
+def with_missed_figures(text: PageText, regions: list[Region], taken: dict[Box, Set[Line]]) -> list[Region]:
     """A numbered caption that no figure has `taken` has one all the same, in the ink above it."""
-    level, claimed = [it for it in text.lines if not it.sideways], set[Line]().union(*taken.values())
-    table = Setting(level, text.box, 0, body_type(level, [])).table if level else {}
-    free = [
-        line
-        for at, line in enumerate(level)
-        if table["place in block"][at] == 0 and table["block's lines"][at] <= 3 and table["justified"][at] < 2
-        if line not in claimed and not any(line.box.intersection(box).area for box in taken)
-    ]
-    orphans, regions = _numbered(text, free[:MOST_READ]), list(regions)
+    if not (level := [line for line in text.lines if not line.sideways]):
+        return regions
+    table = Setting(level, text.box, 0, body_type(level, [])).table
+    set_off = compress(level, (table["place in block"] == 0) & (table["flush right"] < 2))
+    known = [*taken, *(line.box for lines in taken.values() for line in lines)]
+    orphans = _numbered(text, [it for it in set_off if not any(map(it.box.iou, known))][:MOST_READ])
+    prose = [line.box for line in level if line.length > PROSE * line.thickness]
     for line in orphans:
-        prose = [
-            it.box for it in level if it.length > PROSE * it.thickness and _is_beneath(line, it.box, far=True)
-        ]
-        ceiling = max(prose, key=lambda box: box.bottom, default=text.box._replace(height=0))
+        above = (box for box in prose if _is_beneath(line, box._replace(height=text.box.height)))
+        ceiling = max(above, key=lambda box: box.bottom, default=text.box._replace(height=0))
         room = Box.from_edges(ceiling.x, ceiling.bottom, ceiling.right, line.box.y)
-        captioned = [box for box, lines in taken.items() if _numbered(text, lines)]
         row = [it for it in orphans if abs(it.box.y - line.box.y) < CAPTION_DEPTH * line.thickness]
-        for box in _parts(text, room, row, [*captioned, *(it.box for it in claimed)]):
+        for box in _parts(text, room, row, [it for it in known if taken.get(it, True)]):
             if _is_beneath(line, box, inside=False):
                 regions = [it for it in regions if it.box.share_inside(box) < 0.5]
                 regions.append(Region(Kind.ILLUSTRATION, box, FOUND_BY_CAPTION))
@@ -112,11 +103,11 @@ def _numbered(text: PageText, lines: Iterable[Line]) -> list[Line]:
     return [line for number, line in numbered.items() if number]
 
 
-def _is_beneath(line: Line, figure: Box, inside: bool = True, far: bool = False) -> bool:
+def _is_beneath(line: Line, figure: Box, inside: bool = True) -> bool:
     shared = min(line.box.right, figure.right) - max(line.box.x, figure.x)
     top = figure.y if inside else figure.bottom - line.thickness
-    is_near = far or line.box.y < figure.bottom + BENEATH * line.thickness
-    return shared > 0.5 * min(line.length, figure.width) and top < line.box.y and is_near
+    is_near = top < line.box.y < figure.bottom + BENEATH * line.thickness
+    return is_near and shared > 0.5 * min(line.length, figure.width)
 
 
 def _number_of(words: str) -> tuple[int, str] | None:
@@ -127,12 +118,9 @@ def _number_of(words: str) -> tuple[int, str] | None:
 
 def _gaps_before_numbers(text: PageText, line: Line) -> Iterator[tuple[int, int]]:
     """Only where the numbers count up, since a caption may cite another figure."""
-    reading = text.reader.read(line)
-    numbers = [
-        (_number_of(" ".join(it.text for it in reading.words[at:])), word)
-        for at, word in enumerate(reading.words)
-    ]
-    found = [(number, word) for number, word in numbers if number is not None]
+    words = text.reader.read(line).words
+    numbers = (_number_of(" ".join(it.text for it in words[at:])) for at in range(len(words)))
+    found = [(number, word) for number, word in zip(numbers, words, strict=True) if number]
     for (before, _), (number, word) in pairwise(found):
         gap = min(line.gaps, key=lambda it: abs(it[1] - line.box.x - word.box.x))
         if before < number < (before[0] + 4,) and abs(gap[1] - line.box.x - word.box.x) < line.thickness:
@@ -144,18 +132,15 @@ def _parts(text: PageText, room: Box, captions: Sequence[Line], others: Sequence
     room, unit = room.intersection(text.box), captions[0].thickness
     outlines = _blots(text, room, captions, others) if room.area else []
     blots = [Box(*cv2.boundingRect(outline)) for outline in outlines]
-    large = np.flatnonzero(
-        [blot.area > SMALLEST_SEED * blots[0].area and min(blot[2:]) > unit / 2 for blot in blots]
-    )
+    large = np.flatnonzero([it.area > SEED * blots[0].area and min(it[2:]) > unit / 2 for it in blots])
     if not large.size:
         return []
     remoteness = np.array([[_remoteness(blot, line.box) for blot in blots] for line in captions])
     owners, seeds = linear_sum_assignment(remoteness[:, large])
-    points = [outline[:: max(1, round(unit / 2)), 0] for outline in outlines]
-    starts = np.cumsum([0, *map(len, points[:-1])])
-    gaps = np.array(
-        [np.minimum.reduceat(cdist(own, np.vstack(points)).min(axis=0), starts) for own in points]
-    )
+    step = max(1, sum(map(len, outlines)) // POINTS)
+    points = [outline[::step, 0] for outline in outlines]
+    starts, every = np.cumsum([0, *map(len, points[:-1])]), np.vstack(points)
+    gaps = np.array([np.minimum.reduceat(cdist(own, every).min(axis=0), starts) for own in points])
     costs = np.sqrt(dijkstra(gaps**2, indices=large[seeds])) + PULL * remoteness[owners]
     costs[np.arange(len(seeds)), large[seeds]] = -1
     nearest = costs.argmin(axis=0)
@@ -167,18 +152,15 @@ def _parts(text: PageText, room: Box, captions: Sequence[Line], others: Sequence
 def _blots(text: PageText, room: Box, captions: Sequence[Line], others: Sequence[Box]) -> list[np.ndarray]:
     """The outlines of the ink that is no caption, prose or other figure, the largest first."""
     unit, ink = captions[0].thickness, (text.grey[room.slices] < INK_LEVEL).view(np.uint8)
-    prose = [it.box for it in text.lines if it.length > PROSE * it.thickness]
-    blocks = [
-        box._replace(height=round(CAPTION_DEPTH / 2 * unit)) for box in (*prose, *(it.box for it in captions))
-    ]
-    written = (it.box for it in text.lines if any(it.box.intersection(block).area for block in blocks))
+    long = [it for it in text.lines if it in captions or it.length > PROSE * it.thickness]
+    blocks = [it.box._replace(height=round(CAPTION_DEPTH / 2 * unit)) for it in long]
+    written = (it.box for it in text.lines if it.size < unit and any(map(it.box.iou, blocks)))
     for box in (*written, *others):
         ink[box.grown(unit / 3).moved(-room.x, -room.y).slices] = 0
     closed = close_gaps(ink.view(np.bool_), unit / 5, unit / 5).view(np.uint8)
     outlines, _ = cv2.findContours(closed, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE, offset=room[:2])
-    sizes = {number: cv2.boundingRect(outline)[2:] for number, outline in enumerate(outlines)}
-    kept = sorted((it for it in sizes if max(sizes[it]) > unit / 3), key=lambda it: -np.prod(sizes[it]))
-    return [outlines[number] for number in kept[:MOST_BLOTS]]
+    kept = (it for it in outlines if np.ptp(it[:, 0], axis=0).max() > unit / 3)
+    return sorted(kept, key=lambda it: -np.ptp(it[:, 0], axis=0).prod())[:MOST_BLOTS]
 
 
 def _remoteness(blot: Box, caption: Box) -> float:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from enrich.captions.assignment import Claim, assign
+from enrich.captions.assignment import LIKELY, Claim, assign
 from enrich.captions.facing import caption_across_the_gutter, has_little_print, lone_caption
 from enrich.captions.features import body_type
+from enrich.captions.habit import UNKNOWN, Habit
 from enrich.captions.hints import heading_above
 from enrich.captions.model import CaptionModel, load_model
 from enrich.captions.page import PageText
@@ -19,6 +20,7 @@ from index.images import Pixels
 SURE_ORNAMENT = 0.7  # layout's score, from which a page is not read for an ornament's sake
 SMALLEST_DRAWING = 0.02  # of the page; nor is it read for a smaller one
 PLAINLY_A_CAPTION = 0.9  # the model's score
+TYPICAL = 0.7  # its score for a caption that tells the book's habit
 LARGEST_BOOKPLATE = 0.25  # of the page
 BOOKPLATE_LINES = 8
 
@@ -30,6 +32,7 @@ class CaptionReader:
     language: str
     furniture: frozenset[str] = frozenset()  # see `BookContext`
     model: CaptionModel | None = None
+    habit: Habit = UNKNOWN
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -51,11 +54,11 @@ class CaptionReader:
         if _is_bookplate(text, regions):
             return [replace(it, kind=Kind.STAMP) if it.kind is Kind.ILLUSTRATION else it for it in regions]
         model = self.model or load_model()
-        text = part_captions(text, _figure_boxes(regions))
+        text = part_captions(replace(text, habit=self.habit), _figure_boxes(regions))
         regions = part_figures(text, _settle_ornaments(text, regions, model))
         claims = assign(text, boxes := _figure_boxes(regions), model)
-        taken = {box: claim.lines if claim else frozenset() for box, claim in zip(boxes, claims, strict=True)}
-        if (whole := with_missed_figures(text, regions, taken)) != regions:
+        sure = (claim.lines if claim and claim.score >= LIKELY else frozenset() for claim in claims)
+        if (whole := with_missed_figures(text, regions, dict(zip(boxes, sure, strict=True)))) != regions:
             regions, claims = whole, assign(text, _figure_boxes(whole), model)
         figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
         captions = {line for claim in claims if claim for line in claim.lines}
@@ -67,6 +70,17 @@ class CaptionReader:
             for it in captioned
         )
         return [next(done) if region.kind is Kind.ILLUSTRATION else region for region in regions]
+
+    def study(self, pixels: Pixels, regions: Sequence[Region]) -> Habit:
+        """What a page's plain captions tell of its book's."""
+        if not _figure_boxes(regions):
+            return UNKNOWN
+        return self.study_text(PageText.of(pixels, self.language, (), self.furniture), regions)
+
+    def study_text(self, text: PageText, regions: Sequence[Region]) -> Habit:
+        text = part_captions(text, boxes := _figure_boxes(regions))
+        claims = assign(text, boxes, self.model or load_model())
+        return Habit.of(text.pair_up(boxes), [it.lines if it and it.score > TYPICAL else () for it in claims])
 
     def read_lone(self, pixels: Pixels, layer: Sequence[Word] = ()) -> Caption | None:
         """The caption of a page that holds nothing else, such as a plate's tissue guard."""

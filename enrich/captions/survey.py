@@ -18,8 +18,18 @@ from index.images import Pixels
 
 SAMPLE_PAGES = 6
 SAMPLE_LINES = 5  # to a page
+ROUNDS, PAGES_PER_ROUND = 8, 4
+STUDIED_SHARE = 3  # at most one page in so many is read twice
 TRUSTED = 0.85  # Tesseract's confidence in a word that joins the vocabulary
 FEWEST_LETTERS = 5  # in a running head
+
+
+def habit_rounds(pages: int) -> list[range]:
+    """The places of the pages to study, round by round until the habit is known. A short book has few."""
+    step = max(STUDIED_SHARE, pages // (ROUNDS * PAGES_PER_ROUND))
+    places = range(step // 2, pages, step) if pages >= STUDIED_SHARE * PAGES_PER_ROUND else range(0)
+    rounds = len(places) // PAGES_PER_ROUND
+    return [places[start::rounds] for start in range(rounds)]
 
 
 @dataclass(frozen=True)

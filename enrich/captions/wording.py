@@ -74,9 +74,9 @@ def split_number(line: str) -> tuple[str | None, str]:
     """The "Fig. 12" that opens a line, put right if it was misread, and the rest of the line."""
     if not (match := NUMBER.match(line)) or not (word := _number_word(match["word"], match["stop"].strip())):
         return None, line
-    numeral = match["numeral"]
+    numeral = re.sub(r"(?<=\d) (?=\d)", "", match["numeral"])
     if digits := re.match(DIGITS, numeral):
-        numeral = digits[0].translate(DIGIT_LOOKALIKES).replace(" ", "") + numeral[digits.end() :]
+        numeral = digits[0].translate(DIGIT_LOOKALIKES) + numeral[digits.end() :]
     return f"{word} {numeral}", line[match.end() :]
 
 

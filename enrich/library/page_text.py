@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.library.database import Library
+from enrich.library.terms import find_words, index_terms, query_words
 from enrich.text.languages import ENGLISH, iso_code
-from enrich.text.terms import find_words, index_terms, query_words
 
 FEWEST_WORDS = 12  # a layer with fewer may hold only a scanner's watermark, so OCR still reads the page
 

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box, turn_clockwise
 from enrich.core.jpeg import PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.subjects import Category, PictureType, Subject
 from enrich.library import Library
 from enrich.library.books import book_context

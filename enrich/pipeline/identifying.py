@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.subjects import PictureType, Subject
 from enrich.library import Library
 from enrich.library.books import book_by_id, book_options

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from importlib.metadata import version
 
-from enrich.captions import SAMPLE_PAGES, BookContext, CaptionReader
+from enrich.captions import SAMPLE_PAGES, CaptionReader
+from enrich.core.book_context import BookContext
 from enrich.library import Library
 from enrich.library.books import book_context, store_context
 from enrich.library.illustrations import page_illustrations, store_illustrations
@@ -55,8 +56,9 @@ class Intake:
         done = self._done(wanted)
         due = {place for place, page_id in enumerate(page_ids) if page_id not in done}
         self._report.expect(PAGES, len(page_ids))
-        method = await self._reader.study(self._chosen.method) if due else self._chosen.method
-        book = BookSegmenter(self._reader, Segmenter(method, captions).for_library, due, bool(captions))
+        method = self._chosen.method
+        segmenter = await self._reader.prepare(method, captions) if due else Segmenter(method, captions)
+        book = BookSegmenter(self._reader, segmenter.for_library, due, bool(captions))
 
         async def take(place: int) -> None:
             if place in due and (segmented := await book.page(place)):

@@ -7,7 +7,7 @@ from dataclasses import astuple, replace
 from functools import partial
 from typing import NamedTuple
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.errors import SourceError, WorkerError
 from enrich.library.illustrations import Illustration, find_illustration
 from enrich.library.images import undescribed

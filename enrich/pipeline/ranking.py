@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.subjects import PictureType
 from enrich.library import Library
 from enrich.library.illustrations import Illustration, find_illustration

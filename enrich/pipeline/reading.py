@@ -3,10 +3,13 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from enrich.captions import SAMPLE_PAGES, BookContext, survey_book
+from enrich.captions import SAMPLE_PAGES, CaptionReader, survey_book
+from enrich.captions.habit import Habit
+from enrich.captions.survey import habit_rounds
+from enrich.core.book_context import BookContext
 from enrich.core.errors import InputError, OcrError, SourceError, WorkerError
 from enrich.layout.method import STUDY_PAGES, Method, StudiesBook
 from enrich.pages.model import PageRef
@@ -53,15 +56,25 @@ class PageReader:
 
     async def survey(self, title: str | None, subject: str | None, language: str | None) -> BookContext:
         language = language and resolve_language(language)
-        samples = await self._sample(SAMPLE_PAGES, steps.sample_words, language)
+        samples = await self._sample(self.spread(SAMPLE_PAGES), steps.sample_words, language)
         context = survey_book(samples, title, subject, language)
         if context.notice:
             self.report.notice(context.notice)
         return context
 
-    async def study(self, method: Method) -> Method:
+    async def prepare(self, method: Method, captions: CaptionReader | None) -> steps.Segmenter:
+        """Both, once they have studied the book."""
+        segmenter, habit = steps.Segmenter(await self._study(method), captions), Habit()
+        if not captions:
+            return segmenter
+        for places in habit_rounds(len(self.pages)):
+            if not habit.is_known:
+                habit = sum(await self._sample([self.pages[it] for it in places], segmenter.habit), habit)
+        return replace(segmenter, captions=replace(captions, habit=habit))
+
+    async def _study(self, method: Method) -> Method:
         if isinstance(method, StudiesBook) and (
-            sample := await self._sample(STUDY_PAGES, steps.sample_pixels)
+            sample := await self._sample(self.spread(STUDY_PAGES), steps.sample_pixels)
         ):
             return await self.workers.run(steps.study_book, method, sample)
         return method
@@ -77,7 +90,9 @@ class PageReader:
     async def _run(self, ref: PageRef, step: Callable[..., R], *arguments: Any) -> R:
         return await self.workers.run(step, await asyncio.to_thread(ref.load), *arguments)
 
-    async def _sample(self, count: int, step: Callable[..., list[R]], *arguments: Any) -> list[R]:
+    async def _sample(
+        self, pages: Sequence[PageRef], step: Callable[..., list[R]], *arguments: Any
+    ) -> list[R]:
         """A bad page is reported later, when its turn comes."""
 
         async def take(ref: PageRef) -> list[R]:
@@ -87,4 +102,4 @@ class PageReader:
                 self.missed_a_sample = True
                 return []
 
-        return [item for items in await together(map(take, self.spread(count))) for item in items]
+        return [item for items in await together(map(take, pages)) for item in items]

@@ -21,7 +21,7 @@ from enrich.pipeline.choices import choose_method
 from enrich.pipeline.concurrency import start_shared
 from enrich.pipeline.reading import PageReader, can_read_captions
 from enrich.pipeline.report import PAGES, Report
-from enrich.pipeline.steps import SegmentedPage, Segmenter
+from enrich.pipeline.steps import SegmentedPage
 from enrich.text.paper import Rgb
 from enrich.workers import open_workers
 
@@ -67,7 +67,7 @@ def _in_order(
         if options.captions and can_read_captions(options.language, reader.report):
             context = runner.run(reader.survey(None, None, options.language))
             captions = CaptionReader(context.language, context.furniture, model)
-        segmenter = Segmenter(runner.run(reader.study(method)), captions)
+        segmenter = runner.run(reader.prepare(method, captions))
         step = segmenter.with_overlay if options.overlays else segmenter.layout_only
 
         places = range(len(reader.pages))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from enrich.captions import CaptionReader, TextSample, sample_text
 from enrich.captions.facing import is_bare_plate, with_facing_caption
+from enrich.captions.habit import Habit
 from enrich.captions.hints import with_mentions
 from enrich.core.geometry import turn_clockwise
 from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
@@ -13,7 +14,7 @@ from enrich.layout.method import Method, Paints, StudiesBook
 from enrich.layout.overlay import draw_regions
 from enrich.pages import decode_image, decode_page, region_in_input, straighten
 from enrich.pages.model import Leaf, Page, Scan
-from enrich.text.ocr import numerals_among, read_numerals
+from enrich.pages.page_numbers import numerals_among, read_numerals
 from index.images import Pixels
 from index.ranking import Description, Ranker
 
@@ -60,6 +61,12 @@ class Segmenter:
             words=page.words_in_input,
             numerals=tuple(numeral for leaf, _ in leaves for numeral in self._numerals(leaf)),
         )
+
+    def habit(self, scan: Scan) -> list[Habit]:
+        """What each leaf tells of how the book sets its captions."""
+        assert self.captions
+        leaves = (leaf.pixels for leaf in straighten(decode_page(scan)))
+        return [self.captions.study(pixels, self.method.find_regions(pixels)) for pixels in leaves]
 
     def _find(self, page: Page) -> Leaves:
         leaves = []

@@ -13,12 +13,12 @@ from enrich.library.page_text import book_numerals, store_page_text, store_print
 from enrich.library.pages import find_page
 from enrich.pages import decode_page, straighten
 from enrich.pages.model import Scan
+from enrich.pages.page_numbers import numerals_among, printed_numbers
 from enrich.pages.upright.mapping import box_around, mapped
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.report import Observer, Report, Summary
 from enrich.text.languages import ENGLISH, resolve_language
-from enrich.text.ocr import numerals_among, read_page
-from enrich.text.page_numbers import printed_numbers
+from enrich.text.ocr import read_page
 from enrich.workers import Workers, open_workers
 
 TEXT = "Reading the text"

@@ -61,17 +61,10 @@ def white_page(pixels: Pixels) -> Pixels:
 
 
 def find_lines(grey: Pixels, scale: float | None = None) -> list[Line]:
-    """From the top of the page down."""
-    return lines_of(grey, ppocr.text_map(ppocr.for_detector(grey, scale)) if scale else text_map(grey))
-
-
-def text_map(grey: Pixels) -> np.ndarray:
-    """The detector is shown the page as small as its type allows."""
-    side = max(grey.shape)
-    if letter := letter_height(grey):
-        scale = float(np.clip(side * DETECTED_LETTER / letter, *DETECTED_SIDE)) / side
-        return ppocr.text_map(ppocr.for_detector(grey, scale))
-    return _map_of_plate(grey)
+    """From the top down. With no `scale`, the detector is shown the page as small as its type allows."""
+    if not scale and (letter := letter_height(grey)):
+        scale = float(np.clip(DETECTED_LETTER / letter, *np.divide(DETECTED_SIDE, max(grey.shape))))
+    return lines_of(grey, ppocr.text_map(ppocr.for_detector(grey, scale)) if scale else _map_of_plate(grey))
 
 
 def _map_of_plate(grey: Pixels) -> np.ndarray:

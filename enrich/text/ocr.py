@@ -1,6 +1,5 @@
 """Pixels to words. PP-OCR reads old type better, and Tesseract knows more scripts and has dictionaries."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,24 +11,17 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.text import ppocr, tesseract
 from enrich.text.languages import iso_code, packs_for, script_of
-from enrich.text.lines import INK_LEVEL, Line, cut_line, find_lines, rows_of, turned, white_page
-from enrich.text.restoration import restore
-from enrich.text.words import words_of
+from enrich.text.lines import INK_LEVEL, Line, cut_line, find_lines, rows_of, turned
 from index.images import Pixels, resize, to_grey
 
 PPOCR_SCRIPTS = {"Latn", "Hans", "Hant", "Jpan"}
 LAYER_CONFIDENCE = 0.4  # most files' own text is somebody's OCR, so it wins only where ours fails
 LEGIBLE = 0.5
-WORN = 0.7  # the confidence below which a line is restored and read again
-SURER = 1.1  # the second reading must be so many times better, since the restorer spoils sound type
-SHORTEST_WORN = 5  # thicknesses; a map has hundreds of shorter scraps
 TESSERACT_LETTER = 22  # pixels
 BORDER = 10  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
 MARGIN = 0.14  # of a page's height: where its running head and its number stand
 MARGIN_SIDE = 736  # pixels along the page, at which those are looked for
-LONGEST_NUMERAL = 4  # thicknesses of its line
-NUMERAL = re.compile(r"\d{1,4}|[ivxlc]{1,8}|[IVXLC]{1,8}")
 
 
 @dataclass(frozen=True)
@@ -56,55 +48,39 @@ class Reading:
         return sum(len(word.text) for word in self.words)
 
 
-def engines_for(language: str) -> list[str]:
-    """On roman type, adding Tesseract spoils more words than it mends. But German may be in Fraktur."""
-    if iso_code(language) == "de":
-        return ["tesseract", "ppocr"]
-    return ["ppocr" if script_of(language) in PPOCR_SCRIPTS else "tesseract"]
-
-
 class LineReader:
     """Reads the lines of one page when they are asked for, and none twice. `layer` is the file's own text."""
 
     def __init__(self, grey: Pixels, language: str, layer: Sequence[Word] = ()) -> None:
         self._grey, self._language, self._layer = grey, language, layer
-        self._engines = engines_for(language)
-        self._readings: dict[tuple[str, Box, int], Reading] = {}
+        self._readings: dict[tuple[Box, int], Reading] = {}
 
     def read(self, line: Line, rotation: int = 0) -> Reading:
         """`rotation` is the clockwise turn that sets the line upright."""
-        best = vote([self.read_by(engine, line, rotation) for engine in self._engines])
-        is_long = line.length > SHORTEST_WORN * line.thickness
-        if best.confidence < WORN and is_long and self._engines == ["ppocr"]:
-            restored = self.read_by("restored", line, rotation)
-            best = restored if restored.sure_letters > SURER * best.sure_letters else best
-        layer = self._from_layer(line, rotation) if best.confidence < LAYER_CONFIDENCE else Reading()
-        return layer if layer.letters >= best.letters / 2 and layer.words else best
-
-    def read_by(self, engine: str, line: Line, rotation: int = 0) -> Reading:
-        if (key := (engine, line.box, rotation)) not in self._readings:
-            image = cut_line(self._grey, line, rotation)
-            if engine == "restored":
-                image = restore(image, max(line.size, line.thickness / 4))
-            if engine == "tesseract":
-                words = self._tesseract(image, line.size)
-            else:
-                words = ppocr.read_line(image, self._language)
-            self._readings[key] = Reading(tuple(words))
-        return self._readings[key]
+        if (key := (line.box, rotation)) not in self._readings:
+            self._readings[key] = self._recognise(cut_line(self._grey, line, rotation), line.size)
+        own = self._readings[key]
+        layer = self._from_layer(line, rotation) if own.confidence < LAYER_CONFIDENCE else Reading()
+        return layer if layer.letters >= own.letters / 2 and layer.words else own
 
     def rotation_of(self, line: Line) -> int:
         """A sideways line runs up or down the page: whichever way it reads better."""
         return max((90, 270), key=lambda turn: self.read(line, turn).sure_letters)
 
-    def _tesseract(self, image: Pixels, size: float) -> list[Word]:
-        factor = min(TESSERACT_LETTER / size, WIDEST / image.shape[1])
-        height, width = (max(1, round(side * factor)) for side in image.shape)
+    def _recognise(self, image: Pixels, size: float) -> Reading:
+        """On roman type, adding Tesseract spoils more words than it mends. But German may be in Fraktur."""
+        if script_of(self._language) not in PPOCR_SCRIPTS:
+            return self._tesseract(image, size)
+        reading = Reading(tuple(ppocr.read_line(image, self._language)))
+        return vote([self._tesseract(image, size), reading]) if iso_code(self._language) == "de" else reading
+
+    def _tesseract(self, image: Pixels, size: float) -> Reading:
+        scale = max(size / TESSERACT_LETTER, image.shape[1] / WIDEST)
+        height, width = (max(1, round(side / scale)) for side in image.shape)
         smooth = cv2.GaussianBlur(resize(image, width, height), (0, 0), 0.6)  # a bitonal scan has steps
-        (words,) = tesseract.read_words(
-            [np.pad(smooth, BORDER, constant_values=255)], packs_for(self._language)
-        )
-        return [replace(word, box=word.box.moved(-BORDER, -BORDER).scaled(1 / factor)) for word in words]
+        padded = np.pad(np.asarray(smooth, np.uint8), BORDER, constant_values=255)
+        (words,) = tesseract.read_words([padded], packs_for(self._language))
+        return Reading(tuple(replace(it, box=it.box.moved(-BORDER, -BORDER).scaled(scale)) for it in words))
 
     def _from_layer(self, line: Line, rotation: int) -> Reading:
         room = line.box.grown(line.size)
@@ -117,8 +93,6 @@ class LineReader:
 
 def vote(readings: Sequence[Reading]) -> Reading:
     """Along the line, the surest words of any reading. The first reading wins a tie."""
-    if len(readings) == 1:
-        return readings[0]
     words: list[Word] = []
     for rivals in _side_by_side(readings):
         best = max(rivals, key=lambda reading: reading.confidence)
@@ -156,19 +130,3 @@ def read_margins(grey: Pixels, language: str, longest: float = np.inf) -> list[s
             row, reader = rows_of(lines)[outermost] if lines else [], LineReader(strip, language)
             texts += [reader.read(line).text for line in row if line.length <= longest * line.thickness]
     return texts
-
-
-def read_numerals(pixels: Pixels, language: str) -> list[str]:
-    """What may be the printed number of an upright page, at a fraction of the cost of reading it all."""
-    return _numerals(read_margins(white_page(pixels), language, LONGEST_NUMERAL))
-
-
-def numerals_among(words: Sequence[Word]) -> list[str]:
-    """Like `read_numerals`, for an upright page whose words are known: those that end its outermost rows."""
-    rows = rows_of(Line(word.box, word.box.height, word.box.height) for word in words)
-    ends = {row[end].box for row in rows[:2] + rows[-2:] for end in (0, -1)}
-    return _numerals([word.text for word in words if word.box in ends])
-
-
-def _numerals(texts: Sequence[str]) -> list[str]:
-    return [word for text in texts for word in words_of(text) if NUMERAL.fullmatch(word)]

@@ -25,6 +25,7 @@ DETECTOR = "PP-OCRv6_det_small.onnx"
 RECOGNISER = "PP-OCRv6_rec_small.onnx"
 STRIDE = 32  # the detector takes sides that are multiples of this
 LINE_HEIGHT = 48  # the recogniser takes no other
+MARKS = ".,-–—_'\"‘’“”"
 WIDEST_LINE = 3200  # bounds the work on a long thin scrap
 
 
@@ -63,13 +64,12 @@ def read_line(image: Pixels, language: str | None = None) -> list[Word]:
 
 
 def _confidence(word: str, chances: NDArray[np.float32]) -> float:
-    """Of its letters in either case, since small capitals are as much one as the other, and of its digits."""
-    signs = [
-        sum(step[_classes()[it]] for it in {sign, sign.swapcase()} if it in _classes())
-        for sign, step in zip(word, chances, strict=False)
-        if sign.isalnum()
+    """Small capitals are as much of one case as of the other, and a dash's length does not matter."""
+    cases = ([_classes()[it] for it in {sign, sign.swapcase()} if it in _classes()] for sign in word)
+    sure = [
+        step[own].sum() for sign, own, step in zip(word, cases, chances, strict=True) if sign not in MARKS
     ]
-    return float(np.prod(signs or chances.max(axis=1)))
+    return float(np.prod(sure or chances.max(axis=1)))
 
 
 def _run(model: str, grey: Pixels) -> NDArray[np.float32]:

@@ -5,8 +5,9 @@ import pytest
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
+from enrich.pages.page_numbers import numerals_among, read_numerals
 from enrich.text.lines import find_lines, white_page
-from enrich.text.ocr import Reading, numerals_among, read_numerals, read_page, vote
+from enrich.text.ocr import Reading, read_page, vote
 from enrich.text.spelling import _likelihoods, respell
 from tests.captions.pages import needs, new_sheet, with_text
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from flask import abort, request
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.subjects import Subject
 from enrich.library import corrections
 from enrich.library.books import book_context

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from enrich.captions import BookContext
+from enrich.captions.habit import Habit
 from enrich.captions.page import PageText
 from enrich.captions.parting import part_captions
+from enrich.captions.wording import split_credit
+from enrich.core.book_context import BookContext
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
@@ -26,6 +28,7 @@ from enrich.text.ocr import LineReader
 from enrich.workers import parallel_map
 
 COMPOSED = 12 * len(PLACINGS)
+COMPOSED_BOOK = "composed"
 COMPOSED_BOOKS = 6  # they are dealt into so many, since training holds out whole books
 
 
@@ -53,6 +56,9 @@ class Example:
             return caption_lines(typed, figure.box, text.lines, text.reader.read, sideways)
 
         return cls(book, text, boxes, [lines_of(figure) for figure in figures])
+
+    def habit(self) -> Habit:
+        return Habit.of(self.text.pair_up(self.figures), [lines or () for lines in self.captions])
 
 
 @contextmanager
@@ -102,4 +108,17 @@ def _find_lines(task: tuple[LabelledPage, Path]) -> Sequence[Line] | InputError:
 
 def _composed_example(seed: int) -> Example:
     page, book = compose(seed), seed // len(PLACINGS) % COMPOSED_BOOKS
-    return Example.of(f"composed {book}", PageText.of(page.pixels, ENGLISH), page.regions)
+    example = Example.of(f"{COMPOSED_BOOK} {book}", PageText.of(page.pixels, ENGLISH), page.regions)
+    return replace(
+        example,
+        captions=[_printed(example.text, *it) for it in zip(page.regions, example.captions, strict=True)],
+    )
+
+
+def _printed(text: PageText, figure: Region, matched: set[Line] | None) -> set[Line] | None:
+    """It is known where a composed caption stands, but for a credit on a line apart."""
+    if not figure.caption or matched is None:
+        return matched
+    sideways = text.sideways_turn([figure.box])
+    credits = {it for it in matched if split_credit(text.reader.read(it, sideways * it.sideways).text)[1]}
+    return credits | {it for it in text.lines if it.box.share_inside(figure.caption.box.grown(it.size)) > 0.8}

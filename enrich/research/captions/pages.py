@@ -236,6 +236,71 @@ class Composer:
         )
         self.with_text()
 
+    def titled_in_corner(self) -> None:
+        """A few short lines in a bare corner of the picture. They yield to a caption printed below."""
+        chance, size = self.chance, self.sheet.style.size
+        room = self.room(0.5)._replace(
+            y=self.frame.y + chance.choice((0, 150)), height=chance.randint(450, 800)
+        )
+        wording = replace(
+            self.wording(0), text=self.words(2, chance.choice((3, 5, 14))), credit=None, spacing=0
+        )
+        wording = replace(wording, scale=chance.choice((0.65, 0.7, 0.8, 1, 1.3)))
+        measure = round(room.width * chance.choice((0.3, 0.35, 0.45, 0.75)))
+        tall, wide = set_caption(wording, self.sheet.style, measure).shape[:2]
+        x, y = (
+            max(0, round(spare * chance.choice((0.03, 0.97, ends))))
+            for spare, ends in ((room.width - wide, 0.5), (room.height - tall, 1))
+        )
+        picture = resize(self.picture(), room.width, room.height)
+        labels = [
+            Box(chance.randrange(room.width - 130), chance.randrange(room.height - 30), 130, 24)
+            for _ in range(chance.choice((0, 0, 3, 8)))
+        ]
+        labels = [it for it in labels if not it.intersection(Box(x, y, wide, tall).grown(2 * size)).area]
+        for bare in (Box(x, y, wide, tall).grown(size * chance.uniform(0.7, 2)), *labels):
+            picture[bare.slices] = 255
+        box = self.sheet.place(Kind.ILLUSTRATION, picture, *room[:2]).box
+        self.write(wording, measure, box.x + x + wide / 2, box.y + y, box)
+        for label in labels:
+            self.write(
+                Wording(self.words(1, 1), scale=0.6), label.width, box.x + label.x + 65, box.y + label.y
+            )
+        if (below := chance.random()) < 0.3:
+            self.write(self.wording(), box.width, box.x + box.width / 2, box.bottom + self.gap(), box)
+        elif below < 0.55:
+            self._credit(box, box.bottom + self.gap(1))
+        if chance.random() < 0.7:
+            self.with_text()
+
+    def credit_between(self) -> None:
+        """The credit stands to one side, between the picture and its title or between that and a legend."""
+        chance = self.chance
+        box = self.put(self.room(0.7)._replace(y=self.frame.y + chance.randint(0, 200)))
+        title, middle = replace(self.wording(0.15), credit=None), box.x + box.width / 2
+        if chance.random() < 0.6:
+            self.write(
+                title,
+                box.width,
+                middle,
+                self._credit(box, box.bottom + self.gap(0.7)).bottom + self.gap(1),
+                box,
+            )
+            self.with_text()
+            return
+        printed = self.write(title, box.width, middle, box.bottom + self.gap(), box)
+        foot, texts = self._credit(box, printed.bottom + self.gap(0.8)).bottom, [title.text]
+        for _ in range(chance.randint(1, 3)):
+            texts.append(self.words(8, 24) + ".")
+            legend = self.write(Wording(texts[-1], scale=0.7), box.width, middle, foot + self.gap(1.5))
+            printed, foot = Box.around([printed, legend]), legend.bottom
+        self.captions[box] = Caption(printed, " ".join(texts), number=title.number)
+
+    def _credit(self, figure: Box, top: float) -> Box:
+        credit = Wording(self.chance.choice(CREDITS), italic=self.chance.random() < 0.5, scale=0.7)
+        centre = figure.x + figure.width / 2 + self.chance.choice((-1, 1)) * (figure.width / 2 - 110)
+        return self.write(credit, figure.width, centre, top)
+
     def headed(self) -> None:
         """A woodcut under a chapter's heading, or a headpiece over one."""
         room, size = self.room(), self.sheet.style.size
@@ -281,6 +346,7 @@ PLACINGS: tuple[Callable[[Composer], None], ...] = (
     *(Composer.beside, Composer.shared, Composer.plate, Composer.headed, Composer.with_legend) * 2,
     Composer.wrapped, Composer.grid, Composer.sideways, Composer.turned_in_text, Composer.titled_inside,
     *(Composer.signed_plate, Composer.verses, Composer.with_marginal_notes) * 2, Composer.numbered_above,
+    *(Composer.titled_in_corner,) * 3, Composer.credit_between,
 )  # fmt: skip
 
 

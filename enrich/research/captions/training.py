@@ -8,11 +8,12 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from enrich.captions.features import Mask, Pairing, Table, as_matrix, continuing_part, pair_up
+from enrich.captions.habit import Habit
 from enrich.captions.model import CaptionModel, Matrix, Pass, shortlist
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
 from enrich.core.trees import BoostedTrees
-from enrich.research.captions.examples import Example, composed_examples, page_texts
+from enrich.research.captions.examples import COMPOSED_BOOK, Example, composed_examples, page_texts
 from enrich.research.evaluation.layout.trials import Runner
 from enrich.research.labels import LabelledPage
 from enrich.text.lines import Line
@@ -23,9 +24,12 @@ FEWEST_LINES = 20  # of captions, and as many of other text
 JITTER = 0.012  # of the page's side: how far a found box's edge may be from the labelled one
 CROPPED = 0.1  # of the page's height: the most text that is left round the figures
 LOOSE = 0.15  # the share of found boxes that take in their caption
+FADED = 0.3  # and of the others, those that miss the picture's foot
+PAGES_SEEN = (0, 1, 2, 4, 4, 4)  # of those that tell a book's habit
+UNUSUAL = 0.3  # the share of composed pages that depart from it
+TYPE_SPREAD, PLACE_SPREAD = 0.06, 0.25
 
-
-View = tuple[Example, list[Pairing]]
+View = tuple[Example, list[Pairing], Habit]
 Batch = tuple[Example, Pairing, Table, Mask]  # with the features, and the lines to learn from
 
 
@@ -44,14 +48,19 @@ def train_captions(pages: Sequence[LabelledPage], out: Path, runner: Runner) -> 
 def train(examples: Sequence[Example], seed: int = 0) -> CaptionModel:
     """The second pass learns from first scores of books that the first had not seen, as it will meet them."""
     chance = Random(seed)
-    views = [(example, pairings) for example in examples for pairings in _views(example, chance)]
+    habits = [(example, example.habit()) for example in examples]
+    views = [
+        (example, pairings, _known_habit(chance, example, habits))
+        for example in examples
+        for pairings in _views(example, chance)
+    ]
     books = sorted({example.book for example in examples})
     chance.shuffle(books)
     by_setting, shortlisted = _fit_by_setting(views, seed), []
     for fold in (books[start::INNER_FOLDS] for start in range(INNER_FOLDS)):
         unseen = _fit_by_setting([view for view in views if view[0].book not in fold], seed)
         shortlisted += [it for view in views if view[0].book in fold for it in _shortlisted(unseen, *view)]
-    return CaptionModel(by_setting, _fit_pass(shortlisted, seed, trees=400))
+    return CaptionModel(by_setting, _fit_pass(shortlisted, seed, trees=250, rate=0.025))
 
 
 def _views(example: Example, chance: Random) -> Iterator[list[Pairing]]:
@@ -69,6 +78,25 @@ def _views(example: Example, chance: Random) -> Iterator[list[Pairing]]:
         yield pair_up(kept, figures, text.box, text.sideways_turn(figures))
 
 
+def _known_habit(chance: Random, example: Example, habits: Sequence[tuple[Example, Habit]]) -> Habit:
+    """From some other pages of its book, or from none. A composed page has no book, so one is made up."""
+    others = [habit for it, habit in habits if it.book == example.book and it is not example]
+    sample = sum(chance.sample(others, min(len(others), chance.choice(PAGES_SEEN))), Habit())
+    if not example.book.startswith(COMPOSED_BOOK) or not sample.types:
+        return sample
+    own = (
+        chance.choice(others)
+        if chance.random() < UNUSUAL
+        else next(it for page, it in habits if page is example)
+    )
+    own = own if own.types else chance.choice(others)
+    types, places = (
+        tuple(tuple(value + chance.gauss(0, spread) for value in row) for row in 2 * rows)
+        for rows, spread in ((own.types, TYPE_SPREAD), (own.places, PLACE_SPREAD))
+    )
+    return Habit(types, places)
+
+
 def _labels(example: Example, pairing: Pairing) -> Mask | None:
     own = example.captions[pairing.figure]
     return None if own is None else np.array([line in own for line in pairing.setting.lines])
@@ -76,30 +104,33 @@ def _labels(example: Example, pairing: Pairing) -> Mask | None:
 
 def _fit_by_setting(views: Sequence[View], seed: int) -> Pass:
     return _fit_pass(
-        [(example, it, it.table, it.near) for example, own in views for it in own], seed, trees=80
+        [(example, it, it.table, it.near) for example, own, _ in views for it in own],
+        seed,
+        trees=80,
+        rate=0.15,
     )
 
 
-def _shortlisted(by_setting: Pass, example: Example, pairings: list[Pairing]) -> list[Batch]:
-    return [(example, *listed) for listed in shortlist(by_setting, pairings, example.text.reader.read)]
+def _shortlisted(by_setting: Pass, example: Example, pairings: list[Pairing], habit: Habit) -> list[Batch]:
+    return [(example, *listed) for listed in shortlist(by_setting, pairings, example.text.reader.read, habit)]
 
 
-def _fit_pass(batches: Sequence[Batch], seed: int, trees: int) -> Pass:
+def _fit_pass(batches: Sequence[Batch], seed: int, trees: int, rate: float) -> Pass:
     opening, continuing = [], []
     for example, pairing, table, rows in batches:
         if (labels := _labels(example, pairing)) is not None:
             follows = labels[pairing.setting.up] & (pairing.setting.up >= 0)
             opening.append((as_matrix(table, rows & ~follows), labels[rows & ~follows]))
             continuing.append((as_matrix(continuing_part(table), rows & follows), labels[rows & follows]))
-    return Pass(_fit(opening, seed, trees), _fit(continuing, seed, trees))
+    return Pass(_fit(opening, seed, trees, rate), _fit(continuing, seed, trees, rate))
 
 
-def _fit(batches: Sequence[tuple[Matrix, Mask]], seed: int, trees: int) -> BoostedTrees:
+def _fit(batches: Sequence[tuple[Matrix, Mask]], seed: int, trees: int, rate: float) -> BoostedTrees:
     labels = np.concatenate([np.zeros(0, bool), *(labels for _, labels in batches)])
     if min(labels.sum(), (~labels).sum()) < FEWEST_LINES:
         raise UsageError(TOO_FEW_LABELS)
     classifier = HistGradientBoostingClassifier(
-        learning_rate=12 / trees,
+        learning_rate=rate,
         max_iter=trees,
         max_leaf_nodes=24,
         min_samples_leaf=30,
@@ -126,5 +157,7 @@ def _overgrown(chance: Random, box: Box, lines: Sequence[Line]) -> Box:
 def _jittered(chance: Random, box: Box, caption: set[Line], page: Box) -> Box:
     if chance.random() < LOOSE:
         box = Box.around([box, *(line.box for line in caption)])
+    elif chance.random() < FADED:
+        box = box._replace(height=round(box.height * chance.uniform(0.8, 1)))
     reach = min(JITTER * max(page.width, page.height), min(box.width, box.height) / 12)
     return Box.from_edges(*(edge + chance.gauss(0, reach) for edge in (box.x, box.y, box.right, box.bottom)))

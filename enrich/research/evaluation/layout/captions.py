@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from enrich.captions import SAMPLE_PAGES, BookContext, CaptionReader, sample_text, survey_book
+from enrich.captions import SAMPLE_PAGES, CaptionReader, sample_text, survey_book
+from enrich.core.book_context import BookContext
 from enrich.core.regions import Caption, Kind, Region
 from enrich.research.evaluation.layout.scores import match_boxes
 from enrich.research.labels import LabelledPage

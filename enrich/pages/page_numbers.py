@@ -1,5 +1,6 @@
 """Printed page numbers. A numeral in a margin is trusted only where its neighbours count on from it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,10 +9,18 @@ from typing import NamedTuple
 
 import roman
 
+from enrich.core.regions import Word
+from enrich.text.lines import Line, rows_of, white_page
+from enrich.text.ocr import read_margins
+from enrich.text.words import words_of
+from index.images import Pixels
+
 FEWEST_READINGS = 3  # two figure numbers follow each other by chance often enough
 WIDEST_GAP = 4  # scans between two readings of one run: chapter openings and plates print no number
 STRIDES = (1, 2)  # a scan may hold two pages, or only the fronts of the leaves were scanned
 MAX_DIGITS = 4
+LONGEST_NUMERAL = 4  # thicknesses of its line
+NUMERAL = re.compile(r"\d{1,4}|[ivxlc]{1,8}|[IVXLC]{1,8}")
 
 
 class Numeral(NamedTuple):
@@ -104,3 +113,19 @@ def _label(number: Numeral, read: set[Numeral]) -> str:
     left = Numeral(number.style, number.value - number.value % 2)
     right = Numeral(number.style, left.value + 1)
     return f"{left}–{right}" if {left, right} <= read else str(number)
+
+
+def read_numerals(pixels: Pixels, language: str) -> list[str]:
+    """What may be the printed number of an upright page, at a fraction of the cost of reading it all."""
+    return _numerals(read_margins(white_page(pixels), language, LONGEST_NUMERAL))
+
+
+def numerals_among(words: Sequence[Word]) -> list[str]:
+    """Like `read_numerals`, for an upright page whose words are known: those that end its outermost rows."""
+    rows = rows_of(Line(word.box, word.box.height, word.box.height) for word in words)
+    ends = {row[end].box for row in rows[:2] + rows[-2:] for end in (0, -1)}
+    return _numerals([word.text for word in words if word.box in ends])
+
+
+def _numerals(texts: Sequence[str]) -> list[str]:
+    return [word for text in texts for word in words_of(text) if NUMERAL.fullmatch(word)]

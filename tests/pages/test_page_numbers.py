@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from enrich.text.page_numbers import printed_numbers
+from enrich.pages.page_numbers import printed_numbers
 
 
 @pytest.mark.parametrize(
