@@ -52,15 +52,24 @@ def part_captions(text: PageText, figures: Sequence[Box]) -> PageText:
 
 def part_figures(text: PageText, regions: Sequence[Region]) -> list[Region]:
     """An illustration that has several numbered captions gives way to one for each."""
-    boxes = [region.box for region in regions if region.kind is Kind.ILLUSTRATION]
-    parted = []
+    figures, parted = [region for region in regions if region.kind is Kind.ILLUSTRATION], []
     for region in regions:
-        others = [box for box in boxes if box != region.box]
-        openings = _openings(text, region.box) if region.kind is Kind.ILLUSTRATION else []
-        own = [line for line in openings if not any(_is_beneath(line, box, inside=False) for box in others)]
-        parts = _parts(text, region.box, captions) if (captions := _numbered(text, own))[1:] else []
+        others = [figure.box for figure in figures if figure is not region]
+        captions = _own_numbers(text, region.box, others) if region in figures else []
+        parts = _parts(text, region.box, captions) if captions[1:] else []
         parted += [replace(region, box=part, outline=None) for part in parts] if parts[1:] else [region]
     return parted
+
+
+def _own_numbers(text: PageText, figure: Box, others: Sequence[Box]) -> list[Line]:
+    """The numbered lines in or under a figure, or else those over it."""
+    short = [it for it in text.lines if it.length < PROSE * it.thickness and it.box.y < figure.y]
+    over = [it for it in short if it.box.moved(0, round(BENEATH * it.thickness)).iou(figure)][:MOST_READ]
+    for lines in (_openings(text, figure), over):
+        own = [it for it in lines if not any(_is_beneath(it, box, inside=False) for box in others)]
+        if numbered := _numbered(text, own):
+            break
+    return numbered
 
 
 def with_missed_figures(text: PageText, regions: list[Region], taken: dict[Box, Set[Line]]) -> list[Region]:
