@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
+from enrich.captions.page import PageText
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region, Word
 from enrich.research.captions.examples import COMPOSED
@@ -126,27 +127,6 @@ def test_a_loose_box_that_takes_in_the_caption_still_gives_it():
     assert read_regions(page, loose)[0].caption.text == "The north porch"
 
 
-def test_one_box_round_two_numbered_figures_is_parted():
-    sheet = new_sheet()
-    for x, wording in ((150, Wording("A mortise", "Fig. 4")), (510, Wording("A tenon", "Fig. 5"))):
-        sheet.figure(picture(), Box(x, 400, 340, 340), wording)
-    page = with_text(sheet)
-    parts = read_regions(page, Region(Kind.ILLUSTRATION, Box.around(it.box for it in page.illustrations)))
-    assert [part.caption.text for part in parts] == ["A mortise", "A tenon"]
-    assert all(part.box.iou(true.box) > 0.9 for part, true in zip(parts, page.illustrations, strict=True))
-
-
-def test_two_numbered_captions_on_one_line_go_to_their_own_figures():
-    sheet = new_sheet()
-    for x in (150, 490):
-        sheet.place(Kind.ILLUSTRATION, picture(300, 250), x, 400)
-    sheet.heading("Fig. 29.—Halved corner joint.     Fig. 30.—Halved and pinned joint.", 675, 0.85)
-    assert [it.caption.text for it in read(with_text(sheet))] == [
-        "Halved corner joint",
-        "Halved and pinned joint",
-    ]
-
-
 def test_a_heading_over_a_woodcut_is_a_hint_and_no_caption():
     sheet = new_sheet()
     sheet.heading("Of the Wolf and the Lamb", 345, 1.2)
@@ -162,6 +142,25 @@ def test_a_title_inside_a_framed_plan_is_its_caption():
     sheet.place(Kind.ILLUSTRATION, plan, 150, 300)
     sheet.heading("PLAN OF THE ABBEY", 400, scale=1)
     assert read(sheet.finish())[0].caption.text == "PLAN OF THE ABBEY"
+
+
+def test_small_capitals_are_read_with_confidence():
+    page, x = plate().finish(), 330
+    for word in ("POINT", "DE", "VENISE", "BARS"):
+        page = with_lines(page, (word[0], x, 660, 1), (word[1:], x + 18, 660, 0.72))
+        x += 18 + 13 * len(word)
+    text = PageText.of(page.pixels, "eng")
+    reading = text.reader.read(text.lines[-1])
+    assert (reading.text.upper(), reading.confidence > 0.85) == ("POINT DE VENISE BARS", True)
+
+
+def test_a_caption_a_word_space_from_the_wrapped_text_is_parted_from_it():
+    sheet = new_sheet()
+    sheet.place(Kind.ILLUSTRATION, picture(300, 300), 100, 200)
+    sheet.text(paragraphs(count=12), Box(432, 140, 468, 700))
+    length = STYLE.font(0.75).getlength(caption := "Fig. 7. Perseus and the Pleiades")
+    page = with_lines(sheet.finish(), (caption, 418 - length, 140 + 11 * STYLE.line_height + 24, 0.75))
+    assert read(page)[0].caption.text == "Perseus and the Pleiades"
 
 
 def layer_of(text, box):

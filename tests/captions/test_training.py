@@ -1,16 +1,19 @@
 from dataclasses import replace
+from hashlib import sha256
 
 import pytest
 
 from enrich.captions import CaptionReader
-from enrich.captions.model import load_model
+from enrich.captions.features import continuing_part
+from enrich.captions.model import load_model, shortlist
+from enrich.captions.page import PageText
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
 from enrich.core.regions import Region
 from enrich.core.weights import write_weights
 from enrich.research.captions import training
 from enrich.research.captions.examples import composed_examples
-from enrich.research.captions.pages import PLACINGS
+from enrich.research.captions.pages import PLACINGS, compose
 from enrich.research.composing.typesetting import Wording
 from enrich.research.evaluation.layout.trials import Runner
 from tests.captions.pages import needs, new_sheet, picture, with_text
@@ -36,6 +39,18 @@ def test_weights_for_other_features_are_refused(tmp_path):
     write_weights(tmp_path / "old.npz", "captions", load_model().arrays)
     with pytest.raises(UsageError, match="another version"):
         load_model(tmp_path / "old.npz")
+
+
+@needs("eng")
+def test_the_features_that_weights_from_enrich_0_3_0_know_keep_their_places():
+    page = compose(0)
+    text = PageText.of(page.pixels, "eng")
+    pairings = text.pair_up([page.illustrations[0].box])
+    pairing, second, _ = next(shortlist(load_model().by_setting, pairings, text.reader.read, text.habit))
+    tables = pairing.table, continuing_part(pairing.table), second, continuing_part(second)
+    known = {72: "41200e2c1bb3", 33: "e2cdacb3cb71", 106: "6bf51102ffff", 48: "959c317f68ad"}
+    for table, (count, digest) in zip(tables, known.items(), strict=True):
+        assert sha256("\n".join(list(table)[:count]).encode()).hexdigest().startswith(digest)
 
 
 def test_labels_with_no_typed_caption_teach_nothing(enrich, tmp_path):

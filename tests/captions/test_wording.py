@@ -23,6 +23,8 @@ from enrich.captions.wording import part_caption
         ("No. §.—Italian lace", "No. 5", "Italian lace"),
         ("Nos. 268, 269.—Keys.", "Nos. 268, 269", "Keys"),
         ("Labels.—No. 271.", "No. 271", "Labels"),
+        ("Fig. 6r (B).—A frame", "Fig. 61 (B)", "A frame"),
+        ("Fig. 1 3.—Orion", "Fig. 13", "Orion"),
         ("Feb. 12. The flood", None, "Feb. 12. The flood"),
         ("Pig I saw", None, "Pig I saw"),
         ("Figures in the porch", None, "Figures in the porch"),

@@ -56,6 +56,16 @@ def test_a_figure_is_parted_from_its_caption_and_the_text_round_it(method, seed,
     assert all(box.share_inside(region.box) < 0.1 for region in regions if region.kind is Kind.TEXT)
 
 
+def test_a_small_page_on_a_wide_white_ground_gives_the_same_figure(method):
+    page = wrapped_page()
+    pixels = np.pad(page.pixels, ((500, 300), (200, 600), (0, 0)), constant_values=255)
+    leaf = Box(200, 500, *page.pixels.shape[1::-1])
+    pixels[leaf.slices] = np.where(page.pixels > 200, 255, page.pixels)
+    assert method.describe(pixels).window.share_inside(leaf) > 0.9
+    [box] = illustration_boxes(method.find_regions(pixels))
+    assert box.iou(page.illustrations[0].box.moved(leaf.x, leaf.y)) > 0.95
+
+
 def test_the_pictures_of_a_plate_are_parted(method):
     sheet = Sheet(800, 1200, style())
     sheet.figures(
