@@ -8,7 +8,7 @@ import numpy as np
 
 from enrich.captions.model import CaptionModel
 from enrich.captions.page import PageText
-from enrich.captions.wording import Parts, part_caption, split_entries
+from enrich.captions.wording import Parts, part_caption, split_entries, split_number
 from enrich.core.geometry import Box
 from enrich.core.regions import Caption
 from enrich.text.lines import Line, rows_of, turned
@@ -70,10 +70,12 @@ def _score(text: PageText, figures: Sequence[Box], model: CaptionModel) -> list[
     pairings, scores = text.pair_up(figures), [dict[Line, float]() for _ in figures]
     least = BOLD_GUESS if text.habit.captions_its_figures else BEST_GUESS
     for pairing, chances in zip(pairings, model.score(pairings, text.reader.read, text.habit), strict=True):
-        rotation = pairing.setting.rotation
-        floors = np.where(pairing.table["block's justified"] < 1, least, LIKELY)  # prose is no guess
-        for line, chance, floor in zip(pairing.setting.lines, chances.tolist(), floors, strict=True):
-            if chance < floor or text.is_notice(line, rotation):
+        setting, rotation = pairing.setting, pairing.setting.rotation
+        is_prose_or_heading = (pairing.table["block's justified"] >= 1) | (pairing.table["gap above"] > 0)
+        for at in np.flatnonzero(chances >= least).tolist():
+            line, chance = setting.lines[at], float(chances[at])
+            number, _ = split_number(text.reader.read(setting.lines[setting.head[at]], rotation).text)
+            if (chance < LIKELY and is_prose_or_heading[at] and not number) or text.is_notice(line, rotation):
                 continue
             if chance >= CERTAIN or not text.is_furniture(line, rotation):
                 scores[pairing.figure][line] = chance

@@ -195,20 +195,20 @@ class Composer:
 
     def with_legend(self) -> None:
         """A paragraph, or a title over a list of parts, mostly in small type."""
-        chance, style, room = self.chance, self.sheet.style, self.room(0.45)
+        chance, style, room = self.chance, self.sheet.style, self.room(self.chance.choice((0.45, 0.45, 1)))
         box = self.put(
             room._replace(x=chance.choice((room.x, self.frame.x)), y=min(room.y, self.frame.y + 300))
         )
         number, title = f"{chance.choice(NUMBERS)} {chance.randint(1, 99)}.", self.words(3, 7) + "."
-        if chance.random() < 0.6:
-            entries = [f"{number} {title} {self.words(18, 45)}."]
+        if chance.random() < 0.65:
+            entries = [f"{number} {title} {self.words(8, 45)}."]
         else:
             entries = [
                 f"{number} {title}",
                 *(f"{key}. {self.words(1, 4).lower()}." for key in "abcdefg"[: chance.randint(3, 7)]),
             ]
         self.sheet.style = small = replace(
-            style, size=round(style.size * chance.choice((0.75, 0.8, 0.85, 0.9, 1, 1)))
+            style, size=round(style.size * chance.choice((0.75, 0.8, 0.85, 0.9, 1, 1, 1)))
         )
         column = Box(box.x, round(box.bottom + small.size + self.gap(1)), box.width, 9 * small.line_height)
         self.sheet.text(entries, column)
@@ -248,10 +248,8 @@ class Composer:
         wording = replace(wording, scale=chance.choice((0.65, 0.7, 0.8, 1, 1.3)))
         measure = round(room.width * chance.choice((0.3, 0.35, 0.45, 0.75)))
         tall, wide = set_caption(wording, self.sheet.style, measure).shape[:2]
-        x, y = (
-            max(0, round(spare * chance.choice((0.03, 0.97, ends))))
-            for spare, ends in ((room.width - wide, 0.5), (room.height - tall, 1))
-        )
+        x = round((room.width - wide) * chance.choice((0.03, 0.5, 0.97)))
+        y = max(0, round((room.height - tall) * chance.choice((0.08, 0.97, 1))))
         picture = resize(self.picture(), room.width, room.height)
         labels = [
             Box(chance.randrange(room.width - 130), chance.randrange(room.height - 30), 130, 24)
@@ -304,13 +302,13 @@ class Composer:
     def headed(self) -> None:
         """A woodcut under a chapter's heading, or a headpiece over one."""
         room, size = self.room(), self.sheet.style.size
-        room = room._replace(y=min(room.y + 3 * size, self.frame.bottom - room.height - 6 * size))
+        room = room._replace(y=min(room.y + 4 * size, self.frame.bottom - room.height - 6 * size))
         box, scale = self.put(room), self.chance.uniform(1.0, 1.5)
-        if self.chance.random() < 0.7:
+        if self.chance.random() < 0.8:
             title = self.words(2, 5)
             self.sheet.heading(
                 self.chance.choice((title, title.upper())),
-                round(box.y - 1.3 * scale * size - self.gap(1)),
+                round(box.y - 1.3 * scale * size - self.gap(self.chance.choice((1, 2)))),
                 scale,
             )
         else:
@@ -346,7 +344,7 @@ PLACINGS: tuple[Callable[[Composer], None], ...] = (
     *(Composer.beside, Composer.shared, Composer.plate, Composer.headed, Composer.with_legend) * 2,
     Composer.wrapped, Composer.grid, Composer.sideways, Composer.turned_in_text, Composer.titled_inside,
     *(Composer.signed_plate, Composer.verses, Composer.with_marginal_notes) * 2, Composer.numbered_above,
-    *(Composer.titled_in_corner,) * 3, Composer.credit_between,
+    *(Composer.titled_in_corner, Composer.headed) * 3, Composer.credit_between, *(Composer.with_legend,) * 2,
 )  # fmt: skip
 
 
