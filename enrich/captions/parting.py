@@ -74,16 +74,18 @@ def _own_numbers(text: PageText, figure: Box, others: Sequence[Box]) -> list[Lin
 
 def with_missed_figures(text: PageText, regions: list[Region], taken: dict[Box, Set[Line]]) -> list[Region]:
     """A numbered caption that no figure has `taken` has one all the same, in the ink above it."""
-    if not (level := [line for line in text.lines if not line.sideways]):
+    level = [line for line in text.lines if not line.sideways]
+    if not (prose := [line.box for line in level if line.length > PROSE * line.thickness]):
         return regions
     table = Setting(level, text.box, 0, body_type(level, [])).table
     set_off = compress(level, (table["place in block"] == 0) & (table["flush right"] < 2))
     known = [*taken, *(line.box for lines in taken.values() for line in lines)]
     orphans = _numbered(text, [it for it in set_off if not any(map(it.box.iou, known))][:MOST_READ])
-    prose = [line.box for line in level if line.length > PROSE * line.thickness]
+    known += [region.box for region in regions if region.kind in (Kind.TABLE, Kind.MUSIC)]
+    head = Box.around(prose)._replace(y=level[0].box.bottom, height=0)
     for line in orphans:
         above = (box for box in prose if _is_beneath(line, box._replace(height=text.box.height)))
-        ceiling = max(above, key=lambda box: box.bottom, default=text.box._replace(height=0))
+        ceiling = max(above, key=lambda box: box.bottom, default=head)
         room = Box.from_edges(ceiling.x, ceiling.bottom, ceiling.right, line.box.y)
         row = [it for it in orphans if abs(it.box.y - line.box.y) < CAPTION_DEPTH * line.thickness]
         for box in _parts(text, room, row, [it for it in known if taken.get(it, True)]):

@@ -46,7 +46,7 @@ CHAPTER = re.compile(rf"^\W*{ANY['chapters']}\.?\s+(?:[IVXLC]+|\d+)\b\W*", re.IG
 SENTENCE_END = re.compile(r"(?<=[^\W\d_]{4}[.!?])\s+(?=\w)")
 SPACED_LETTERS = re.compile(r"(?<!\S)(?:[^\W\d_] ){2,}[^\W\d_](?![^\s.,;:])")
 SMALL_CAPITALS = re.compile(r"\b(?!Ma?c)(?=\w*[a-z][A-Z])\w+")  # which OCR reads in both cases: "CoLLEGE"
-OLD_LETTERS = str.maketrans({"ſ": "s", "ı": "i", "⸗": "-", "¬": "-", "\u00ad": "-"})
+OLD_LETTERS = str.maketrans({"ſ": "s", "⸗": "-", "¬": "-", "\u00ad": "-"})
 FRAKTUR_PAIRS = re.compile(r"(?<=[^\W\d_])[<>]")  # how Tesseract's Fraktur pack writes two ligatures
 STRAY_MARKS = " \t|_~^*=<>«»{}\\/•·—–-,;:"
 

@@ -63,6 +63,15 @@ def test_a_numbered_caption_shows_the_figure_that_layout_missed():
     assert second.box.iou(missed.box) > 0.85
 
 
+def test_a_table_stays_one_though_it_has_a_number():
+    sheet = new_sheet()
+    figure = sheet.figure(picture(), Box(300, 140, 400, 330), Wording("A mortise", "Fig. 4"))
+    table = sheet.place(Kind.TABLE, picture(300, 150), 350, 700)
+    sheet.heading("Tab. 2. Sizes", 870, 0.8)
+    regions = read_regions(with_text(sheet), Region(figure.kind, figure.box), table)
+    assert [region.kind for region in regions] == [Kind.ILLUSTRATION, Kind.TABLE]
+
+
 def test_a_paragraph_that_opens_by_citing_a_figure_makes_none():
     sheet = new_sheet()
     figure = sheet.figure(picture(), Box(300, 140, 400, 330), Wording("A mortise", "Fig. 4"))
