@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import cv2
@@ -209,13 +210,22 @@ def test_a_coloured_stamp_across_the_caption_is_lifted_off():
     assert read(stamped)[0].caption.text == "The north porch"
 
 
-@pytest.mark.parametrize("notice", [["Digitized by the Library"], ["Original from", "UNIVERSITY OF UTOPIA"]])
+@pytest.mark.parametrize(
+    "notice", [["Digitized by the Library"], ["Digitzed by Us"], ["Original from", "UNIVERSITY OF UTOPIA"]]
+)
 def test_a_scanning_service_s_watermark_is_no_caption(notice):
     sheet = new_sheet()
     sheet.figure(picture(300, 400), Box(100, 100, 800, 1000))
     for row, line in enumerate(notice):
         sheet.heading(line, 1160 + 28 * row, scale=0.8)
     assert read(sheet.finish())[0].caption is None
+
+
+def test_a_real_library_s_notices_stay_out_of_the_captions(enrich, data):
+    output = enrich("segment", data / "awkward" / "library-watermark" / "in", "--jobs", 1).stdout
+    regions = [region for line in output.splitlines() for region in json.loads(line)["regions"]]
+    captions = [it["caption"] and it["caption"]["text"] for it in regions if it["kind"] == "illustration"]
+    assert [text and text.split()[-1] for text in captions] == ["INFIRMARY", None, "INFIRMARY"]
 
 
 def test_type_that_a_bitonal_scan_has_worn_thin_is_still_read():

@@ -128,7 +128,7 @@ def test_the_side_with_the_sky_is_learned_to_be_the_top(rotation, expected):
     def sides(rotation):
         upright = random.standard_normal((9, 6, 40), np.float32)
         upright[:3] += 2
-        return describe_sides(np.rot90(upright, rotation // 90), Box(0, 0, 100, 100), 100, 100)
+        return describe_sides(np.rot90(upright, rotation // 90), *[Box(0, 0, 100, 100)] * 2)
 
     weights = learn_upright(((sides(turn), turn) for turn in (0, 0, 90, 270) * 20), 40)
     assert find_rotation(weights, sides(rotation)) == expected

@@ -94,7 +94,7 @@ def test_what_is_no_picture_gets_its_own_kind(method, kind):
         found = [region for region in regions if region.kind not in (Kind.TEXT, Kind.SEPARATOR)]
         return [region.kind for region in found] == [kind] and found[0].box.iou(placed.box) > 0.6
 
-    assert sum(map(is_named, range(3))) >= 2  # a network errs now and then; the benchmark says how often
+    assert sum(map(is_named, range(9))) >= 6  # a network errs now and then; the benchmark says how often
 
 
 def test_an_initial_is_an_ornament(method):

@@ -71,11 +71,12 @@ def test_every_recipe_keeps_its_pictures_on_the_page(name, seed, lent):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_only_a_caption_makes_an_illustration_of_an_ornament(seed):
+def test_only_a_caption_or_a_row_of_them_makes_an_illustration_of_an_ornament(seed):
     compositor = CloseCalls(Random(seed), Stock(ornaments=(RED,)), Style(size=14))
     figured, opening = compositor.figured_page(), compositor.chapter_opening()
     assert figured.illustrations
-    assert all(region.caption for region in figured.illustrations + opening.illustrations)
+    bare = [it.box for it in figured.illustrations + opening.illustrations if not it.caption]
+    assert all(box.width > 1.5 * box.height for box in bare)
     assert [region.caption for region in opening.regions if region.kind is Kind.ORNAMENT] == [None]
 
 
