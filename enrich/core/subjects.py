@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
 
+from enrich.core.geometry import Box
 from enrich.core.slugs import slug
 
+SURE_ENOUGH = 0.5  # a subject with less confidence is shown to curators only, and is not searched for
+MAX_PLATE_SUBJECTS = 32  # of one illustration; a longer legend is cut short
 MAP_ZOOM = 16  # a building and the streets around it
 
 
@@ -35,11 +38,43 @@ class Category(StrEnum):
     UNKNOWN = "unknown"  # a name that the caption does not explain
 
 
+class Place(StrEnum):
+    """The sort of place in which a picture is named."""
+
+    CAPTION = "caption"
+    LETTERING = "lettering"  # above, on or in the picture
+    LEGEND = "legend"  # a numbered entry on the picture's own page
+    FACING = "facing"  # the page before or after
+    LIST = "list"  # a list of plates, an explanation of plates, or the contents
+    TEXT = "text"  # a citing sentence or a heading
+    CATALOGUE = "catalogue"
+    REPRINT = "reprint"
+    CURATOR = "curator"
+
+
+@dataclass(frozen=True)
+class NamedBy:
+    """The mention that a subject's name was taken from."""
+
+    how: Place
+    page: int | None = None  # the place in the book, from 1, of the page that holds the words
+    text: str = ""  # as it was read
+    box: Box | None = None  # of the words, in that page's pixels
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The part of a plate that shows one subject."""
+
+    number: str | None  # as printed
+    box: Box  # in the page's pixels
+
+
 @dataclass(frozen=True)
 class Subject:
     """An individual (this abbey, this painting) or a kind (the golden eagle, a harp)."""
 
-    name: str  # as printed, but never all in capitals
+    name: str  # written out and mended, and never all in capitals
     individual: bool = True  # when in doubt: a look-alike may stand for a kind, but not for an individual
     category: Category = Category.UNKNOWN
     part: str | None = None  # "north porch", where `name` is the whole building
@@ -53,11 +88,26 @@ class Subject:
     coordinates: tuple[float, float] | None = None  # latitude and longitude
     wikipedia: str | None = None  # the article's address
 
+    # How the book names it.
+    confidence: float = 1.0  # the probability that the picture shows it
+    named_by: NamedBy | None = None  # None in libraries from before format 3
+    figures: tuple[Figure, ...] = ()  # where it is on a plate of several subjects, if that is known
+
     @classmethod
     def from_json(cls, fields: Mapping[str, Any]) -> Self:
-        """The reverse of `dataclasses.asdict` and a trip through JSON."""
-        tuples = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
-        return cls(**{**fields, **tuples, "category": Category(fields["category"])})
+        """Rebuild a subject from what `dataclasses.asdict` and a trip through JSON made of it."""
+        values = {**fields, **{name: tuple(it) for name, it in fields.items() if isinstance(it, list)}}
+        values["category"] = Category(fields["category"])
+        values["figures"] = tuple(Figure(it["number"], Box(*it["box"])) for it in fields.get("figures", ()))
+        if mention := fields.get("named_by"):
+            box = mention["box"] and Box(*mention["box"])
+            values["named_by"] = NamedBy(Place(mention["how"]), mention["page"], mention["text"], box)
+        return cls(**values)
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether it is only a runner-up, which curators may choose and readers never see."""
+        return self.confidence < SURE_ENOUGH
 
     @property
     def key(self) -> str:
@@ -84,7 +134,7 @@ class Subject:
 class Identification:
     """All that the words around an illustration say of it."""
 
-    subjects: tuple[Subject, ...] = ()  # the first is what the picture shows
+    subjects: tuple[Subject, ...] = ()  # best first, and the doubtful ones last
     queries: tuple[str, ...] = ()  # plain words for any source, best first
     picture: PictureType | None = None  # None unless the words say so
     guessed: bool = False  # from a heading or the book's title, for want of a caption
