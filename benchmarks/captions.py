@@ -26,8 +26,7 @@ from enrich.research.captions.examples import Example, composed_examples, page_t
 from enrich.research.captions.training import train
 from enrich.research.evaluation.layout.captions import CaptionResult, caption_results
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.research.evaluation.layout.folds import folds_by_book
-from enrich.research.evaluation.layout.trials import Runner
+from enrich.research.evaluation.layout.trials import Runner, folds_by_book
 from enrich.research.labels import LabelledPage
 from enrich.text.languages import ENGLISH
 from enrich.workers import parallel_map

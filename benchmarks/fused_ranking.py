@@ -17,7 +17,7 @@ from index.fusion.neighbours import Diffusion
 from index.fusion.scoring import Scoring
 from index.images import Vector
 from index.precision import average_precision
-from index.rankers.gold import GOLD, GoldRanker
+from index.rankers.paper import GOLD, GoldRanker
 from index.ranking import Description
 from index.vectors import cosines
 

@@ -16,9 +16,8 @@ from skimage import data as samples
 
 from benchmarks.figures import Figure
 from enrich.core.geometry import Box
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, Wording
+from enrich.research.composing.typesetting import Style, Wording, paragraphs
 
 SIZE = (22_110, 28_819)
 ENLARGEMENT = 15

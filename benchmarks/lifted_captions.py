@@ -17,7 +17,7 @@ from benchmarks.figures import DATA, Figure
 from enrich.captions import CaptionReader
 from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind, Region
-from enrich.research.composing import ageing
+from enrich.research.composing import scanning
 from enrich.research.composing.marks import STAMP_INKS, draw_stamp
 from enrich.research.composing.typesetting import find_face
 from enrich.research.evaluation.layout.captions import is_read_right, typed_captions
@@ -46,7 +46,7 @@ def _readings(page: LabelledPage) -> Iterator[tuple[bool, bool]]:
     """For each caption that reads right with no stamp: whether it does with one, and after lifting."""
     chance = Random(page.name)
     truth = [region for region in page.regions if region.kind is Kind.ILLUSTRATION]
-    clean = ageing.on_paper(chance, to_rgb(page.pixels()))
+    clean = scanning.on_paper(chance, to_rgb(page.pixels()))
     legible = {
         index: (true.caption.text, read.box)
         for index, (true, read) in enumerate(zip(truth, _read(_scanned(clean), truth), strict=True))
@@ -76,7 +76,7 @@ def _stamped(chance: Random, page: Pixels, captions: Sequence[Box]) -> Pixels:
         at = Box(
             int(np.clip(x, 0, page.shape[1] - width)), int(np.clip(y, 0, len(page) - height)), width, height
         )
-        page[at.slices] = ageing.overprint(page[at.slices], stamp)
+        page[at.slices] = scanning.overprint(page[at.slices], stamp)
     return page
 
 

@@ -29,9 +29,9 @@ from enrich.pipeline.evidence import read_query
 from enrich.pipeline.fetching import open_fetchers
 from enrich.pipeline.linking import Linker
 from enrich.pipeline.report import Report
-from enrich.research.evaluation.retrieval.cache import ArrayCache, digest
+from enrich.research.evaluation.retrieval.descriptions import ArrayCache, digest
 from enrich.research.evaluation.retrieval.labels import Entry
-from enrich.research.evaluation.retrieval.matches import Answer, MatchScores, match_scores
+from enrich.research.evaluation.retrieval.scores import Answer, MatchScores, match_scores
 from enrich.research.ranking import catalogues
 from enrich.research.ranking.sets import GUIDES, KINDS, CachingRanker, LabelledSet, folder_of, read_sets
 from enrich.research.ranking.training import train_without_each

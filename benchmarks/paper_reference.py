@@ -13,9 +13,7 @@ from enrich.core.files import write_atomically
 from enrich.pages import decode_image, image_files
 from index import gold
 from index.images import fit_long_side
-from index.rankers.baselines import BASELINES
-from index.rankers.cosine import LONG_SIDE
-from index.rankers.reference import GOLD_CENTRE, REFERENCE_FILE
+from index.rankers.paper import BASELINES, GOLD_CENTRE, LONG_SIDE, REFERENCE_FILE
 from index.vectors import sketch
 
 

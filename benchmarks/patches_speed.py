@@ -9,8 +9,8 @@ from benchmarks.timing import cpu_seconds
 from enrich.core.cores import use_one_thread
 from enrich.layout import load_method
 from enrich.layout.patches.features import SIDE, is_plainly_text
+from enrich.research.evaluation.layout.baselines import TesseractLayout
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.research.evaluation.layout.tesseract import TesseractLayout
 from index.images import shrink, to_grey
 
 EVERY = 4  # one page in so many

@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from enrich.exports.jsonl import write_books
-from enrich.library import Library, books, corrections, curators, formats, verdicts
+from enrich.library import Library, books, corrections, curators, database, verdicts
 from enrich.library.illustrations import book_illustrations
 from enrich.library.links import all_links
 from enrich.pipeline import AddOptions, add_book
@@ -46,7 +46,7 @@ def main(folder: Path) -> None:
             photograph.thumbnail((320, 320))
             photograph.save(path)
     options = AddOptions(title=sample.title, sources=(f"folder:{sample.photographs}",), candidates=3)
-    target = RELEASED / f"format-{formats.current_version()}"
+    target = RELEASED / f"format-{database.current_version()}"
     with Library(folder / "library", create=True) as library:
         book = add_book(library, [str(pages)], options).book
         assert book

@@ -7,7 +7,7 @@ from werkzeug.exceptions import BadRequest, HTTPException, ServiceUnavailable
 
 from enrich.core.errors import EnrichError, InputError, SourceError
 from web.context import library
-from web.limits import MAX_FILES, allowed_megabytes
+from web.security import MAX_FILES, allowed_megabytes
 
 blueprint = Blueprint("errors", __name__)
 

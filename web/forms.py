@@ -8,7 +8,7 @@ from flask import abort, request
 
 from enrich.core.http.guard import host_of, is_public, is_web_url
 from enrich.core.plurals import counted
-from enrich.library.attempts import Limit, take_attempt
+from enrich.library.curators import Limit, take_attempt
 from web.context import library
 
 MAX_TEXT = 2000

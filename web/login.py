@@ -9,14 +9,15 @@ from flask_login import LoginManager, UserMixin, current_user, login_required, l
 from werkzeug.exceptions import BadRequest
 
 from enrich.core.errors import UsageError
-from enrich.library.attempts import Limit, return_attempt
 from enrich.library.curators import (
     Account,
+    Limit,
     add_curator,
     close_login,
     curator_names,
     logged_in_curator,
     open_login,
+    return_attempt,
 )
 from enrich.library.decisions import Scope, log
 from web.context import changed_url, found, library

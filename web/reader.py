@@ -9,9 +9,9 @@ from enrich.exports.iiif import manifest
 from enrich.exports.records import published_links
 from enrich.library import browsing
 from enrich.library.alignments import curated_alignment
-from enrich.library.attempts import Limit
 from enrich.library.books import Book, book_by_id
 from enrich.library.catalogue import Catalogue
+from enrich.library.curators import Limit
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status
 from enrich.library.page_text import page_text
@@ -20,7 +20,7 @@ from index.ranking import Match, Medium
 from web.cards import make_cards, make_volume
 from web.context import base_url, catalogue, found, library, window
 from web.forms import keep_within, text_field
-from web.results import marked_text
+from web.search import marked_text
 
 BOOKS_AT_ONCE = 24
 PICTURES_AT_ONCE = 60

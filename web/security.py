@@ -1,4 +1,4 @@
-"""What guards every request: limits on size, the CSRF token, the session cookie and the headers."""
+"""What guards every request: limits on size, the CSRF token, and headers."""
 
 import os
 import secrets
@@ -9,9 +9,18 @@ from flask import Flask, Response, abort, request
 from flask.sessions import SecureCookieSessionInterface
 from flask_wtf import CSRFProtect
 
+from enrich.core.settings import Settings
 from enrich.library import Library
 from enrich.library.curators import LOGIN_SECONDS
-from web.limits import MAX_FILES, MEGABYTE, allowed_megabytes
+
+MEGABYTE = 2**20
+FORM_MB = 1
+PICTURE_MB = 25
+MAX_FILES = 5000  # in one upload: the pages of a thick book
+
+# How the paths end.
+LARGE_UPLOADS = ("/curate/uploads", "/curate/photographs")
+PICTURE_UPLOADS = ("/search/picture", "/links")
 
 KEY_FILE = "session.key"
 KEY_BYTES = 32
@@ -25,6 +34,13 @@ HEADERS = {
 }
 
 csrf = CSRFProtect()
+
+
+def allowed_megabytes(path: str, settings: Settings) -> int:
+    """By the path alone, so that the server can refuse a request as soon as its header is in."""
+    if path.endswith(LARGE_UPLOADS):
+        return settings.max_upload_mb
+    return min(PICTURE_MB, settings.max_upload_mb) if path.endswith(PICTURE_UPLOADS) else FORM_MB
 
 
 class Sessions(SecureCookieSessionInterface):

@@ -23,8 +23,8 @@ from enrich.library import Library
 from enrich.library.curators import curator_names
 from enrich.library.database import DATABASE_FILE
 from web.app import create_app
-from web.limits import MEGABYTE, allowed_megabytes
 from web.login import offer_setup
+from web.security import MEGABYTE, allowed_megabytes
 
 ANY_HOST, LOOPBACK = "//0.0.0.0:", "//127.0.0.1:"  # a browser cannot open the first
 MISTYPED = 0.8  # the likeness of two names that differ by a letter or two

@@ -4,8 +4,7 @@ from math import ceil
 
 from flask import Blueprint, Response, abort, render_template, request, url_for
 
-from enrich.library.catalogue import Catalogue
-from enrich.library.sitemap import SitemapEntry, count_entries, entries
+from enrich.library.catalogue import Catalogue, SitemapEntry, count_entries, entries
 from web.context import absolute, library, window
 
 ADDRESSES_PER_FILE = 10_000  # the protocol allows 50,000

@@ -14,7 +14,7 @@ from enrich.library.links import Link
 from enrich.library.pages import StoredPage
 from enrich.text.languages import iso_code
 from web.context import absolute, changed_url, library
-from web.limits import allowed_megabytes
+from web.security import allowed_megabytes
 
 SOURCES = {
     "commons": "Wikimedia Commons",

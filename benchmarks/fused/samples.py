@@ -14,12 +14,13 @@ from enrich.core.jpeg import PICTURE_SIDE
 from enrich.core.regions import Kind
 from enrich.pages import decode_image, image_files
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.research.evaluation.retrieval.cache import ArrayCache, digest
-from index.backbone import graph, load_backbone
+from enrich.research.evaluation.retrieval.descriptions import ArrayCache, digest
+from index import backbone
+from index.backbone import load_backbone
 from index.fusion import description
 from index.fusion.description import Observation, fit_patch_count, observe
 from index.images import Pixels, Vector, fit_long_side, shrink, to_grey
-from index.networks.sessions import cache_folder
+from index.networks import cache_folder
 from index.vectors import unit
 
 SETS = ("landmarks", "elements", "element-photos")
@@ -77,7 +78,7 @@ def _remembered(image: Pixels, compute: Callable[[], dict[str, Vector]]) -> dict
 
 @cache
 def _code_digest() -> str:
-    return digest("".join(inspect.getsource(module) for module in (graph, description)).encode())
+    return digest("".join(inspect.getsource(module) for module in (backbone, description)).encode())
 
 
 def reframed(image: Pixels) -> Pixels:

@@ -9,7 +9,7 @@ import tifffile
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps
 
-from enrich.pages.tones import PHOTOMETRIC_TAG
+from enrich.pages.raster import PHOTOMETRIC_TAG
 
 Storing = Callable[[Image.Image], bytes]
 

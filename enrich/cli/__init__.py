@@ -24,7 +24,7 @@ COMMANDS = {
     "segment": ("enrich.cli.segment:segment", "Print the regions and captions of pages."),
     "rank": ("enrich.cli.rank:rank", "Rank a gallery by likeness to each query image."),
     "eval": ("enrich.cli.evaluate:evaluate", "Measure retrieval or layout on a labelled data set."),
-    "train-ranker": ("enrich.cli.train_ranker:train_ranker", "Train the model that judges matches."),
+    "train-ranker": ("enrich.cli.train:train_ranker", "Train the model that judges matches."),
     "train": ("enrich.cli.train:train", "Train layout or captions from labelled pages."),
 }
 

@@ -7,7 +7,7 @@ import click
 from enrich.cli.console import say
 from enrich.cli.options import library_option
 from enrich.library import Library
-from enrich.library.backup import back_up
+from enrich.library.upkeep import back_up
 
 
 @click.command()

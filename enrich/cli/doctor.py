@@ -10,10 +10,15 @@ from enrich.cli.console import track
 from enrich.cli.options import library_option
 from enrich.core.errors import LibraryError
 from enrich.core.settings import load_settings
-from enrich.doctor.finding import Finding, Health
-from enrich.doctor.installation import check_backbone, check_tesseract
-from enrich.doctor.library import check_library
-from enrich.doctor.sources import check_links, check_sources
+from enrich.doctor import (
+    Finding,
+    Health,
+    check_backbone,
+    check_library,
+    check_links,
+    check_sources,
+    check_tesseract,
+)
 from enrich.library.database import DATABASE_FILE, Library
 
 COLOURS = {Health.OK: "green", Health.NOTE: "yellow", Health.REPAIRED: "cyan", Health.FAULT: "red"}

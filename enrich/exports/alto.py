@@ -8,9 +8,8 @@ from lxml import etree
 from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind, Region
 from enrich.core.subjects import Subject
-from enrich.exports.markup import Element, XmlFormat, add
+from enrich.exports.markup import Element, Line, XmlFormat, add, arrange, line_box
 from enrich.exports.records import PageRecord, credit_line, link_heading
-from enrich.exports.transcripts import Line, arrange, line_box
 from enrich.library.links import Link
 
 NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"

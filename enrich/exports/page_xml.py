@@ -8,9 +8,8 @@ from lxml import etree
 from enrich.core.geometry import Box, Outline
 from enrich.core.regions import Caption, Kind, Region
 from enrich.core.subjects import Subject
-from enrich.exports.markup import Element, XmlFormat, add
+from enrich.exports.markup import Element, Line, XmlFormat, add, arrange, line_box, line_text
 from enrich.exports.records import PageRecord, link_fields
-from enrich.exports.transcripts import Line, arrange, line_box, line_text
 from enrich.library.links import Link
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"

@@ -1,9 +1,9 @@
-"""The library as a visitor may see it. Pages, the API and image URLs all look records up here."""
+"""The library as a visitor may see it. Pages, the API, images and the sitemap all ask here."""
 
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from enrich.library.books import SELECT_BOOKS, Book
 from enrich.library.database import Library, Row
@@ -11,6 +11,8 @@ from enrich.library.illustrations import SELECT_ILLUSTRATIONS, Illustration
 from enrich.library.links import Link, settings_allow
 from enrich.library.pages import SELECT_PAGES, StoredPage
 from enrich.library.paging import Batch, Window
+
+SEEN = "illustrations JOIN pages ON pages.id = page_id"
 
 
 @dataclass(frozen=True)
@@ -84,3 +86,27 @@ class Catalogue:
                 AND NOT deleted AND {self.admits()}""",
             [json.dumps(list(values))],
         )
+
+
+class SitemapEntry(NamedTuple):
+    kind: str  # book, subject, illustration or page
+    key: str | int  # what stands in its address
+
+
+def count_entries(catalogue: Catalogue) -> int:
+    return catalogue.library.value(f"SELECT count(*) FROM ({_select(catalogue)})")
+
+
+def entries(catalogue: Catalogue, window: Window) -> list[SitemapEntry]:
+    rows = catalogue.library.rows(f"{_select(catalogue)} {window.sql}")
+    return [SitemapEntry(*row) for row in window.batch(rows).items]
+
+
+def _select(catalogue: Catalogue) -> str:
+    admitted = catalogue.admits()
+    return f"""SELECT 'book', name FROM books WHERE {catalogue.admits("books.id")}
+        UNION ALL SELECT DISTINCT 'subject', subject_key FROM {SEEN}
+            JOIN illustration_subjects ON illustration_id = illustrations.id
+            WHERE subject_key != '' AND NOT deleted AND {admitted}
+        UNION ALL SELECT 'illustration', illustrations.id FROM {SEEN} WHERE NOT deleted AND {admitted}
+        UNION ALL SELECT 'page', id FROM pages WHERE image_id NOT NULL AND {admitted}"""

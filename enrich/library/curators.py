@@ -1,10 +1,11 @@
-"""Curators' accounts, and the logins that are open."""
+"""Curators' accounts, their open logins, and limits on attempts, which a restart does not reset."""
 
 import hashlib
 import hmac
 import secrets
 import time
 import unicodedata
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from enrich.core.errors import UsageError
@@ -15,6 +16,35 @@ MAX_NAME = 64
 LOGIN_SECONDS = 14 * 24 * 3600
 SCRYPT_COST = (2**15, 8, 3)  # N, r and p: 32 MB for each guess
 SCRYPT_MEMORY = 2**27
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    count: int
+    minutes: int
+
+    def key(self, who: str) -> str:
+        """A digest, because people type passwords into the field for their name."""
+        return hashlib.sha256(f"{self.name}\n{who}".encode()).hexdigest()
+
+
+def take_attempt(library: Library, limit: Limit, who: str) -> bool:
+    """Count one attempt, unless the limit is reached. One transaction, so parallel tries all count."""
+    now, key = time.time(), limit.key(who)
+    with library.transaction():
+        library.execute("DELETE FROM attempts WHERE expires < ?", [now])
+        if library.value("SELECT count(*) FROM attempts WHERE key = ?", [key]) >= limit.count:
+            return False
+        library.execute("INSERT INTO attempts VALUES (?, ?)", [key, now + 60 * limit.minutes])
+    return True
+
+
+def return_attempt(library: Library, limit: Limit, who: str) -> None:
+    """Take back the latest attempt, for limits that count only failures."""
+    library.execute(
+        "DELETE FROM attempts WHERE rowid = (SELECT max(rowid) FROM attempts WHERE key = ?)", [limit.key(who)]
+    )
 
 
 class Account(NamedTuple):

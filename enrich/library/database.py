@@ -1,20 +1,35 @@
-"""Opening a library, and the one door through which it is read and written."""
+"""Opening a library, bringing its format up to date, and the one door for reading and writing it."""
 
+import ctypes
 import logging
+import re
 import sqlite3
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from contextlib import closing, contextmanager, suppress
+from functools import cache, partial
+from importlib.resources import files
+from pathlib import Path, PurePath
 from typing import Any, Self, cast
 
 from filelock import FileLock, Timeout
 
 from enrich.core.errors import LibraryError, UsageError
 from enrich.core.settings import load_settings
-from enrich.library import formats
-from enrich.library.systems import check_sqlite, network_file_system
+
+Migration = Callable[[sqlite3.Connection], None]
+
+OLDEST_SQLITE = (3, 34, 0)  # as in RHEL 9 and Debian 11
+EXTENSIONS = {"JSON": "SELECT json('1')", "FTS5": "CREATE VIRTUAL TABLE probe USING fts5(words)"}
+NETWORK_TYPES = re.compile(
+    r"nfs\d?|cifs|smb\w*|afs|afpfs|webdav|davfs2?|ncpfs|9p|drvfs|ceph|lustre|gpfs|beegfs|vboxsf"
+    r"|(fuse\.)?(sshfs|glusterfs|rclone|s3fs|gcsfuse|gvfsd-fuse)"
+)
+WINDOWS_REMOTE_DRIVE = 4
+
+Mount = tuple[str, str]  # its folder, and the type of its file system
 
 DATABASE_FILE = "library.sqlite"
 BUSY_SECONDS = 60  # writers hold the lock for milliseconds; only a stalled disk takes longer
@@ -33,6 +48,91 @@ ADVICE = {
 }
 
 log = logging.getLogger(__name__)
+
+
+def _run_scripts(version: int, connection: sqlite3.Connection) -> None:
+    folder = files(__package__) / "schema" / str(version)
+    for script in sorted(folder.iterdir(), key=lambda file: file.name):
+        for statement in _statements(script.read_text(encoding="utf-8")):
+            connection.execute(statement)
+
+
+def _statements(script: str) -> Iterator[str]:
+    """One by one, since `executescript` would commit the transaction that keeps a migration whole."""
+    statement = ""
+    for line in script.splitlines(keepends=True):
+        statement += line
+        if sqlite3.complete_statement(statement):
+            yield statement
+            statement = ""
+
+
+# Entry n takes a database from version n to n + 1. Released entries and schema files never change.
+MIGRATIONS: list[Migration] = [partial(_run_scripts, 1), partial(_run_scripts, 2)]
+
+
+def current_version() -> int:
+    return len(MIGRATIONS)
+
+
+def stored_version(connection: sqlite3.Connection) -> int:
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Bring a database up to date, inside the caller's transaction."""
+    for migration in MIGRATIONS[stored_version(connection) :]:
+        migration(connection)
+    connection.execute(f"PRAGMA user_version = {current_version()}")
+
+
+@cache
+def check_sqlite() -> None:
+    advice = "Use a Python that brings its own SQLite, such as one from python.org, conda or uv."
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        oldest = ".".join(map(str, OLDEST_SQLITE[:2]))
+        raise LibraryError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and Enrich needs {oldest}. {advice}"
+        )
+    with closing(sqlite3.connect(":memory:")) as connection:
+        for name, probe in EXTENSIONS.items():
+            try:
+                connection.execute(probe)
+            except sqlite3.OperationalError as error:
+                raise LibraryError(f"this Python's SQLite was built without {name}. {advice}") from error
+
+
+def network_file_system(path: Path) -> str | None:
+    """Its type, if the path lies on one and the system tells."""
+    with suppress(OSError, subprocess.SubprocessError):
+        path = path.resolve()  # on Windows, this turns a mapped drive into its share
+        if sys.platform == "win32":
+            is_remote = ctypes.windll.kernel32.GetDriveTypeW(path.anchor) == WINDOWS_REMOTE_DRIVE
+            return "a share" if is_remote else None
+        return network_type(path, parse_mounts(_mount_table()))
+    return None
+
+
+def network_type(path: PurePath, mounts: Iterable[Mount]) -> str | None:
+    """The innermost mount counts, and of several on one folder the last."""
+    above = sorted((mount for mount in mounts if path.is_relative_to(mount[0])), key=lambda m: len(m[0]))
+    return above[-1][1] if above and NETWORK_TYPES.fullmatch(above[-1][1]) else None
+
+
+def parse_mounts(table: str) -> list[Mount]:
+    """From Linux's /proc/mounts, or from `mount` on macOS and BSD."""
+    if printed := re.findall(r"^.+? on (/.*) \((\w+)[,)]", table, re.MULTILINE):
+        return printed
+    rows = re.findall(r"^\S+ (\S+) (\S+) ", table, re.MULTILINE)
+    return [
+        (re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), folder), kind) for folder, kind in rows
+    ]
+
+
+def _mount_table() -> str:
+    if sys.platform == "linux":
+        return Path("/proc/mounts").read_text(errors="replace")
+    return subprocess.run(["/sbin/mount"], capture_output=True, errors="replace", timeout=5).stdout
 
 
 class Library:
@@ -147,7 +247,7 @@ class Library:
 
     def _bring_up_to_date(self) -> None:
         with self._explained():
-            version, newest = formats.stored_version(self.connection), formats.current_version()
+            version, newest = stored_version(self.connection), current_version()
         if version > newest:
             self.close()
             raise LibraryError(
@@ -158,7 +258,7 @@ class Library:
             with FileLock(self.path / "format.lock"):  # SQLite does not wait its turn to switch to WAL
                 self.execute("PRAGMA journal_mode = WAL")
                 with self.transaction():
-                    formats.migrate(self.connection)
+                    migrate(self.connection)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -7,9 +7,9 @@ import re
 import unicodedata
 
 from enrich.library.catalogue import Catalogue
+from enrich.library.page_text import MAX_WORDS, query_terms, query_words, without_common_words
 from enrich.library.pages import SELECT_PAGES, StoredPage
 from enrich.library.paging import Batch, Window
-from enrich.library.terms import MAX_WORDS, query_terms, query_words, without_common_words
 
 WORD = re.compile(r"[^\W_]+")
 # As the view `searchable_captions` spells them.

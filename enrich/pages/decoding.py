@@ -8,13 +8,11 @@ import numpy as np
 from enrich.core.filetypes import Format, format_of
 from enrich.core.geometry import turn_clockwise
 from enrich.core.regions import Word
-from enrich.pages.faults import reading
-from enrich.pages.limits import working_size
+from enrich.pages.faults import reading, working_size
 from enrich.pages.model import ImageTile, Page, Scan, TextLayer
 from enrich.pages.negatives import as_positive
-from enrich.pages.pdf.drawing import draw_page
-from enrich.pages.raster import decode_raster
-from enrich.pages.tones import grey_if_colourless
+from enrich.pages.pdf import draw_page
+from enrich.pages.raster import decode_raster, grey_if_colourless
 from index.images import Pixels, resize
 
 SAME_SHAPE = 0.02

@@ -11,8 +11,14 @@ from pathlib import Path
 from enrich.core.filetypes import Format
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
-from enrich.pages.faults import DAMAGED, UnreadableError
-from enrich.pages.limits import MAX_COLOUR_PIXELS, check_page_count, check_pixels, working_size
+from enrich.pages.faults import (
+    DAMAGED,
+    MAX_COLOUR_PIXELS,
+    UnreadableError,
+    check_page_count,
+    check_pixels,
+    working_size,
+)
 from enrich.pages.model import TextLayer
 from enrich.pages.storage import Stored
 

@@ -7,12 +7,11 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from enrich.core.filetypes import Format, why_unread
+from enrich.pages import pdf
 from enrich.pages.djvu import DjvuFile
-from enrich.pages.faults import DAMAGED, EMPTY, PARTLY_LOST, UnreadableError, reading
-from enrich.pages.limits import check_bytes
+from enrich.pages.faults import DAMAGED, EMPTY, PARTLY_LOST, UnreadableError, check_bytes, reading
 from enrich.pages.model import Record, Scan, TextLayer
-from enrich.pages.pdf import document as pdf
-from enrich.pages.pdf.drawing import page_size, text_layer
+from enrich.pages.pdf import page_size, text_layer
 from enrich.pages.raster import read_header
 from enrich.pages.storage import Stored
 from enrich.pages.tiff import TiffFile

@@ -19,8 +19,7 @@ from enrich.core.filetypes import (
 )
 from enrich.core.folders import files_in
 from enrich.core.settings import Settings
-from enrich.pages.faults import Problems, UnreadableError, cause_of
-from enrich.pages.limits import MAX_MANIFEST_BYTES, check_bytes
+from enrich.pages.faults import MAX_MANIFEST_BYTES, Problems, UnreadableError, cause_of, check_bytes
 from enrich.pages.model import Contents
 from enrich.pages.package.archives import is_archive, unpack
 from enrich.pages.package.inventory import root_of

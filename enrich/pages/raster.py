@@ -1,4 +1,4 @@
-"""Image files → pixels as a viewer shows them."""
+"""Decoding image files as a viewer shows them: 8-bit grey or RGB, on white paper."""
 
 import ctypes
 import io
@@ -6,19 +6,27 @@ import struct
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import IO
 
 import cv2
 import numpy as np
 import pillow_heif
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageCms, UnidentifiedImageError
 
 from enrich.core.filetypes import IMAGE_FORMATS, Format, format_of
-from enrich.pages.faults import DAMAGED, EMPTY, UnreadableError, reading
-from enrich.pages.limits import MAX_COLOUR_PIXELS, MAX_GREY_PIXELS, MAX_PHOTOGRAPH_PIXELS, check_pixels
+from enrich.pages.faults import (
+    DAMAGED,
+    EMPTY,
+    MAX_COLOUR_PIXELS,
+    MAX_GREY_PIXELS,
+    MAX_PHOTOGRAPH_PIXELS,
+    UnreadableError,
+    check_pixels,
+    reading,
+)
 from enrich.pages.tiff import TiffFile
-from enrich.pages.tones import converter_for, grey_if_colourless
-from index.images import Pixels, resize
+from index.images import Pixels, resize, to_grey
 
 Size = tuple[int, int]
 
@@ -31,6 +39,71 @@ BAND_PIXELS = 8_000_000  # a huge image is converted and reduced band by band, s
 ORIENTATIONS = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 OBLONG = (1.45, 4.1)  # how far the resolutions across and down differ in a fax; other ratios are mistakes
 LONGEST_PAGE = 2.2  # times its shorter side
+
+
+Converter = Callable[[Image.Image], Image.Image]
+
+DEEP_MODES = ("I", "F")  # how the names of 16-bit, 32-bit and floating-point modes begin
+PHOTOMETRIC_TAG, WHITE_IS_ZERO = 262, 0
+FULL_16_BIT = 65_535
+SAMPLE_SIDE = 1000
+STRAY_PERCENT = 0.01  # hot and dead pixels must not set the range
+LEAST_RANGE_IN_NOISE = 32  # so that a blank page's noise is not stretched into a picture
+LEAST_RANGE_OF_WHITE = 1 / 8  # nor its shading
+COLOURLESS = 3  # the most that the channels of a grey scan differ after JPEG
+
+
+def converter_for(image: Image.Image) -> Converter:
+    """A conversion that suits the whole image, to be applied to one band of it at a time."""
+    if image.mode.startswith(DEEP_MODES):
+        return partial(_stretch, *_used_range(image))
+    if image.has_transparency_data:
+        return _on_white
+    if image.mode == "CMYK" and (transform := _press_to_screen(image)):
+        return transform.apply
+    return lambda band: band.convert("L" if image.mode in ("1", "L") else "RGB")
+
+
+def grey_if_colourless(pixels: Pixels) -> Pixels:
+    if pixels.ndim == 2:
+        return pixels
+    sample = pixels[::4, ::4].astype(np.int16)
+    spread = max(np.abs(sample[..., 1] - sample[..., other]).max() for other in (0, 2))
+    return to_grey(pixels) if spread <= COLOURLESS else pixels
+
+
+def _used_range(image: Image.Image) -> tuple[float, float]:
+    """The values of black and of white. Scanners store 10, 12 or 14 bits in 16, and seldom say so."""
+    size = min(image.width, SAMPLE_SIDE), min(image.height, SAMPLE_SIDE)
+    sample = np.nan_to_num(np.asarray(image.resize(size, Image.Resampling.NEAREST), np.float32))
+    low, high = map(float, np.percentile(sample, (STRAY_PERCENT, 100 - STRAY_PERCENT)))
+    if high <= FULL_16_BIT and high - low > 0.6 * FULL_16_BIT:
+        low, high = 0, FULL_16_BIT
+    else:
+        noise = float(np.median(np.abs(np.diff(sample.ravel(), prepend=high))))
+        least_range = max(LEAST_RANGE_IN_NOISE * noise, LEAST_RANGE_OF_WHITE * abs(high)) or 1
+        low = min(low, high - min(least_range, abs(high) or 1))
+    # Pillow applies this tag to shallow pixels only.
+    inverted = getattr(image, "tag_v2", {}).get(PHOTOMETRIC_TAG) == WHITE_IS_ZERO
+    return (high, low) if inverted else (low, high)
+
+
+def _stretch(black: float, white: float, band: Image.Image) -> Image.Image:
+    tones = (np.asarray(band, np.float32) - black) * (255 / (white - black))
+    return Image.fromarray(np.nan_to_num(tones).clip(0, 255).round().astype(np.uint8))
+
+
+def _on_white(band: Image.Image) -> Image.Image:
+    return Image.alpha_composite(Image.new("RGBA", band.size, "white"), band.convert("RGBA")).convert("RGB")
+
+
+def _press_to_screen(image: Image.Image) -> ImageCms.ImageCmsTransform | None:
+    try:
+        profile = io.BytesIO(image.info["icc_profile"])
+        return ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), "CMYK", "RGB")
+    except (KeyError, TypeError, ImageCms.PyCMSError):
+        return None
+
 
 pillow_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False, decode_threads=1)
 Image.MAX_IMAGE_PIXELS = MAX_GREY_PIXELS  # Pillow's own limit would refuse a large scan

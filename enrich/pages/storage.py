@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from enrich.core.filetypes import HEAD_BYTES, Format, format_of
-from enrich.pages.faults import UnreadableError
-from enrich.pages.limits import check_bytes
+from enrich.pages.faults import UnreadableError, check_bytes
 
 # A larger file is known by its size and this many blocks spread over it: a book of masters has 50 GB.
 FINGERPRINT_BLOCKS = 128

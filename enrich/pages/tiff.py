@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import IO
 
-from enrich.pages.faults import DAMAGED, UnreadableError
-from enrich.pages.limits import check_bytes, check_page_count
+from enrich.pages.faults import DAMAGED, UnreadableError, check_bytes, check_page_count
 
 SUBFILE_TYPE, WIDTH, HEIGHT, BITS, COMPRESSION = 254, 256, 257, 258, 259
 OLD_JPEG = 6  # a compression whose tables lie anywhere in the file

@@ -12,8 +12,7 @@ from lxml import etree
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.core.textfiles import decode_text
-from enrich.pages.faults import EMPTY, UnreadableError
-from enrich.pages.limits import MAX_MANIFEST_BYTES, check_bytes
+from enrich.pages.faults import EMPTY, MAX_MANIFEST_BYTES, UnreadableError, check_bytes
 from enrich.pages.model import TextLayer
 from enrich.pages.storage import Stored
 

@@ -46,7 +46,7 @@ def open_sources(
     from enrich.core.http.cache import Cache
     from enrich.core.http.client import Client
     from enrich.core.http.guard import is_web_url
-    from enrich.sources.context import Context
+    from enrich.sources.model import Context
 
     parsed = [_parse(spec) for spec in specs or default_specs(settings)]
     if needs_contact(specs, settings):

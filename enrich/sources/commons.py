@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from enrich.core.subjects import Category, PictureType, Subject
 from enrich.sources.commons_files import CommonsFiles
-from enrich.sources.context import Context
-from enrich.sources.model import Candidate, Plan, Query, Request, RouteSearch
+from enrich.sources.model import Candidate, Context, Plan, Query, Request, RouteSearch
 from enrich.sources.service import WebSource
 from enrich.sources.words import printed_text
 

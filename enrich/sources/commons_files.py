@@ -9,11 +9,10 @@ from enrich.core.errors import SourceError
 from enrich.core.http.client import WIKIMEDIA_MEDIA, Document, Parameters
 from enrich.core.http.guard import RefusedError, RejectedError
 from enrich.core.http.replies import at, html_at, number_at, one_line, text_at, url_at
-from enrich.sources.context import Context
+from enrich.sources.entities import Point, metres_between, point_of
 from enrich.sources.licences import name_from_url
 from enrich.sources.mediawiki import MediaWiki, in_batches, pages_of, title_batches
-from enrich.sources.model import Candidate, Claims
-from enrich.sources.places import Point, metres_between, point_of
+from enrich.sources.model import Candidate, Claims, Context
 from enrich.sources.service import download_image, page_budget
 
 PAGE_SIZE = 50  # Commons makes no more thumbnails per request

@@ -1,5 +1,6 @@
-"""Wikidata's entities: what Enrich needs of each, fetched in batches and kept one by one."""
+"""Wikidata's entities and where they lie: what Enrich needs of each, fetched in batches."""
 
+import math
 import re
 import threading
 from collections.abc import Iterable, Sequence
@@ -11,7 +12,9 @@ from enrich.core.http.cache import Cache
 from enrich.core.http.replies import at, list_at, text_at
 from enrich.core.subjects import Category
 from enrich.sources.mediawiki import MediaWiki, in_batches
-from enrich.sources.places import Point, point_of
+
+Point = tuple[float, float]  # latitude and longitude, in degrees
+EARTH_RADIUS = 6_371_000  # metres
 
 BATCH = 40  # 50 are allowed, but the statements of as many towns can outgrow a reply
 INSTANCE_OF, SUBCLASS_OF, HAS_PART = "P31", "P279", "P527"
@@ -26,6 +29,22 @@ PICTURES_WORTH = 3  # wikis
 MAX_RELATED = 4
 MAX_PARTS = 12
 ANY_LANGUAGE = "mul"  # Wikidata's code for a label that holds in all of them
+
+
+def point_of(latitude: Any, longitude: Any) -> Point | None:
+    """From the numbers or texts of a reply, if they make a point."""
+    try:
+        north, east = float(latitude), float(longitude)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (round(north, 6), round(east, 6)) if abs(north) <= 90 and abs(east) <= 180 else None
+
+
+def metres_between(one: Point, other: Point) -> float:
+    """By the haversine formula."""
+    north, east, other_north, other_east = map(math.radians, (*one, *other))
+    across = math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(min(1, math.sqrt(math.sin((other_north - north) / 2) ** 2 + across)))
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,8 @@ from enrich.core.http.guard import RefusedError
 from enrich.core.http.replies import at, list_at, one_line, text_at, url_at
 from enrich.core.http.throttle import Limits
 from enrich.core.http.transport import Reply, TemporaryError
-from enrich.sources.context import Context
 from enrich.sources.licences import CC0, PUBLIC_DOMAIN, licence_kind, name_from_url
-from enrich.sources.model import Candidate, Query
+from enrich.sources.model import Candidate, Context, Query
 from enrich.sources.service import WordSource, address_setting, key_from_environment, page_budget
 from enrich.sources.words import search_text
 

@@ -9,9 +9,8 @@ from enrich.core.http.replies import at, list_at, number_at, text_at, url_at
 from enrich.core.http.throttle import Limits
 from enrich.core.http.transport import Reply, TemporaryError
 from enrich.core.subjects import Category, PictureType, Subject
-from enrich.sources.context import Context
 from enrich.sources.licences import CC0, is_allowed
-from enrich.sources.model import Candidate, Claims, Plan, Request, Route, RouteSearch
+from enrich.sources.model import Candidate, Claims, Context, Plan, Request, Route, RouteSearch
 from enrich.sources.service import TRIAL_LATIN, WebSource, address_setting, page_budget
 from enrich.sources.words import stems, without_article
 

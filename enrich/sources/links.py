@@ -13,9 +13,8 @@ from enrich.core.http.transport import Caps
 from enrich.core.settings import Settings
 from enrich.sources import is_contact
 from enrich.sources.commons_files import CommonsFiles
-from enrich.sources.context import Context
 from enrich.sources.mediawiki import API_LIMITS
-from enrich.sources.model import Candidate
+from enrich.sources.model import Candidate, Context
 from enrich.sources.service import download_image
 
 CURATOR_SOURCE = "curator"

@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 from urllib.parse import quote_plus
 
-from enrich.core.http.client import Api, Document, Parameters
+from enrich.core.http.client import Api, BusyError, Document, IncompleteError, Parameters, retry_after
 from enrich.core.http.guard import RejectedError
 from enrich.core.http.replies import at, list_at, text_at
-from enrich.core.http.retries import BusyError, IncompleteError, retry_after
 from enrich.core.http.throttle import Limits, Pace
 from enrich.core.http.transport import Reply, TemporaryError
-from enrich.sources.context import Context
+from enrich.sources.model import Context
 from enrich.sources.service import address_setting
 
 # Wikimedia's robot policy and rate limit for a client that names its operator.

@@ -1,14 +1,26 @@
-"""What every source offers."""
+"""What every source is given when it is opened, and what it offers."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from enrich.core.errors import SourceError
+from enrich.core.http.client import Client
+from enrich.core.settings import Settings
 from enrich.core.subjects import PictureType, Subject
 
 MAX_SUBJECTS = 3  # of one illustration that are looked up and searched for, since each costs calls
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    client: Client
+    cache_dir: Path | None = None
+    names: frozenset[str] = frozenset()  # of all the sources in this run
+    library: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from enrich.core.subjects import Category, PictureType, Subject
-from enrich.sources.entities import KINDS, Entity
+from enrich.sources.entities import KINDS, Entity, metres_between
 from enrich.sources.model import Mention
-from enrich.sources.places import metres_between
 from enrich.sources.words import proper_stems, stems, telling_words
 from enrich.text.words import is_in_capitals, words_of
 

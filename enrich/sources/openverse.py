@@ -10,9 +10,8 @@ from enrich.core.http.guard import host_of
 from enrich.core.http.replies import at, list_at, number_at, text_at, url_at
 from enrich.core.http.throttle import Limits
 from enrich.core.http.transport import Reply, TemporaryError
-from enrich.sources.context import Context
 from enrich.sources.licences import CC0, PUBLIC_DOMAIN, licence_kind, name_from_url
-from enrich.sources.model import Candidate, Query
+from enrich.sources.model import Candidate, Context, Query
 from enrich.sources.service import (
     WordSource,
     address_setting,

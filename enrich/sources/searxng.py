@@ -11,8 +11,7 @@ from enrich.core.http.guard import is_web_url
 from enrich.core.http.replies import list_at, text_at, url_at
 from enrich.core.http.throttle import Limits
 from enrich.core.http.transport import Reply, TemporaryError
-from enrich.sources.context import Context
-from enrich.sources.model import Candidate, Query
+from enrich.sources.model import Candidate, Context, Query
 from enrich.sources.service import WordSource, page_budget
 from enrich.sources.words import search_text
 

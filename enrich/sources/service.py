@@ -14,10 +14,9 @@ from enrich.core.http.guard import is_web_url
 from enrich.core.http.throttle import Throttle
 from enrich.core.http.transport import Caps
 from enrich.core.subjects import Subject
-from enrich.sources.context import Context
 from enrich.sources.gathering import Gathering
 from enrich.sources.licences import is_allowed
-from enrich.sources.model import Candidate, Plan, Query, Request, RouteCheck, RouteSearch
+from enrich.sources.model import Candidate, Context, Plan, Query, Request, RouteCheck, RouteSearch
 
 IMAGE_CAPS = Caps(size=25_000_000, silence=15, duration=60)
 MAX_IMAGE_PIXELS = 80_000_000  # above the cameras in common use

@@ -17,13 +17,10 @@ from enrich.sources.commons import (
     MAX_TEXT,
     OnCommons,
 )
-from enrich.sources.context import Context
-from enrich.sources.entities import Entities, Entity
-from enrich.sources.lookups import Lookups
-from enrich.sources.model import Candidate, Mention, Plan, Request, Route, RouteCheck, RouteSearch
+from enrich.sources.entities import Entities, Entity, Point
+from enrich.sources.model import Candidate, Context, Mention, Plan, Request, Route, RouteCheck, RouteSearch
 from enrich.sources.parts import PartName
-from enrich.sources.places import Point
-from enrich.sources.resolver import Resolver
+from enrich.sources.resolver import Lookups, Resolver
 from enrich.sources.service import TRIAL_LATIN, TRIAL_NAME
 from enrich.sources.words import search_text, stems
 

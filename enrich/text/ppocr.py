@@ -19,7 +19,7 @@ from enrich.core.regions import Word
 from enrich.text.languages import script_of
 from enrich.text.spelling import respell
 from index.images import Pixels, resize
-from index.networks.sessions import open_session
+from index.networks import open_session
 
 DETECTOR = "PP-OCRv6_det_small.onnx"
 RECOGNISER = "PP-OCRv6_rec_small.onnx"

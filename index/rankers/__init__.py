@@ -13,11 +13,11 @@ RANKERS = {
     "semantic": "index.rankers.semantic:SemanticRanker",
     "fused": "index.rankers.fused:FusedRanker",
     "dino": "index.rankers.dino:DinoRanker",
-    "gold": "index.rankers.gold:GoldRanker",
-    "sift512": "index.rankers.baselines:SIFT512",
-    "sift1024": "index.rankers.baselines:SIFT1024",
-    "sift4096": "index.rankers.baselines:SIFT4096",
-    "rgbhist": "index.rankers.baselines:RGBHIST",
+    "gold": "index.rankers.paper:GoldRanker",
+    "sift512": "index.rankers.paper:SIFT512",
+    "sift1024": "index.rankers.paper:SIFT1024",
+    "sift4096": "index.rankers.paper:SIFT4096",
+    "rgbhist": "index.rankers.paper:RGBHIST",
 }
 DEFAULT_RANKER = "semantic"
 FALLBACK_RANKER = "gold"  # needs no model

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from index.backbone import fit_patches, load_backbone
 from index.images import Pixels, Vector
-from index.rankers.cosine import CosineRanker
+from index.rankers.paper import CosineRanker
 from index.vectors import unit
 
 LONG_SIDE = 280  # pixels

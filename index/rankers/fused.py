@@ -19,7 +19,7 @@ from index.fusion.links import rank_links
 from index.fusion.model import MatchModel, shipped_model
 from index.fusion.scoring import Scoring
 from index.images import Pixels, Vector, shrink
-from index.rankers.gold import GOLD, GoldRanker
+from index.rankers.paper import GOLD, GoldRanker
 from index.ranking import Brief, Description, Ranked, Search
 
 LONG_SIDE = 640  # pixels. The views and the fingerprint share this first and costliest reduction

@@ -5,9 +5,8 @@ import pytest
 
 from enrich.captions import CaptionReader
 from enrich.core.regions import Region
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, find_face
+from enrich.research.composing.typesetting import Style, find_face, paragraphs
 from enrich.text.tesseract import installed_languages
 
 SERIF = find_face("LiberationSerif-Regular.ttf")

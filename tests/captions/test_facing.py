@@ -8,9 +8,9 @@ from PIL import Image
 
 from enrich.captions import CaptionReader
 from enrich.core.geometry import Box
-from enrich.research.composing import sample_photographs
-from enrich.research.composing.engraving import engrave
-from enrich.research.composing.prose import paragraphs
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
+from enrich.research.composing.typesetting import paragraphs
 from tests.captions.pages import needs, new_sheet
 
 pytestmark = needs("eng")
@@ -20,7 +20,7 @@ FIRST, SECOND = "THE TOWER FROM THE LAKE", "THE GREAT STAIRS IN WINTER"
 @pytest.fixture(scope="module")
 def plate():
     sheet = new_sheet()
-    sheet.figure(engrave(sample_photographs.TOWER.pixels(), 700), sheet.frame._replace(y=300))
+    sheet.figure(engrave(photographs.TOWER.pixels(), 700), sheet.frame._replace(y=300))
     return sheet.finish().pixels
 
 

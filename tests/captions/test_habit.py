@@ -11,8 +11,8 @@ from enrich.captions.habit import Habit
 from enrich.captions.page import PageText
 from enrich.captions.survey import habit_rounds
 from enrich.core.geometry import Box
-from enrich.research.composing import sample_photographs
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
 from enrich.research.composing.typesetting import Wording
 from tests.captions.pages import needs, new_sheet, picture, with_text
 
@@ -53,7 +53,7 @@ def test_no_page_is_studied_twice_and_most_are_not_studied(pages):
 
 
 def test_segment_reads_each_page_by_the_habit_of_its_book(enrich, tmp_path, monkeypatch):
-    page = page_with(Wording("The tower"), engrave(sample_photographs.TOWER.pixels(), 700))
+    page = page_with(Wording("The tower"), engrave(photographs.TOWER.pixels(), 700))
     for number in range(12):
         Image.fromarray(page.pixels).save(tmp_path / f"p{number}.jpg", quality=80 + number)
     habits = []

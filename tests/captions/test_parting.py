@@ -6,8 +6,7 @@ import pytest
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.research.composing.prose import paragraphs
-from enrich.research.composing.typesetting import Wording, set_caption
+from enrich.research.composing.typesetting import Wording, paragraphs, set_caption
 from tests.captions.pages import STYLE, needs, new_sheet, picture, read, read_regions, with_text
 
 pytestmark = needs("eng")

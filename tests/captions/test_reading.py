@@ -14,9 +14,8 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region, Word
 from enrich.research.captions.examples import COMPOSED
 from enrich.research.captions.pages import PLACINGS, compose
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Composed
-from enrich.research.composing.typesetting import Wording
+from enrich.research.composing.typesetting import Wording, paragraphs
 from enrich.research.evaluation.layout.captions import word_f1
 from tests.captions.pages import STYLE, needs, new_sheet, picture, read, read_regions, with_text
 

@@ -9,10 +9,10 @@ from lxml import html
 from PIL import Image
 from skimage import data
 
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
 from enrich.research.evaluation.retrieval.chi import PAPER_TABLE
-from index.rankers import baselines
+from index.rankers import paper
 
 PICTURES = {"bricks": data.brick, "café": data.coffee, "man & camera": data.camera}
 
@@ -26,7 +26,7 @@ def save(path, pixels):
 def views(tmp_path, monkeypatch):
     """Of each picture one query and two views in the gallery, in the working folder."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(baselines, "CODEBOOK_POINTS", 2000)
+    monkeypatch.setattr(paper, "CODEBOOK_POINTS", 2000)
     for category, picture in PICTURES.items():
         for shift, file in enumerate(["queries/{}/q.png", "gallery/{}/1.png", "gallery/{}/2.jpg"]):
             save(tmp_path / "set" / file.format(category), picture()[6 * shift :: 3, 6 * shift :: 3])

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from enrich.pages import decode_image
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
 from index.alignment import align
 
 INNER_POINTS = np.array([[[0.25, 0.25], [0.75, 0.25], [0.5, 0.5], [0.25, 0.75], [0.75, 0.75]]])

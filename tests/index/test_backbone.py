@@ -8,11 +8,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from index.backbone import PATCH, WIDTH, Backbone, fit_patches, load_backbone
-from index.backbone.graph import build_graph
-from index.backbone.model import WEIGHTS
+from index.backbone import PATCH, WEIGHTS, WIDTH, Backbone, build_graph, fit_patches, load_backbone
 from index.errors import ModelUnavailableError
-from index.networks.sessions import cache_folder, open_session
+from index.networks import cache_folder, open_session
 from index.vectors import unit
 
 ROWS, COLUMNS = np.mgrid[:84, :112]
@@ -120,7 +118,7 @@ def test_with_no_network_and_no_copy_it_says_what_to_do(tmp_path):
 
 
 def test_a_hub_that_fails_is_not_asked_again_at_once(tmp_path):
-    lasting = "import index.networks.hub as hub; hub.RETRY_SECONDS = 1e12"
+    lasting = "import index.networks as hub; hub.RETRY_SECONDS = 1e12"
     requests = []
 
     class Hub(BaseHTTPRequestHandler):

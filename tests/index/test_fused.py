@@ -8,8 +8,8 @@ import pytest
 
 from enrich.core.jpeg import decode_jpeg, encode_jpeg
 from enrich.pages import decode_image, image_files
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
 from index.backbone import Backbone
 from index.errors import ModelUnavailableError
 from index.fusion.feedback import Verdict, answered_copies

@@ -14,7 +14,7 @@ from scipy import linalg, ndimage
 from skimage import data
 
 import index
-from index.descriptors.matrix_log import ridged_log
+from index.descriptors.gold import ridged_log
 from index.descriptors.pyramid import tiles
 from index.descriptors.sift import dense_sift
 

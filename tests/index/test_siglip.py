@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 
 from index.errors import ModelUnavailableError
-from index.networks.sessions import open_session
-from index.siglip import WIDTH, Siglip, load_siglip
-from index.siglip.graph import build_picture_graph, build_text_graph
-from index.siglip.model import SIGLIP
+from index.networks import open_session
+from index.siglip import SIGLIP, WIDTH, Siglip, build_picture_graph, build_text_graph, load_siglip
 
 ROWS, COLUMNS = np.mgrid[:224, :224]
 PATTERN = np.dstack([COLUMNS, ROWS, 255 * ((COLUMNS // 28 + ROWS // 28) % 2)]).astype(np.uint8)

@@ -12,10 +12,9 @@ from PIL import Image, ImageDraw, ImageFont, features
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
-from enrich.research.composing.engraving import engrave
-from enrich.research.composing.prose import paragraphs
+from enrich.research.composing.pictures import engrave
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, Wording, find_face
+from enrich.research.composing.typesetting import Style, Wording, find_face, paragraphs
 
 CAPTION = "The garden seen from the north tower"
 ARABIC = (

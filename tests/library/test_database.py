@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from enrich.core.errors import LibraryError, UsageError
-from enrich.library import Library, formats
+from enrich.library import Library, database
 from enrich.library.books import all_books, create_book
 
 
@@ -35,12 +35,12 @@ def test_a_migration_happens_whole_or_not_at_all(empty, monkeypatch):
     def add_column(connection):
         connection.execute("ALTER TABLE books ADD COLUMN binding TEXT")
 
-    released = list(formats.MIGRATIONS)
-    monkeypatch.setattr(formats, "MIGRATIONS", [*released, add_column, lambda connection: 1 / 0])
+    released = list(database.MIGRATIONS)
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, add_column, lambda connection: 1 / 0])
     with pytest.raises(ZeroDivisionError):
         Library(empty.path)
 
-    monkeypatch.setattr(formats, "MIGRATIONS", [*released, add_column])
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, add_column])
     with Library(empty.path) as migrated:
         assert migrated.value("PRAGMA user_version") == len(released) + 1
         assert migrated.rows("SELECT binding FROM books") == []

@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 
-from enrich.library import Library, formats
+from enrich.library import Library, database
 from enrich.library.curators import open_login
 from tests.library.surface import RELEASED, surface
 from web.app import create_app
@@ -23,7 +23,7 @@ def contains(present, released):
     return present == released
 
 
-@pytest.mark.parametrize("version", range(1, formats.current_version() + 1))
+@pytest.mark.parametrize("version", range(1, database.current_version() + 1))
 def test_a_released_library_opens_whole(enrich, tmp_path, version):
     shutil.unpack_archive(RELEASED / f"format-{version}.zip", tmp_path)
     released = (RELEASED / f"format-{version}.jsonl").read_text(encoding="utf-8").splitlines()

@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath
 import pytest
 
 from enrich.core.errors import LibraryError
-from enrich.library import Library, systems
+from enrich.library import Library, database
 
 LINUX = r"""/dev/sda1 / ext4 rw 0 0
 systemd-1 /mnt/shared\040drive autofs rw 0 0
@@ -21,12 +21,12 @@ MACOS = """/dev/disk3s1 on / (apfs, local, journaled)
 @pytest.mark.parametrize(("table", "kind"), [(LINUX, "nfs4"), (MACOS, "smbfs")])
 def test_the_innermost_mount_tells_a_network_drive(table, kind):
     paths = ("/mnt/shared drive/library", "/mnt/shared drive/local/library", "/mnt/shared drive 2")
-    found = [systems.network_type(PurePosixPath(path), systems.parse_mounts(table)) for path in paths]
+    found = [database.network_type(PurePosixPath(path), database.parse_mounts(table)) for path in paths]
     assert found == [kind, None, None]
 
 
 def test_a_library_on_a_network_drive_opens_with_one_warning(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(systems, "_mount_table", lambda: f"files:/scans {tmp_path.resolve()} cifs rw 0 0\n")
+    monkeypatch.setattr(database, "_mount_table", lambda: f"files:/scans {tmp_path.resolve()} cifs rw 0 0\n")
     for _ in range(2):
         Library(tmp_path / "library", create=True).close()
     (warning,) = caplog.messages
@@ -36,7 +36,7 @@ def test_a_library_on_a_network_drive_opens_with_one_warning(tmp_path, monkeypat
 def test_an_sqlite_that_is_too_old_is_named_before_anything_is_made(tmp_path, monkeypatch):
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 26, 0))
     monkeypatch.setattr(sqlite3, "sqlite_version", "3.26.0")
-    systems.check_sqlite.cache_clear()
+    database.check_sqlite.cache_clear()
     with pytest.raises(LibraryError, match=r"has SQLite 3\.26\.0, and Enrich needs 3\.34"):
         Library(tmp_path / "library", create=True)
     assert not any(tmp_path.iterdir())
@@ -47,7 +47,7 @@ def test_the_sql_uses_nothing_that_came_after_the_oldest_sqlite():
         r"\b(RETURNING|MATERIALIZED|STRICT|DROP COLUMN|(RIGHT|FULL)( OUTER)? JOIN|DISTINCT FROM)\b|->>"
         r"|\b(unixepoch|string_agg|concat|concat_ws|jsonb|contentless_delete)\b"
     )
-    folder = Path(systems.__file__).parent
+    folder = Path(database.__file__).parent
     files = [*folder.rglob("*.py"), *folder.rglob("*.sql")]
     assert len(files) > 20
     assert [

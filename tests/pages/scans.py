@@ -12,9 +12,8 @@ from benchmarks.scans.images import encoded
 from enrich.core.geometry import Box
 from enrich.core.settings import Settings
 from enrich.pages import decode_page, find_pages
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, Wording
+from enrich.research.composing.typesetting import Style, Wording, paragraphs
 
 CAPTION = "The west front from the river"
 

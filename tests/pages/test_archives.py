@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks.packages import nested_zip, zip_of_zeros
 from enrich.core.errors import InputError
-from enrich.pages import decode_page, limits
+from enrich.pages import decode_page, faults
 from tests.pages.packages import causes, folder_of, scan, series, shown, tarred, zipped
 from tests.pages.scans import find
 
@@ -94,8 +94,8 @@ def test_a_damaged_inner_archive_is_named_and_the_rest_go_on(tmp_path):
     ],
 )
 def test_an_archive_past_a_limit_is_refused_whole_in_one_line(make, cause, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "RATIO_STRETCH_BYTES", 2_000_000)
-    monkeypatch.setattr(limits, "MAX_ARCHIVE_FILES", 200)
+    monkeypatch.setattr(faults, "RATIO_STRETCH_BYTES", 2_000_000)
+    monkeypatch.setattr(faults, "MAX_ARCHIVE_FILES", 200)
     contents = find(folder_of(tmp_path, {"a": make()}) / "a")
     (problem,) = causes(contents, tmp_path)
     assert not contents.pages and problem.startswith("a: ") and cause in problem

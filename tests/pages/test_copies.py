@@ -89,7 +89,7 @@ def no_decoding(monkeypatch):
     def find_without(*inputs):
         with monkeypatch.context() as patch:
             patch.setattr(ImageFile.ImageFile, "load", refuse)
-            patch.setattr("enrich.pages.package.likeness._miniature", refuse)
+            patch.setattr("enrich.pages.package.copies._miniature", refuse)
             return find(*inputs)
 
     return find_without

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.scans.images import encoded
 from enrich.core.errors import InputError
 from enrich.library.database import DATABASE_FILE
-from enrich.pages import decode_page, image_files, limits
+from enrich.pages import decode_page, faults, image_files
 from tests.pages.packages import folder_of
 from tests.pages.scans import find, read, swatch, tones
 
@@ -164,7 +164,7 @@ def test_a_member_that_unpacks_past_the_limit_is_refused_and_the_rest_go_on(tmp_
 
 @pytest.mark.parametrize("format", ["TIFF", "PDF", "ZIP"])
 def test_too_many_pages_are_refused(format, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_PAGES", 3)
+    monkeypatch.setattr(faults, "MAX_PAGES", 3)
     path = archive_of(tmp_path / "book", BOOK)
     if format != "ZIP":
         swatch(0).save(path, format, save_all=True, append_images=[swatch(1)] * 3)

@@ -8,8 +8,8 @@ import pytest
 from enrich.core.subjects import Category, PictureType, Subject
 from enrich.pipeline.evidence import Depiction, picture_type, read_query
 from enrich.pipeline.galleries import describe_fully
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing.pictures import engrave
 from enrich.sources.model import Claims
 from index.fusion.description import PATCHES, PRINT_CHANCE
 from index.images import to_grey

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
 from benchmarks.loopback_wikimedia import LoopbackWikimedia
-from enrich.core.http import retries
+from enrich.core.http import client as http_client
 from enrich.core.subjects import Subject
 from enrich.library import Library
 from enrich.library.illustrations import book_illustrations
@@ -93,7 +93,7 @@ def test_wikimedia_is_not_called_without_a_contact(shelf, wikimedia):
 
 
 def test_image_hosts_that_stay_down_are_a_problem_once_and_are_still_tried(shelf, two_hosts, monkeypatch):
-    monkeypatch.setattr(retries, "FIRST_BACK_OFF", 0)
+    monkeypatch.setattr(http_client, "FIRST_BACK_OFF", 0)
     source, down = two_hosts
 
     def add():

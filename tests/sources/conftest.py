@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.loopback import LoopbackServer
 from benchmarks.loopback_wikimedia import LoopbackWikimedia
-from enrich.core.http import retries
+from enrich.core.http import client as http_client
 from enrich.core.http.throttle import Pace
 from tests.sources.stand_ins import KEY
 from tests.sources.world import misleading_world
@@ -13,8 +13,8 @@ from tests.sources.world import misleading_world
 
 @pytest.fixture(autouse=True)
 def short_waits_and_a_key(monkeypatch):
-    monkeypatch.setattr(retries, "FIRST_BACK_OFF", 0.001)
-    monkeypatch.setattr(retries, "FIRST_BUSY_BACK_OFF", 0.001)
+    monkeypatch.setattr(http_client, "FIRST_BACK_OFF", 0.001)
+    monkeypatch.setattr(http_client, "FIRST_BUSY_BACK_OFF", 0.001)
     monkeypatch.setenv("ENRICH_EUROPEANA_KEY", KEY)
     monkeypatch.delenv("ENRICH_OPENVERSE_TOKEN", raising=False)
     monkeypatch.setenv("no_proxy", "*")

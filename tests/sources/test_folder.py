@@ -3,8 +3,8 @@ from PIL import ExifTags, Image, PngImagePlugin
 
 from enrich.core.errors import SourceDownError, UnusableImageError
 from enrich.core.settings import Settings
+from enrich.sources import folder as folder_source
 from enrich.sources import open_sources
-from enrich.sources.folder import source as folder_source
 from enrich.sources.model import Candidate, Collection, Query
 from tests.sources.stand_ins import BY_SA, picture
 

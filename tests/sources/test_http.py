@@ -13,7 +13,7 @@ import pytest
 
 from benchmarks.loopback import Answer
 from enrich.core.errors import SourceDownError, SourceError, UnusableImageError
-from enrich.core.http import retries
+from enrich.core.http import client as http_client
 from enrich.core.http.cache import Cache
 from enrich.core.http.client import FILE_CAPS, Client
 from enrich.core.http.guard import RefusedError
@@ -54,7 +54,7 @@ def test_retry_after_is_obeyed(serve, client):
 
 def test_retry_after_may_be_a_date_or_nonsense():
     def wait(header):
-        return retries.retry_after(Reply(429, {"Retry-After": header}, b""))
+        return http_client.retry_after(Reply(429, {"Retry-After": header}, b""))
 
     assert wait(formatdate(time.time() + 7200, usegmt=True)) == pytest.approx(7200, abs=100)
     assert [wait(header) for header in ("", "soon", "-5", "nan")] == [None] * 4
@@ -105,7 +105,7 @@ def test_a_server_that_keeps_failing_is_given_up(serve):
             search(source, "nave", 5)
         errors.append(raised.type)
     assert errors == [SourceError] * 2 + [SourceDownError] * 3
-    assert len(server.requests) == 3 * retries.ATTEMPTS
+    assert len(server.requests) == 3 * http_client.ATTEMPTS
 
 
 @pytest.mark.parametrize("answer", [Answer(status=429, headers={"Retry-After": "60"}), Answer(trickle())])

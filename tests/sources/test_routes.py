@@ -9,8 +9,7 @@ from benchmarks.loopback_world import File, World
 from enrich.core.errors import SourceError
 from enrich.core.settings import Settings
 from enrich.core.subjects import Category, PictureType, Subject
-from enrich.doctor.finding import Health
-from enrich.doctor.sources import check_sources
+from enrich.doctor import Health, check_sources
 from enrich.sources.gathering import Gathering
 from enrich.sources.model import Candidate, Mention, Request, Route
 from enrich.sources.parts import PartName

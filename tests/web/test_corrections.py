@@ -8,7 +8,7 @@ from enrich.library.illustrations import page_illustrations
 from enrich.library.images import read_image
 from enrich.library.pages import book_pages
 from tests.web.visitors import upload
-from web.curating.numbering import count_from
+from web.curating.boxes import count_from
 
 
 def editor(curator, illustration):

@@ -6,7 +6,7 @@ from PIL import Image
 
 from enrich.core.jpeg import decode_jpeg
 from enrich.library.images import image_path, read_image
-from web import renditions
+from web import images
 
 
 def likeness(*images):
@@ -62,5 +62,5 @@ def test_pictures_that_cannot_be_aligned_are_tried_once(site, reader, monkeypatc
     gravel = next(link for link in site.links(site.tower) if link.candidate.title == "Gravel")
     site.library.update("links", gravel.id, status="approved")
     assert reader.get(f"/links/{gravel.id}/aligned.jpg").status_code == 204
-    monkeypatch.delattr(renditions, "_overlay")
+    monkeypatch.delattr(images, "_overlay")
     assert reader.get(f"/links/{gravel.id}/aligned.jpg").status_code == 204

@@ -7,7 +7,7 @@ from typing import Any
 from enrich.core.subjects import PictureType
 from enrich.library.links import Status
 from index.ranking import Match, Medium
-from web.results import FoundBy
+from web.search import FoundBy
 
 Json = dict[str, Any]
 

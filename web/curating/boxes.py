@@ -1,5 +1,8 @@
 """Correcting a page: its boxes and its printed number."""
 
+from collections.abc import Iterator
+from itertools import count
+
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -14,13 +17,37 @@ from enrich.library.jobs import Task
 from enrich.library.pages import StoredPage, book_pages
 from web.context import catalogue, found, library, site
 from web.curating.edits import corrected_text, curator, go_to, seen
-from web.curating.numbering import count_from
 from web.forms import text_field
+
+NUMERALS = {
+    "m": 1000, "cm": 900, "d": 500, "cd": 400, "c": 100, "xc": 90, "l": 50,
+    "xl": 40, "x": 10, "ix": 9, "v": 5, "iv": 4, "i": 1,
+}  # fmt: skip
+HIGHEST_ROMAN = 3999
 
 ROTATIONS = (0, 90, 180, 270)
 SMALLEST_SHARE = 0.01  # of the page's longer side; anything less is a slip of the mouse
 
 blueprint = Blueprint("boxes", __name__)
+
+
+def count_from(label: str) -> Iterator[str] | None:
+    """The labels after this one, in its own style, or None if it is no number."""
+    if label.isdecimal():
+        return map(str, count(int(label) + 1))
+    start = next((number for number in range(1, HIGHEST_ROMAN + 1) if _roman(number) == label.lower()), None)
+    if start is None:
+        return None
+    numerals = map(_roman, count(start + 1))
+    return map(str.upper, numerals) if label.isupper() else numerals
+
+
+def _roman(number: int) -> str:
+    letters = ""
+    for numeral, value in NUMERALS.items():
+        times, number = divmod(number, value)
+        letters += numeral * times
+    return letters
 
 
 @blueprint.get("/pages/<id:page_id>")

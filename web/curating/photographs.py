@@ -22,7 +22,7 @@ from web.curating.edits import administrators_only, curator, go_to
 from web.curating.files import filling, safe_name, store_file
 from web.curating.settings import chosen_specs, sources_edits, spec_of, uploaded_sets
 from web.forms import text_field
-from web.limits import MAX_FILES, MEGABYTE
+from web.security import MAX_FILES, MEGABYTE
 
 MAX_UNPACKED = 2  # times the largest upload: photographs hardly shrink in an archive
 MAX_DEPTH = 4  # subfolders kept, so that no path grows too long

@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Region
-from enrich.layout.colour.layers import Layers, split_into_layers
+from enrich.layout.colour.layers import (
+    BACKGROUND,
+    MULTICOLOUR,
+    Boxes,
+    Layers,
+    basic_blocks,
+    split_into_layers,
+)
 from enrich.layout.colour.marks import find_marks
-from enrich.layout.colour.spatial import BACKGROUND, MULTICOLOUR, Boxes, basic_blocks
 from enrich.layout.scaled import InkedPage
 from enrich.text.ink import Mask, components, keep_components
 from enrich.text.paper import Rgb

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.layout.colour.blocks import BlockType, ColourPage
-from enrich.layout.colour.spatial import cover, overlaps
+from enrich.layout.colour.layers import cover, overlaps
 from enrich.layout.figures import figure_kind, gather_figures
 from enrich.layout.xy_cut import xy_cut
 

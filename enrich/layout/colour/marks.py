@@ -8,9 +8,7 @@ import numpy as np
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.layout.colour.layers import Layers
-from enrich.layout.colour.quantising import to_lab
-from enrich.layout.colour.spatial import TOUCHING
+from enrich.layout.colour.layers import TOUCHING, Layers, to_lab
 from enrich.text.ink import Mask, close_gaps, components, remove_specks
 from index.images import Pixels
 

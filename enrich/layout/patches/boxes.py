@@ -8,9 +8,8 @@ from enrich.core.regions import Kind, Region
 from enrich.core.trees import BoostedTrees
 from enrich.layout.patches.detections import LOWEST_SCORE, Detection, detection_features, find_detections
 from enrich.layout.patches.fitting import contrast, split_at_gutter
-from enrich.layout.patches.merging import agglomerate, figure_regions
 from enrich.layout.patches.network import Prediction
-from enrich.layout.patches.parts import PageParts, find_parts, patch_size
+from enrich.layout.patches.parts import PageParts, agglomerate, figure_regions, find_parts, patch_size
 from index.images import Pixels
 
 LEAST_ORNAMENT = 0.1  # the probability from which a rejected picture is an ornament, and not type or a stain

@@ -1,9 +1,9 @@
-"""The network's proposals fitted to the ink, and features that say whether each is an illustration.
+"""The network's patches grouped into boxes, fitted to the ink, and described for the verifier.
 
 An initial, a stamp and a small figure look alike to the network. The type round them tells them apart.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -12,17 +12,92 @@ import numpy as np
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
 from enrich.layout.patches.fitting import contrast, find_marks, fit_box, snap_to_frame, trim_captions
-from enrich.layout.patches.grouping import Proposal, propose
-from enrich.layout.patches.network import Array, Prediction
+from enrich.layout.patches.network import BOXED, CLASSES, Array, Prediction, centres
 from enrich.layout.patches.parts import Edges, edges_of, line_under, overlaps, patch_size, smeared_lines
-from enrich.text.ink import components
+from enrich.text.ink import Mask, components
 from index.images import Pixels
+
+MEMBER = 0.4  # the probability of lying in a boxed region from which a patch counts
+WEAKEST_JOIN = 0.2  # the mean probability, along a line, that the region goes on across it
+FEWEST_PATCHES = 2
+KIND_EXPONENT = 3  # the higher, the sooner a picture parts from an initial or a score that touches it
+LONGEST_REACH = 1.2  # patches; an outermost patch that claims more is wrong
+OUTER_QUANTILE = 0.7
 
 LOWEST_SCORE = 0.5
 POSSIBLE_PICTURE = 0.1  # the probability from which a proposal of any kind is examined
 FRINGE = 0.7  # patches round a region, where the network's leftovers lie
 MOST_INSIDE = 0.6  # of a box, in a larger one and its fringe
 BESIDE = 1.5  # patches
+
+
+@dataclass(frozen=True)
+class Proposal:
+    edges: Array  # left, top, right and bottom, in patches
+    classes: Array  # the mean probability of each of CLASSES over its patches
+    patches: int
+
+    @property
+    def kind(self) -> Kind:
+        return max(BOXED, key=self.probability)
+
+    @property
+    def score(self) -> float:
+        return self.probability(self.kind)
+
+    def probability(self, kind: Kind) -> float:
+        return float(self.classes[CLASSES.index(kind)])
+
+
+def propose(prediction: Prediction) -> Iterator[Proposal]:
+    members = prediction.classes[..., -len(BOXED) :].sum(axis=2) > MEMBER
+    stamped = prediction.classes[..., CLASSES.index(Kind.STAMP)] > 0.5  # no straight cut would free these
+    joins = prediction.joins * _alike(prediction.classes) ** KIND_EXPONENT
+    for group in (*_split(members & ~stamped, joins), *_split(stamped, joins)):
+        yield Proposal(
+            _edges(group, prediction.reach), prediction.classes[group].mean(axis=0), int(group.sum())
+        )
+
+
+def _alike(classes: Array) -> Array:
+    """Bhattacharyya's coefficient between the kinds of each patch and the next, across and down."""
+    boxed = classes[..., -len(BOXED) :] + 1e-9
+    roots = np.sqrt(boxed / boxed.sum(axis=2, keepdims=True))
+    return np.stack([(roots * np.roll(roots, -1, axis)).sum(axis=2) for axis in (1, 0)], axis=2)
+
+
+def _split(members: Mask, joins: Array) -> Iterator[Mask]:
+    """Each connected group, cut along its weakest row or column for as long as there is a weak one."""
+    numbers, stats = components(members)
+    for number in np.flatnonzero(stats[:, 4] >= FEWEST_PATCHES) + 1:
+        group = numbers == number
+        across, down = _cohesion(group, joins[..., 0]), _cohesion(group.T, joins[..., 1].T)
+        if min(across.min(), down.min()) >= WEAKEST_JOIN:
+            yield group
+            continue
+        row, column = np.indices(group.shape)
+        before = column <= across.argmin() if across.min() < down.min() else row <= down.argmin()
+        yield from _split(group & before, joins)
+        yield from _split(group & ~before, joins)
+
+
+def _cohesion(group: Mask, joins: Array) -> Array:
+    """How firmly each column holds to the next, over the rows that have patches on both sides."""
+    held = (joins[:, :-1] * (group[:, :-1] & group[:, 1:])).sum(axis=0)
+    before = np.logical_or.accumulate(group, axis=1)[:, :-1]
+    after = np.logical_or.accumulate(group[:, ::-1], axis=1)[:, -2::-1]
+    rows = (before & after).sum(axis=0)
+    return np.where(before.any(axis=0) & after.any(axis=0), held / rows.clip(1), 1)
+
+
+def _edges(group: Mask, reach: Array) -> Array:
+    """Each side lies where the outermost patches of most rows, or columns, put it."""
+    edges = []
+    for side, outwards in enumerate((-1, -1, 1, 1)):
+        ends = outwards * centres(*group.shape)[..., side] + reach[..., side].clip(max=LONGEST_REACH)
+        outermost = np.where(group, ends, -np.inf).max(axis=1 - side % 2)
+        edges.append(outwards * np.quantile(outermost[np.isfinite(outermost)], OUTER_QUANTILE))
+    return np.array(edges, np.float32)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,17 +16,18 @@ from enrich.core.http.client import FILE_CAPS, Client
 from enrich.core.http.guard import is_web_url
 from enrich.core.plurals import counted
 from enrich.core.settings import Settings
-from enrich.pages.faults import UnreadableError, reading
-from enrich.pages.iiif import service as image_api
-from enrich.pages.iiif.manifest import ManifestPage, read_manifest
-from enrich.pages.limits import (
+from enrich.pages.faults import (
     MAX_DOWNLOAD_BYTES,
     MAX_GREY_PIXELS,
     MAX_MANIFEST_BYTES,
+    UnreadableError,
     check_bytes,
     check_pixels,
+    reading,
     working_size,
 )
+from enrich.pages.iiif import service as image_api
+from enrich.pages.iiif.manifest import ManifestPage, read_manifest
 from enrich.pages.model import (
     Canvas,
     CanvasImage,

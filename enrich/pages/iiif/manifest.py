@@ -11,10 +11,9 @@ from typing import Any
 from enrich.core.geometry import Box
 from enrich.core.http.replies import at, list_at, text_at, url_at
 from enrich.core.textfiles import decode_text
-from enrich.pages.faults import EMPTY, UnreadableError
+from enrich.pages.faults import EMPTY, UnreadableError, check_page_count
 from enrich.pages.iiif.service import REGION, image_service, image_url, region_box
 from enrich.pages.iiif.values import identifier, kind, side, texts
-from enrich.pages.limits import check_page_count
 from enrich.pages.model import Canvas, CanvasImage, ImageService, Record
 from enrich.pages.xmlfiles import year_in
 

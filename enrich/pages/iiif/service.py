@@ -8,8 +8,8 @@ from typing import Any
 
 from enrich.core.geometry import Box
 from enrich.core.http.replies import list_at
+from enrich.pages.faults import MAX_TILES, working_size
 from enrich.pages.iiif.values import area, identifier, kind, side
-from enrich.pages.limits import MAX_TILES, working_size
 from enrich.pages.model import ImageService
 
 VERSION_MARK = re.compile(r"imageservice([123])|/image(?:-api)?/([123])\b")

@@ -23,7 +23,7 @@ from typing import IO, Any
 
 from enrich.core.filetypes import ARCHIVE_FORMATS, Format, is_archive_name, is_left_unread, suffix_of
 from enrich.core.folders import in_reading_order, is_junk
-from enrich.pages import limits
+from enrich.pages import faults
 from enrich.pages.faults import DAMAGED, PARTLY_LOST, PASSWORD, Problems, UnreadableError
 from enrich.pages.storage import ReadAt, Stored, printable, window
 
@@ -40,7 +40,7 @@ DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 
 UNUSUAL = "it is packed in an unusual way. Unpack the archive first."
 ADVICE = "If you trust it, unpack it first."
-SWELLS = f"it unpacks to over {limits.MAX_PACKING_RATIO} times its size, which scans do not. {ADVICE}"
+SWELLS = f"it unpacks to over {faults.MAX_PACKING_RATIO} times its size, which scans do not. {ADVICE}"
 
 
 class _LimitError(Exception):
@@ -73,13 +73,13 @@ class _Unpacker:
 
     def __init__(self, size: int, problems: Problems) -> None:
         self._problems = problems
-        self._allowance = limits.MAX_PACKING_RATIO * size
+        self._allowance = faults.MAX_PACKING_RATIO * size
         self._files = self._bytes = self._readable_bytes = self._spooled = 0
         self._lock = threading.Lock()
 
     def files(self, archive: Stored, depth: int) -> Iterator[Stored]:
-        if depth > limits.MAX_ARCHIVE_DEPTH:
-            raise _LimitError(f"its archives are nested more than {limits.MAX_ARCHIVE_DEPTH} deep. {ADVICE}")
+        if depth > faults.MAX_ARCHIVE_DEPTH:
+            raise _LimitError(f"its archives are nested more than {faults.MAX_ARCHIVE_DEPTH} deep. {ADVICE}")
         zipped = _Zip(archive) if archive.format is Format.ZIP else None
         listed = map(self._counted, zipped.members if zipped else self._tar_members(archive))
         for member in in_reading_order(listed, lambda member: member.path):
@@ -92,19 +92,19 @@ class _Unpacker:
     def _counted(self, member: Stored) -> Stored:
         self._files += 1
         self._bytes += member.size
-        if member.size <= limits.MAX_UNPACKED_BYTES:  # a larger one is refused by itself, unread
+        if member.size <= faults.MAX_UNPACKED_BYTES:  # a larger one is refused by itself, unread
             self._readable_bytes += member.size
-        if self._files > limits.MAX_ARCHIVE_FILES:
-            raise _LimitError(f"it holds more files than the limit of {limits.MAX_ARCHIVE_FILES:,}. {ADVICE}")
+        if self._files > faults.MAX_ARCHIVE_FILES:
+            raise _LimitError(f"it holds more files than the limit of {faults.MAX_ARCHIVE_FILES:,}. {ADVICE}")
         self._check_total(self._bytes)
-        if self._readable_bytes > max(limits.MAX_UNPACKED_BYTES, self._allowance):
+        if self._readable_bytes > max(faults.MAX_UNPACKED_BYTES, self._allowance):
             raise _LimitError(SWELLS)
         return member
 
     def _check_total(self, size: int) -> None:
-        if size > limits.MAX_ARCHIVE_BYTES:
+        if size > faults.MAX_ARCHIVE_BYTES:
             raise _LimitError(
-                f"it unpacks to over the limit of {limits.MAX_ARCHIVE_BYTES // 10**9} GB. {ADVICE}"
+                f"it unpacks to over the limit of {faults.MAX_ARCHIVE_BYTES // 10**9} GB. {ADVICE}"
             )
 
     def _tar_members(self, archive: Stored) -> Iterator[Stored]:
@@ -128,15 +128,15 @@ class _Unpacker:
         while chunk := stream.read(CHUNK_BYTES):
             self._append(chunk)
             size += len(chunk)
-            if size - checked >= limits.RATIO_STRETCH_BYTES:
-                if size - checked > limits.MAX_PACKING_RATIO * (packed_size(size) - checked_packed):
+            if size - checked >= faults.RATIO_STRETCH_BYTES:
+                if size - checked > faults.MAX_PACKING_RATIO * (packed_size(size) - checked_packed):
                     raise _LimitError(SWELLS)
                 checked, checked_packed = size, packed_size(size)
         return replace(file, size=size, read_at=window(self._read_spooled, start, size), on_disk=None)
 
     def _append(self, chunk: bytes) -> None:
         self._check_total(self._spooled + len(chunk))
-        if self._spooled > max(limits.RATIO_STRETCH_BYTES, self._allowance):
+        if self._spooled > max(faults.RATIO_STRETCH_BYTES, self._allowance):
             raise _LimitError(SWELLS)
         try:
             self._temporary.seek(self._spooled)
@@ -199,7 +199,7 @@ class _Zip:
 @lru_cache(maxsize=2)
 def _unpacked(archive: _Zip, entry: zipfile.ZipInfo) -> bytes:
     """Packed bytes cannot be read out of order, so a PDF or TIFF stays unpacked for its next page."""
-    limits.check_bytes(entry.file_size)
+    faults.check_bytes(entry.file_size)
     with archive.stream(entry) as file:
         return file.read(entry.file_size)
 

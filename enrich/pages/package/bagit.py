@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from enrich.core.filetypes import PAGE_SUFFIXES, is_archive_name, suffix_of
 from enrich.core.folders import is_junk
 from enrich.core.textfiles import decode_text
-from enrich.pages.limits import MAX_MANIFEST_BYTES, check_bytes
+from enrich.pages.faults import MAX_MANIFEST_BYTES, check_bytes
 from enrich.pages.model import Record
 from enrich.pages.package.inventory import Inventory
 from enrich.pages.storage import Stored

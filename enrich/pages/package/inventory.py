@@ -17,8 +17,7 @@ from enrich.core.filetypes import (
 )
 from enrich.pages.djvu import is_index
 from enrich.pages.documents import Document, FilePage, read_document
-from enrich.pages.faults import Problems, reading
-from enrich.pages.limits import check_page_count
+from enrich.pages.faults import Problems, check_page_count, reading
 from enrich.pages.storage import Stored
 from enrich.pages.xmlfiles import SNIFF_BYTES, Element, read_xml, root_name
 

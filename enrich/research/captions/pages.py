@@ -12,9 +12,8 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind
 from enrich.research.composing.drawings import draw_diagram
 from enrich.research.composing.pictures import photograph
-from enrich.research.composing.prose import PROSE, paragraphs
 from enrich.research.composing.sheet import Composed, Sheet, Side
-from enrich.research.composing.typesetting import Style, Wording, find_face, set_caption
+from enrich.research.composing.typesetting import PROSE, Style, Wording, find_face, paragraphs, set_caption
 from index.images import Pixels, resize, to_grey
 
 FACES = (

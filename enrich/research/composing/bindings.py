@@ -9,12 +9,11 @@ from PIL import Image, ImageDraw
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.research.composing import ageing
-from enrich.research.composing.drawings import draw_band, draw_tailpiece
+from enrich.research.composing import scanning
+from enrich.research.composing.drawings import clouds, draw_band, draw_tailpiece, in_colour
 from enrich.research.composing.layouts import LONG_SIDE
 from enrich.research.composing.pictures import Stock, as_vignette
 from enrich.research.composing.sheet import Composed
-from enrich.research.composing.strokes import clouds, in_colour
 from enrich.research.composing.typesetting import load_font
 from index.images import Pixels, fit_long_side, resize, to_grey, to_rgb
 
@@ -34,7 +33,7 @@ def endpaper(chance: Random) -> Composed:
 def bookplate(chance: Random, stock: Stock, faces: Sequence[str | None]) -> Composed:
     """An owner's label on a paste-down. Like a stamp, it is a mark of ownership, and has that kind."""
     width, height = _size(chance)
-    plain = ageing.on_paper(chance, np.full((height, width, 3), 255, np.uint8))
+    plain = scanning.on_paper(chance, np.full((height, width, 3), 255, np.uint8))
     paper = _decorated_paper(chance, width, height) if chance.random() < 0.3 else plain
     label = fit_long_side(_label(chance, stock, chance.choice(faces)), chance.randint(170, 420))
     board = _on_board(chance, paper)
@@ -43,14 +42,14 @@ def bookplate(chance: Random, stock: Stock, faces: Sequence[str | None]) -> Comp
         for side, own in zip(board.shape[1::-1], label.shape[1::-1], strict=True)
     )
     box = Box(round(x), round(y), label.shape[1], len(label))
-    board[box.slices] = ageing.on_paper(chance, label)
+    board[box.slices] = scanning.on_paper(chance, label)
     return Composed(board, (Region(Kind.STAMP, box),))
 
 
 def calibration_frame(chance: Random) -> Composed:
     """The scanner's bed with nothing on it but a colour chart."""
-    bed = np.full((*_size(chance)[::-1], 3), ageing.pick_colour(chance, ageing.BACKGROUNDS), np.uint8)
-    chart = np.rot90(ageing.draw_colour_chart(chance, 900), chance.randint(0, 1))
+    bed = np.full((*_size(chance)[::-1], 3), scanning.pick_colour(chance, scanning.BACKGROUNDS), np.uint8)
+    chart = np.rot90(scanning.draw_colour_chart(chance, 900), chance.randint(0, 1))
     chart = fit_long_side(np.ascontiguousarray(chart), chance.randint(300, bed.shape[1] - 40))
     x, y = chance.randint(0, bed.shape[1] - chart.shape[1]), chance.randint(0, len(bed) - len(chart))
     bed[Box(x, y, chart.shape[1], len(chart)).slices] = chart
@@ -63,19 +62,21 @@ def _size(chance: Random) -> tuple[int, int]:
 
 def _on_board(chance: Random, paper: Pixels) -> Pixels:
     """Inside the turn-ins of the cover, and on the scanner's bed."""
-    for colours in (PIGMENTS + ageing.PAPERS, ageing.BACKGROUNDS):
-        side, colour = chance.choice((0, 8, 18, 40)), ageing.pick_colour(chance, colours)
+    for colours in (PIGMENTS + scanning.PAPERS, scanning.BACKGROUNDS):
+        side, colour = chance.choice((0, 8, 18, 40)), scanning.pick_colour(chance, colours)
         framed = cv2.copyMakeBorder(paper, side, side, side, side, cv2.BORDER_CONSTANT, value=colour)
         paper = np.asarray(framed, np.uint8)
     return paper
 
 
 def _decorated_paper(chance: Random, width: int, height: int) -> Pixels:
-    palette = np.array([ageing.pick_colour(chance, PIGMENTS) for _ in range(chance.randint(3, 7))], np.uint8)
+    palette = np.array(
+        [scanning.pick_colour(chance, PIGMENTS) for _ in range(chance.randint(3, 7))], np.uint8
+    )
     if chance.random() < 0.15:
         row = draw_band(chance, width, size := chance.randint(40, 110))
         printed = in_colour(np.tile(row, (height // size + 1, 1))[:height], chance.choice(PIGMENTS))
-        return ageing.on_paper(chance, printed)
+        return scanning.on_paper(chance, printed)
     # Colours are dropped on the bath as spots or stripes, and then swirled, and perhaps combed.
     y, x = np.indices((height, width), np.float32)
     bath = clouds(chance, width, height, chance.randint(12, 60)) * chance.uniform(0.8, 2.5)

@@ -1,20 +1,72 @@
-"""Line work: diagrams and plans, which are illustrations, and printers' ornaments, which are not."""
+"""Drawn pieces for composed pages: diagrams, plans, ornaments, music and tables."""
 
+from itertools import accumulate, pairwise
 from random import Random
 from string import ascii_uppercase
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw
 
 from enrich.core.geometry import Box
-from enrich.research.composing.strokes import clouds, cut_to_ink, stroke, white
-from enrich.research.composing.typesetting import load_font
-from index.images import Pixels, fit_long_side, resize, to_rgb
+from enrich.research.composing.typesetting import Colour, Style, load_font, paragraphs
+from index.images import Pixels, fit_long_side, resize, to_grey, to_rgb
+
+SUBPIXEL_BITS = 4
+FAINTEST_INK = 235  # grey level, on white
 
 SIDE = 480  # pixels across a drawing, which its user scales
 SMALLEST_ROOM = 70
 TILE = 96
+
+SPACE = 12  # pixels between the lines of a staff as it is drawn, before it is scaled
+_TURN = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+ROUND = np.column_stack([0.65 * np.cos(_TURN), 0.45 * np.sin(_TURN) - 0.2 * np.cos(_TURN)])
+DIAMOND = np.array([(-0.5, 0), (0, -0.65), (0.5, 0), (0, 0.65)])
+SQUARE = np.array([(-0.45, -0.4), (0.45, -0.4), (0.45, 0.4), (-0.45, 0.4)])
+
+
+def white(width: int, height: int) -> Pixels:
+    return np.full((height, width), 255, np.uint8)
+
+
+def stroke(ground: Pixels, points: ArrayLike, thickness: int = 1, closed: bool = False) -> None:
+    """A smooth black line through points given as rows of x and y."""
+    fixed = np.rint(np.asarray(points) * 2**SUBPIXEL_BITS).astype(np.int32)
+    cv2.polylines(ground, [fixed], closed, (0,), thickness, cv2.LINE_AA, SUBPIXEL_BITS)
+
+
+def clouds(chance: Random, width: int, height: int, across: int) -> NDArray[np.float32]:
+    """Smooth noise with a spread of about one, and so many blotches from side to side."""
+    shape = (max(2, round(across * height / width)), max(2, across))
+    noise = np.random.default_rng(chance.getrandbits(32)).standard_normal(shape, np.float32)
+    return np.asarray(cv2.resize(noise, (width, height), interpolation=cv2.INTER_CUBIC), np.float32)
+
+
+def ink_box(pixels: Pixels) -> Box:
+    """The box round what is drawn on white, or the whole of an empty ground."""
+    box = Box(*cv2.boundingRect((to_grey(pixels) < FAINTEST_INK).view(np.uint8)))
+    return box if box.area else Box(0, 0, pixels.shape[1], pixels.shape[0])
+
+
+def cut_to_ink(pixels: Pixels) -> Pixels:
+    return np.ascontiguousarray(pixels[ink_box(pixels).slices])
+
+
+def in_colour(drawing: Pixels, ink: Colour) -> Pixels:
+    """A black drawing in another ink, still on white."""
+    shades = np.linspace(ink, (255, 255, 255), 256).round().astype(np.uint8)
+    return shades[to_grey(drawing)]
+
+
+def tilt(drawing: Pixels, degrees: float) -> Pixels:
+    """A grey drawing turned by any angle, on a ground large enough to hold it."""
+    height, width = drawing.shape
+    side = int(np.hypot(width, height)) + 1
+    matrix = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
+    matrix[:, 2] += (side - width) / 2, (side - height) / 2
+    return cut_to_ink(np.asarray(cv2.warpAffine(drawing, matrix, (side, side), borderValue=(255,)), np.uint8))
 
 
 def draw_diagram(chance: Random, face: str | None = None) -> Pixels:
@@ -169,3 +221,94 @@ def _solids(chance: Random, ground: Pixels) -> None:
             corners = (face - 0.5) * edges @ slant + centre
             cv2.fillConvexPoly(ground, corners.astype(np.int32), (chance.choice((255, 255, 190)),))
             stroke(ground, corners, 2, closed=True)
+
+
+def draw_music(chance: Random, width: int, height: int, style: Style) -> Pixels:
+    """As many staves as fit, with or without words under them. Grey on white."""
+    scale = min(style.size * chance.uniform(0.3, 0.75), height / 9) / SPACE
+    ground = white(round(width / scale), round(height / scale))
+    head, sung = chance.choice((ROUND, ROUND, ROUND, DIAMOND, SQUARE)), chance.random() < 0.5
+    tops = range(2 * SPACE, len(ground) - 6 * SPACE, round(SPACE * (chance.uniform(7.5, 10) + 2 * sung)))
+    pace, thickness = SPACE * chance.uniform(1.8, 3.5), chance.randint(1, 2)
+    for top in tops:
+        _staff(chance, ground, top, thickness, barred=head is ROUND)
+        for _ in range(chance.randint(1, 2) if head is ROUND else 1):
+            _voice(chance, ground, top, head, pace)
+    image = Image.fromarray(resize(ground, width, height))
+    for top in tops[:-1] if sung else ():
+        words = " - ".join(paragraphs("it", chance.getrandbits(16), 1)[0].split()[:20])
+        ImageDraw.Draw(image).text((style.size, (top + 5.5 * SPACE) * scale), words, 0, style.font(0.8))
+    return cut_to_ink(np.asarray(image))
+
+
+def _staff(chance: Random, ground: Pixels, top: int, thickness: int, barred: bool) -> None:
+    right = ground.shape[1] - 2
+    for y in range(top, top + 5 * SPACE, SPACE):
+        stroke(ground, [(1, y), (right, y)], thickness)
+    for x in np.linspace(1, right, chance.randint(4, 7) if barred else 2):
+        stroke(ground, [(x, top), (x, top + 4 * SPACE)], 2)
+    turn = np.linspace(0, 11, 40)
+    clef = np.column_stack([1.6 + turn / 12 * np.cos(turn), 2.8 + turn**2 / 35 * np.sin(turn)])
+    stroke(ground, clef * SPACE + (0, top), 3)
+
+
+def _voice(chance: Random, ground: Pixels, top: int, head: np.ndarray, pace: float) -> None:
+    pitch, tip = chance.randint(0, 8), None
+    for x in np.arange(5 * SPACE, ground.shape[1] - 2 * SPACE, pace):
+        pitch = min(9, max(-1, pitch + chance.randint(-2, 2)))
+        y = top + pitch * SPACE / 2
+        outline = head * SPACE + (x, y)
+        stroke(ground, outline, 2, closed=True)
+        if chance.random() < (0.4 if head is DIAMOND else 0.85):
+            cv2.fillConvexPoly(ground, outline.round().astype(np.int32), (0,))
+        if head is SQUARE:
+            continue
+        up = 1 if pitch > 3 else -1
+        stem = x + (0.6 * SPACE * up if head is ROUND else 0)
+        previous, tip = tip, (stem, y - 3.2 * SPACE * up)
+        stroke(ground, [(stem, y), tip], 2)
+        if head is ROUND and previous and abs(previous[1] - tip[1]) < 2 * SPACE and chance.random() < 0.5:
+            stroke(ground, [previous, tip], SPACE // 2 - 1)
+
+
+def draw_table(chance: Random, width: int, height: int, style: Style) -> Pixels:
+    """A head row, then words in the first column and mostly numbers in the others. Grey on white."""
+    image = Image.new("L", (width, height), 255)
+    draw, font = ImageDraw.Draw(image), style.font(chance.uniform(0.75, 1))
+    step = round(style.size * chance.uniform(1.15, 2.1))
+    count = chance.randint(2, max(2, min(10, width // (4 * style.size))))
+    shares = [chance.uniform(1, 3.5), *(chance.uniform(0.8, 1.4) for _ in range(count - 1))]
+    xs = [round(x * (width - 3) / sum(shares)) + 1 for x in accumulate(shares, initial=0)]
+    ys = [1, *range(min(round(1.5 * step), height - 2), height - 1, step)]
+    words = paragraphs("en", chance.getrandbits(16), 1)[0].split()
+    filled = chance.choice((1, 1, 0.9, 0.6, 0.25))  # registers and forms are mostly empty
+    for column, (left, right) in enumerate(pairwise(xs)):
+        worded, digits = column == 0 or chance.random() < 0.2, chance.randint(1, 5)
+        for row, (top, bottom) in enumerate(pairwise(ys)):
+            if row and column and chance.random() > filled:
+                continue
+            wordy = worded or not row
+            entry = " ".join(chance.sample(words, 2)) if wordy else str(chance.randrange(10**digits))
+            entry = entry[: max(1, int(2 * (right - left) / style.size) - 2)]
+            x, anchor = (left + style.size // 3, "lm") if wordy else (right - style.size // 2, "rm")
+            draw.text((x, (top + bottom) // 2), entry, 0, font, anchor)
+    _rule(chance, draw, xs, ys, max(1, round(style.size * chance.uniform(0.04, 0.14))))
+    return cut_to_ink(np.asarray(image))
+
+
+def _rule(chance: Random, draw: ImageDraw.ImageDraw, xs: list[int], ys: list[int], thickness: int) -> None:
+    head_and_foot = [*ys[:2], ys[-1]]
+    uprights, levels = chance.choice(
+        [
+            (xs, ys),
+            (xs, ys),
+            (xs, head_and_foot),
+            (xs[1:-1], head_and_foot),
+            ([], head_and_foot),
+            ([], ys[1:2]),
+        ]
+    )
+    for x in uprights:
+        draw.line((x, ys[0], x, ys[-1]), 0, thickness)
+    for y in levels:
+        draw.line((xs[0], y, xs[-1], y), 0, thickness)

@@ -6,11 +6,10 @@ import numpy as np
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
-from enrich.research.composing.drawings import draw_diagram
+from enrich.research.composing.drawings import clouds, cut_to_ink, draw_diagram
 from enrich.research.composing.layouts import Compositor
 from enrich.research.composing.pictures import as_vignette, is_free_drawing, side_by_side
 from enrich.research.composing.sheet import Composed, Sheet
-from enrich.research.composing.strokes import clouds, cut_to_ink
 from enrich.research.composing.typesetting import Wording, set_caption
 from index.images import Pixels, fit_long_side, resize, to_rgb
 

@@ -9,14 +9,11 @@ import numpy as np
 
 from enrich.core.geometry import Box, turn_clockwise
 from enrich.core.regions import Kind, Region
-from enrich.research.composing.drawings import draw_band, draw_initial, draw_tailpiece
+from enrich.research.composing.drawings import draw_band, draw_initial, draw_music, draw_table, draw_tailpiece
 from enrich.research.composing.marks import draw_handwriting
-from enrich.research.composing.music import draw_music
 from enrich.research.composing.pictures import Stock, as_old_print, as_sketch
-from enrich.research.composing.prose import PROSE, paragraphs
 from enrich.research.composing.sheet import Composed, Sheet, Side
-from enrich.research.composing.tables import draw_table
-from enrich.research.composing.typesetting import Style, Wording
+from enrich.research.composing.typesetting import PROSE, Style, Wording, paragraphs
 from index.images import Pixels, fit_long_side, resize
 
 LONG_SIDE = 900  # twice what the backbone sees, and quick to set

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw
 
-from enrich.research.composing.strokes import clouds, cut_to_ink, in_colour, stroke, tilt, white
+from enrich.research.composing.drawings import clouds, cut_to_ink, in_colour, stroke, tilt, white
 from enrich.research.composing.typesetting import Colour, load_font
 from index.images import Pixels, fit_long_side
 

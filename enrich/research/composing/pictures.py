@@ -1,4 +1,4 @@
-"""Pictures for composed pages: cut from a labelled page, drawn, or among scikit-image's samples."""
+"""Pictures for composed pages: cut from a labelled page, drawn, or engraved from a photograph."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,15 +9,41 @@ import cv2
 import numpy as np
 
 from enrich.core.geometry import Box, turn_clockwise
-from enrich.research.composing.drawings import draw_diagram
-from enrich.research.composing.strokes import FAINTEST_INK, clouds, cut_to_ink, in_colour
-from index.images import Pixels, resize, shrink, to_grey, to_rgb
+from enrich.research.composing.drawings import FAINTEST_INK, clouds, cut_to_ink, draw_diagram, in_colour
+from index.images import Pixels, fit_long_side, resize, shrink, to_grey, to_rgb
+
+LINE_PITCH = 7.0  # pixels between strokes
+FRAME = 3
 
 SAMPLES = ("astronaut", "camera", "chelsea", "coffee", "rocket")  # free of copyright, and in the wheel
 SEPIAS = ((20, 20, 20), (45, 30, 20), (90, 60, 30), (150, 120, 70))
 PENCILS = ((150, 150, 150), (185, 180, 175), (170, 90, 70), (120, 90, 60), (90, 130, 180))
 LARGEST = 700  # pixels; composed pages are small
 PAPER_PERCENTILE = 90
+
+
+def engrave(photograph: Pixels, long_side: int = 1200) -> Pixels:
+    """Strokes that swell with the shade and bend with the form, crossed in the shadows, and outlines."""
+    grey = cv2.createCLAHE(2.0, (3, 3)).apply(fit_long_side(to_grey(photograph), long_side))
+    light = grey.astype(np.float32) / 255
+    shade = (0.92 - 1.05 * _blur(light, 1.5) ** 0.8).clip(0, 1)
+    relief = 3 * LINE_PITCH * _blur(light, 9)
+    down, across = np.indices(light.shape, np.float32)
+    strokes = _strokes(down + 0.12 * across + relief, 0.85 * shade)
+    crossing = _strokes(0.75 * across - 0.66 * down + relief, shade - 0.45)
+    outlines = (22 * (_blur(light, 3.2) - _blur(light, 1.6)) - 0.35).clip(0, 1)
+    paper = (1 - strokes) * (1 - crossing) * (1 - outlines)
+    return np.pad((30 + 225 * paper).astype(np.uint8), FRAME, constant_values=30)
+
+
+def _strokes(position: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """Ink from 0 to 1, in lines along which `position` is level. `width` is a share of their pitch."""
+    from_middle = np.abs(position / LINE_PITCH % 1 * 2 - 1)
+    return ((width - from_middle) * LINE_PITCH / 2 + 0.3).clip(0, 1)
+
+
+def _blur(image: np.ndarray, sigma: float) -> np.ndarray:
+    return cv2.GaussianBlur(image, (0, 0), sigma)
 
 
 @dataclass(frozen=True)

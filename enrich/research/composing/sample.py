@@ -1,16 +1,22 @@
-"""The demo's book: six pages with engravings, and a folder of photographs of all their subjects but one."""
+"""The demo's book: six pages with engravings, and the sample photographs that they are made from."""
 
+import csv
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from enrich.core.geometry import Box
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.engraving import engrave
-from enrich.research.composing.prose import PROSE
+from enrich.research.composing.pictures import engrave
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, Wording, find_face
+from enrich.research.composing.typesetting import PROSE, Style, Wording, find_face
+from index.images import Pixels
+
+CC0 = "CC0 1.0", "https://creativecommons.org/publicdomain/zero/1.0/"
+CC_BY = "CC BY 2.0", "https://creativecommons.org/licenses/by/2.0/"
+PUBLIC_DOMAIN = "Public domain", ""
 
 TITLE = "Picturesque Views and Sketches"
 WIDTH, HEIGHT = 1200, 1720
@@ -73,6 +79,82 @@ spare for us; so we took up our bags and the hat box, and went to look for the t
 
 
 @dataclass(frozen=True)
+class Photograph:
+    resource: str  # the package, then the path inside it
+    title: str
+    author: str
+    licence: tuple[str, str]
+    page_url: str = ""
+    detail: tuple[int, int, int, int] | None = None  # left, top, right and bottom of a closer view
+
+    def pixels(self) -> Pixels:
+        package, _, path = self.resource.partition("/")
+        spec = find_spec(package)  # importing the package would take a second
+        assert spec and spec.origin
+        with Image.open(Path(spec.origin).parent / path) as image:
+            return np.asarray(image.convert("RGB"))
+
+
+TOWER = Photograph(
+    "sklearn/datasets/images/china.jpg",
+    "Tower of the Summer Palace, Beijing",
+    "danielbuechele",
+    CC_BY,
+    "https://www.flickr.com/photos/danielbuechele/6061409035/",
+    (20, 10, 400, 330),
+)
+DAHLIA = Photograph(
+    "sklearn/datasets/images/flower.jpg",
+    "Dahlia in flower",
+    "vultilion",
+    CC_BY,
+    "https://www.flickr.com/photos/vultilion/6056698931/",
+    (150, 70, 470, 370),
+)
+COINS = Photograph(
+    "skimage/data/coins.png",
+    "Greek coins from Pompeii",
+    "Brooklyn Museum",
+    ("No known copyright restrictions", ""),
+    "https://www.brooklynmuseum.org/opencollection/archives/image/51611",
+    (120, 10, 380, 160),
+)
+CAT = Photograph("skimage/data/chelsea.png", "Tabby cat", "Stefan van der Walt", CC0, "", (100, 40, 390, 290))
+COFFEE = Photograph(
+    "skimage/data/coffee.png", "Cup of coffee", "Rachel Michetti", CC0, "", (130, 5, 460, 340)
+)
+PHOTOGRAPHER = Photograph(
+    "skimage/data/camera.png", "Photographer with his camera", "Lav Varshney", CC0, "", (60, 40, 400, 330)
+)
+NOT_IN_THE_BOOK = (
+    Photograph("skimage/data/rocket.jpg", "Falcon 9 between its lightning towers", "SpaceX", PUBLIC_DOMAIN),
+    Photograph("skimage/data/hubble_deep_field.jpg", "Hubble eXtreme Deep Field", "NASA", PUBLIC_DOMAIN),
+    Photograph("skimage/data/brick.png", "Brick wall", "CC0Textures", CC0),
+    Photograph("skimage/data/gravel.png", "Gravel", "CC0Textures", CC0),
+)
+
+
+def write_photographs(folder: Path) -> None:
+    """A folder source: well-named files, and a CSV of their titles and credits.
+
+    It lacks the photographer, so that the book has one illustration with no match.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "credits.csv").open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["file", "title", "author", "licence", "licence_url", "page_url"])
+        for photograph in (TOWER, DAHLIA, COINS, CAT, COFFEE, *NOT_IN_THE_BOOK):
+            whole = Image.fromarray(photograph.pixels())
+            views = {photograph.title: whole}
+            if photograph.detail:
+                views[f"{photograph.title}, detail"] = whole.crop(photograph.detail)
+            for title, image in views.items():
+                name = title.lower().replace(",", "").replace(" ", "-") + ".jpg"
+                image.save(folder / name, quality=92)
+                table.writerow([name, title, photograph.author, *photograph.licence, photograph.page_url])
+
+
+@dataclass(frozen=True)
 class Sample:
     title: str
     pages: Path
@@ -82,7 +164,7 @@ class Sample:
 def write_sample(folder: Path) -> Sample:
     """Write the same book and photographs into `folder` each time."""
     sample = Sample(TITLE, folder / "pages", folder / "photographs")
-    photographs.write_photographs(sample.photographs)
+    write_photographs(sample.photographs)
     sample.pages.mkdir(exist_ok=True)
     face = find_face(*FACES)
     style = Style(face, find_face(FACES[face]) if face else None, size=34, leading=1.32)
@@ -97,14 +179,14 @@ def _palace(sheet: Sheet) -> None:
     sheet.heading(TITLE.upper(), 130, scale=1.45)
     sheet.heading("The Summer Palace", 215, scale=1.15, italic=True)
     caption = Wording("The tower of the Summer Palace", "Fig. 1", "From a photograph.", capitals=True)
-    sheet.figure(engrave(photographs.TOWER.pixels()), Box(120, 310, 960, 740), caption)
+    sheet.figure(engrave(TOWER.pixels()), Box(120, 310, 960, 740), caption)
     sheet.text(PALACE.split("\n\n"), Box(120, 1085, 960, 545))
 
 
 def _garden(sheet: Sheet) -> None:
     sheet.running_head("AN AUTUMN GARDEN", 2)
     caption = Wording("A dahlia in flower", "Fig. 2", capitals=True)
-    sheet.figure(engrave(photographs.DAHLIA.pixels()[20:, 110:520], 720), Box(550, 440, 530, 600), caption)
+    sheet.figure(engrave(DAHLIA.pixels()[20:, 110:520], 720), Box(550, 440, 530, 600), caption)
     sheet.text(GARDEN.split("\n\n"))
 
 
@@ -117,7 +199,7 @@ def _town(sheet: Sheet) -> None:
 
 def _coins(sheet: Sheet) -> None:
     caption = Wording("Greek coins from Pompeii", "Plate I", "From a photograph.", capitals=True)
-    sheet.figure(engrave(photographs.COINS.pixels(), 1400), Box(120, 300, 960, 1200), caption, rotation=90)
+    sheet.figure(engrave(COINS.pixels(), 1400), Box(120, 300, 960, 1200), caption, rotation=90)
 
 
 def _evening(sheet: Sheet) -> None:
@@ -126,13 +208,13 @@ def _evening(sheet: Sheet) -> None:
         Wording("A tabby cat", "Fig. 3", capitals=True),
         Wording("A cup of coffee", "Fig. 4", capitals=True),
     )
-    sheet.figure(engrave(photographs.CAT.pixels(), 760), Box(120, 300, 560, 460), cat)
-    sheet.figure(engrave(photographs.COFFEE.pixels(), 760), Box(520, 915, 560, 460), coffee)
+    sheet.figure(engrave(CAT.pixels(), 760), Box(120, 300, 560, 460), cat)
+    sheet.figure(engrave(COFFEE.pixels(), 760), Box(520, 915, 560, 460), coffee)
     sheet.text(EVENING.split("\n\n"))
 
 
 def _meadow(sheet: Sheet) -> None:
     sheet.running_head("THE WAY HOME", 6)
     caption = Wording("The photographer with his camera", "Fig. 5", capitals=True, scale=0.7)
-    sheet.figure(engrave(photographs.PHOTOGRAPHER.pixels(), 960), Box(230, 375, 740, 650), caption)
+    sheet.figure(engrave(PHOTOGRAPHER.pixels(), 960), Box(230, 375, 740, 650), caption)
     sheet.text(MEADOW.split("\n\n"))

@@ -1,4 +1,4 @@
-"""A composed page as it might reach a library, with its regions kept in step."""
+"""What time and the scanner do to a composed page, with its regions carried along."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,30 +9,149 @@ import numpy as np
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Region
-from enrich.research.composing import ageing
+from enrich.research.composing.drawings import clouds, in_colour
 from enrich.research.composing.layouts import LONG_SIDE
 from enrich.research.composing.sheet import Composed
-from index.images import Pixels, fit_long_side, to_grey, to_rgb
+from enrich.research.composing.typesetting import Colour
+from index.images import Pixels, fit_long_side, resize, to_grey, to_rgb
+
+PAPERS = (
+    (255, 255, 255),
+    (246, 240, 224),
+    (238, 224, 192),
+    (222, 200, 160),
+    (208, 206, 198),
+    (196, 165, 128),
+)
+BACKGROUNDS = ((8, 8, 8), (8, 8, 8), (35, 35, 38), (70, 45, 30), (120, 120, 120), (245, 245, 245))
+RUST = (165, 115, 60)
+CHART_COLOURS = (
+    *((30, 60, 150), (0, 160, 215), (40, 150, 70), (245, 225, 30), (210, 35, 40), (215, 40, 135)),
+    *((250, 250, 250), (190, 190, 190), (120, 120, 120), (60, 60, 60), (15, 15, 15), (115, 80, 65)),
+)
 
 STRONGEST_GHOST = 0.42  # of the plate's own contrast
 
 
+def pick_colour(chance: Random, colours: tuple[Colour, ...]) -> Colour:
+    """One of some colours, a little changed."""
+    red, green, blue = (min(255, max(0, level + chance.randint(-6, 6))) for level in chance.choice(colours))
+    return red, green, blue
+
+
+def overprint(under: Pixels, over: Pixels) -> Pixels:
+    """Inks darken each other, and white changes nothing."""
+    return np.asarray(cv2.multiply(under, over, scale=1 / 255), np.uint8)
+
+
+def on_paper(chance: Random, page: Pixels) -> Pixels:
+    """A page that was printed on white, in faded ink on some old paper."""
+    faded = cv2.convertScaleAbs(page, alpha=(strength := chance.uniform(0.65, 1)), beta=255 * (1 - strength))
+    height, width = page.shape[:2]
+    shade = 250 + chance.uniform(0, 6) * clouds(chance, width, height, 5) + clouds(chance, width, height, 200)
+    paper = np.linspace(0, pick_colour(chance, PAPERS), 256).astype(np.uint8)[
+        shade.clip(0, 255).astype(np.uint8)
+    ]
+    return overprint(np.asarray(faded, np.uint8), paper)
+
+
+def fox(chance: Random, page: Pixels) -> Pixels:
+    """Rusty spots, and the tide mark of a damp stain."""
+    height, width = page.shape[:2]
+    spots = clouds(chance, width, height, chance.randint(25, 70)) + 0.5 * clouds(chance, width, height, 4)
+    damp = clouds(chance, width, height, 3) + 0.05 * clouds(chance, width, height, 30) - 0.7
+    stain = (damp > 0) * (0.4 + np.exp(-12 * np.abs(damp))) * chance.uniform(0, 0.4)
+    depth = ((spots - chance.uniform(1.5, 2.5)).clip(0, 1) * 0.8 + stain).clip(0, 1)
+    return overprint(page, in_colour((255 * (1 - depth)).astype(np.uint8), RUST))
+
+
+def show_through(chance: Random, page: Pixels, back: Pixels, strongest: float = 0.2) -> Pixels:
+    """The other side of the leaf: mirrored, blurred and faint."""
+    height, width = page.shape[:2]
+    ghost = resize(to_grey(back), width, height)[:, ::-1]
+    blurred = cv2.GaussianBlur(ghost, (0, 0), max(height, width) * chance.uniform(0.001, 0.004))
+    strength = strongest * chance.uniform(0.3, 1)
+    faint = cv2.convertScaleAbs(blurred, alpha=strength, beta=255 * (1 - strength))
+    return overprint(page, to_rgb(np.asarray(faint, np.uint8)))
+
+
+def bitonal(chance: Random, page: Pixels) -> Pixels:
+    """Black and white only, as microfilm and early scanners made it."""
+    grey = to_grey(page)
+    grain = 6 * clouds(chance, grey.shape[1], grey.shape[0], grey.shape[1] // 2)
+    limit = np.percentile(grey[::8, ::8], 80) * chance.uniform(0.62, 0.8)
+    return to_rgb((grey + grain > limit).astype(np.uint8) * np.uint8(255))
+
+
+def on_scanner(chance: Random, page: Pixels) -> tuple[Pixels, Box]:
+    """The page on the scanner's bed, by other leaves' edges and perhaps a colour chart; and its place."""
+    height, width = page.shape[:2]
+    left, top, right, bottom = (round(width * chance.choice((0, 0.02, 0.05, 0.14))) for _ in range(4))
+    chart = (
+        draw_colour_chart(chance, round(width * chance.uniform(0.4, 0.9))) if chance.random() < 0.35 else None
+    )
+    if chart is not None:
+        bottom += len(chart) + 8
+    bed = np.empty((top + height + bottom, left + width + right, 3), np.uint8)
+    bed[:] = pick_colour(chance, BACKGROUNDS)
+    place = Box(left, top, width, height)
+    bed[place.slices] = page
+    for x in range(place.right, place.right + round(right * chance.random())):
+        bed[top : place.bottom, x] = page[:, -2] * chance.uniform(0.55, 1)
+    if chart is not None:
+        x = chance.randint(0, bed.shape[1] - chart.shape[1])
+        bed[Box(x, place.bottom + 4, chart.shape[1], len(chart)).slices] = chart
+    return bed, place
+
+
+def with_surroundings(chance: Random, page: Pixels, facing: Pixels) -> tuple[Pixels, Box]:
+    """The page with dark edges and a strip of the facing page, perhaps padded with white; and its place."""
+    height, width = page.shape[:2]
+    wide = round(width * chance.choice((0.01, 0.01, 0.05, 0.1)))
+    start = round(width * chance.uniform(0.05, 0.2))
+    strip = resize(facing, width, height)[:, start : start + wide]
+    paper = np.full(strip.shape, np.percentile(page[::8, ::8], 80, axis=(0, 1)), np.uint8)
+    scan, shadow = np.hstack([page, overprint(strip, paper)]), chance.randint(0, 90)
+    scan[:, width - chance.randint(1, 9) : width] = shadow
+    scan[: chance.randint(0, 5)] = scan[height - chance.randint(0, 12) :] = shadow
+    scan[:, : chance.randint(0, 5)] = shadow
+    most = chance.choice((0, 0.25))
+    top, bottom, left, right = (
+        round(side * chance.uniform(0, most)) for side in (height, height, width, width)
+    )
+    padded = np.pad(scan, ((top, bottom), (left, right), (0, 0)), constant_values=255)
+    return padded, Box(left, top, width, height)
+
+
+def draw_colour_chart(chance: Random, width: int) -> Pixels:
+    """Squares of colour in a black frame, under a ruler."""
+    rows, columns = chance.choice(((1, 12), (2, 9), (2, 12), (4, 6)))
+    colours = np.array(chance.choices(CHART_COLOURS, k=rows * columns), np.uint8).reshape(rows, columns, 3)
+    chart = colours.repeat(20, axis=0).repeat(20, axis=1)
+    chart[::20] = chart[:, ::20] = 0
+    ruler = np.full((12, 20 * columns, 3), 240, np.uint8)
+    ruler[6:, ::4] = ruler[2:, ::20] = 0
+    chart = np.pad(np.vstack([ruler, chart]), ((3, 3), (3, 3), (0, 0)))
+    width //= 1 + rows // 4
+    return resize(chart, width, max(1, width * len(chart) // chart.shape[1]))
+
+
 def age(chance: Random, page: Composed, back: Pixels) -> Composed:
     """Paper, foxing, show-through from `back`, and a scanner."""
-    pixels = ageing.on_paper(chance, page.pixels)
+    pixels = on_paper(chance, page.pixels)
     if chance.random() < (0.3 if page.regions else 0.7):
-        pixels = ageing.show_through(chance, pixels, back)
+        pixels = show_through(chance, pixels, back)
     if chance.random() < (0.25 if page.regions else 0.6):
-        pixels = ageing.fox(chance, pixels)
+        pixels = fox(chance, pixels)
     return scan(chance, replace(page, pixels=pixels))
 
 
 def scan(chance: Random, page: Composed) -> Composed:
     """Perhaps on a scanner's bed, and in colour, grey or black and white."""
     if chance.random() < 0.35:
-        page = _laid_on(page, *ageing.on_scanner(chance, page.pixels))
+        page = _laid_on(page, *on_scanner(chance, page.pixels))
     if chance.random() < 0.25:
-        thresholded = ageing.bitonal(chance, page.pixels)
+        thresholded = bitonal(chance, page.pixels)
         if all(0.04 < np.mean(thresholded[region.box.slices] == 0) < 0.9 for region in page.illustrations):
             return replace(page, pixels=thresholded)  # it would have wiped out a faint or a dark picture
     return replace(page, pixels=to_rgb(to_grey(page.pixels))) if chance.random() < 0.15 else page
@@ -49,15 +168,15 @@ def surround(chance: Random, page: Composed, facing: Pixels) -> Composed:
     """Beside a strip of the facing page, which may lie on either hand."""
     hand = chance.choice((_mirrored, lambda page: page))
     page = hand(page)
-    return hand(_laid_on(page, *ageing.with_surroundings(chance, page.pixels, facing)))
+    return hand(_laid_on(page, *with_surroundings(chance, page.pixels, facing)))
 
 
 def verso(chance: Random, recto: Pixels) -> Composed:
     """The blank back of a leaf, which may be laid on a mount."""
-    leaf = ageing.on_paper(chance, np.full_like(fit_long_side(recto, LONG_SIDE - 100), 255))
-    leaf = ageing.show_through(chance, ageing.fox(chance, leaf) if chance.random() < 0.4 else leaf, recto)
+    leaf = on_paper(chance, np.full_like(fit_long_side(recto, LONG_SIDE - 100), 255))
+    leaf = show_through(chance, fox(chance, leaf) if chance.random() < 0.4 else leaf, recto)
     top, bottom, left, right = (chance.randint(0, 60) for _ in range(4))
-    mount = ageing.pick_colour(chance, ageing.PAPERS)
+    mount = pick_colour(chance, PAPERS)
     return Composed(
         np.asarray(
             cv2.copyMakeBorder(leaf, top, bottom, left, right, cv2.BORDER_CONSTANT, value=mount), np.uint8
@@ -70,13 +189,9 @@ def ghost(chance: Random, page: Composed, plate: Pixels) -> Composed:
     """A plate set off on the page that faces it or, where that is blank, seen through a tissue guard."""
     paper = np.percentile(plate[::4, ::4], 90, axis=(0, 1)).clip(150)
     back = (fit_long_side(plate, LONG_SIDE) * (255 / paper)).clip(0, 255).astype(np.uint8)
-    leaf = ageing.on_paper(chance, page.pixels)
-    leaf = ageing.show_through(chance, leaf, back if page.regions else back[:, ::-1].copy(), STRONGEST_GHOST)
-    return (
-        _laid_on(page, *ageing.on_scanner(chance, leaf))
-        if chance.random() < 0.3
-        else replace(page, pixels=leaf)
-    )
+    leaf = on_paper(chance, page.pixels)
+    leaf = show_through(chance, leaf, back if page.regions else back[:, ::-1].copy(), STRONGEST_GHOST)
+    return _laid_on(page, *on_scanner(chance, leaf)) if chance.random() < 0.3 else replace(page, pixels=leaf)
 
 
 def _mirrored(page: Composed) -> Composed:

@@ -10,7 +10,7 @@ import numpy as np
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.research.composing import ageing
+from enrich.research.composing import scanning
 from enrich.research.composing.bindings import bookplate, calibration_frame, endpaper
 from enrich.research.composing.close_calls import CloseCalls
 from enrich.research.composing.groups import FigureGroups
@@ -111,7 +111,7 @@ def _faint_sketch(chance: Random, material: Material) -> Composed:
     left, top, right, bottom = (round(chance.expovariate(1 / 50)) for _ in range(4))
     leaf = np.pad(pale.astype(np.uint8), ((top, bottom), (left, right), (0, 0)), constant_values=255)
     figure = Region(Kind.ILLUSTRATION, Box(left, top, sketch.shape[1], sketch.shape[0]))
-    return scan(chance, Composed(ageing.on_paper(chance, leaf), (figure,)))
+    return scan(chance, Composed(scanning.on_paper(chance, leaf), (figure,)))
 
 
 # How likely each is made from a page with illustrations, one with only ornaments, and one with neither.
@@ -183,7 +183,7 @@ def _mark(chance: Random, page: Composed, kind: Kind, mark: Pixels) -> Composed:
     if not (free := [place for place in places if all(place.share_inside(box) < 0.15 for box in taken)]):
         return page
     place, pixels = max(free, key=lambda box: page.pixels[box.slices].mean()), page.pixels.copy()
-    pixels[place.slices] = ageing.overprint(pixels[place.slices], mark)
+    pixels[place.slices] = scanning.overprint(pixels[place.slices], mark)
     return Composed(pixels, (*page.regions, Region(kind, place)))
 
 

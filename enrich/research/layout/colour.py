@@ -18,11 +18,9 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Kind
 from enrich.layout.colour import Colour
 from enrich.layout.colour.blocks import Blocks, BlockType, ColourPage, Tree, describe_page
-from enrich.research.composing import ageing
-from enrich.research.composing.drawings import draw_diagram
-from enrich.research.composing.engraving import engrave
-from enrich.research.composing.pictures import photograph
-from enrich.research.composing.strokes import stroke, white
+from enrich.research.composing import scanning
+from enrich.research.composing.drawings import draw_diagram, stroke, white
+from enrich.research.composing.pictures import engrave, photograph
 from enrich.research.labels import TOO_FEW_LABELS, Example, LabelledPage
 from index.images import Pixels, fit_long_side, to_rgb
 
@@ -111,8 +109,8 @@ def specimen_pages(chance: Random, count: int) -> Iterator[tuple[Pixels, BlockTy
                 page[Box(left, top, figure.shape[1], len(figure)).slices] = figure
             stroke(page, [(left, 420), (left + chance.randint(120, 300), 420)], chance.randint(1, 4))
         stroke(page, [(420, 80), (420, chance.randint(300, 1100))], chance.randint(1, 4))
-        page = ageing.on_paper(chance, page)
-        yield ageing.bitonal(chance, page) if chance.random() < 0.3 else page, type_
+        page = scanning.on_paper(chance, page)
+        yield scanning.bitonal(chance, page) if chance.random() < 0.3 else page, type_
 
 
 def _figure(chance: Random, type_: BlockType) -> Pixels:

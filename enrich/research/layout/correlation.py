@@ -11,8 +11,7 @@ from sklearn.svm import SVC
 
 from enrich.core.errors import UsageError
 from enrich.core.regions import Kind
-from enrich.layout.correlation import Correlation, Svm, squared_distances
-from enrich.layout.correlation.features import DescribedBlocks, Floats
+from enrich.layout.correlation import Correlation, DescribedBlocks, Floats, Svm, squared_distances
 from enrich.research.labels import TOO_FEW_LABELS, Example, LabelledPage
 from enrich.text.ink import Mask
 

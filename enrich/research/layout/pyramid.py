@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
-from enrich.layout.pyramid import Pyramid
-from enrich.layout.pyramid.classifiers import (
+from enrich.layout.pyramid import (
     FAINTEST,
     NEIGHBOURS,
     Areas,
+    Pyramid,
     Samples,
     log_features,
 )

@@ -9,8 +9,8 @@ from enrich.core.geometry import turn_clockwise
 from enrich.core.regions import Kind
 from enrich.core.settings import load_settings
 from enrich.research.evaluation.layout.datasets import read_dataset as read_pages
-from enrich.research.evaluation.retrieval.cache import ArrayCache, digest
 from enrich.research.evaluation.retrieval.dataset import read_dataset
+from enrich.research.evaluation.retrieval.descriptions import ArrayCache, digest
 from enrich.research.evaluation.retrieval.experiment import RetrievalExperiment
 from enrich.research.evaluation.retrieval.labels import Entry, ImageRole
 from index.images import Vector

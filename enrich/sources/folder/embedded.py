@@ -1,10 +1,11 @@
-"""The title, author and licence inside an image file: XMP first, then IPTC, EXIF and PNG text."""
+"""What is known about a photograph, and reading it from the file: XMP first, then IPTC and EXIF."""
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pillow_heif
 from lxml import etree
@@ -12,7 +13,6 @@ from PIL import ExifTags, Image, IptcImagePlugin
 
 from enrich.core.http.replies import list_at, one_line
 from enrich.core.textfiles import decode_text
-from enrich.sources.folder.description import Description
 from enrich.sources.licences import name_from_url
 
 NAMESPACES = {
@@ -26,6 +26,29 @@ IPTC_TITLE, IPTC_KEYWORDS, IPTC_AUTHOR, IPTC_COPYRIGHT, IPTC_CAPTION = (
 )
 # What cameras write where the photographer wrote nothing.
 CAMERA_FILLER = re.compile(r".*digital camera|sony dsc|default|dcim.*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str = ""
+    author: str = ""
+    licence: str = ""
+    licence_url: str = ""
+    page_url: str = ""
+    keywords: str = ""  # further words to find it by
+
+    def completed_by(self, other: "Description") -> Self:
+        """Fill the gaps from `other`. A licence's name and address stay a pair, and all words count."""
+        terms = self if self.licence or self.licence_url else other
+        return type(self)(
+            title=self.title or other.title,
+            author=self.author or other.author,
+            licence=terms.licence,
+            licence_url=terms.licence_url,
+            page_url=self.page_url or other.page_url,
+            keywords=f"{self.keywords} {other.title} {other.keywords}".strip(),
+        )
+
 
 pillow_heif.register_heif_opener()
 

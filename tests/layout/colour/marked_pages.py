@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from enrich.core.geometry import Box
-from enrich.research.composing.ageing import overprint
 from enrich.research.composing.marks import draw_signature, draw_stamp
+from enrich.research.composing.scanning import overprint
 
 BLACK, BROWN, RED = (0, 0, 0), (95, 60, 30), (190, 40, 45)
 BLUE, VIOLET, GREEN = (45, 70, 165), (105, 60, 160), (40, 110, 80)

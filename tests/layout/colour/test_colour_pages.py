@@ -11,7 +11,7 @@ from enrich.core.regions import Kind
 from enrich.core.weights import write_weights
 from enrich.layout.colour import Colour
 from enrich.layout.colour.blocks import BlockType
-from enrich.research.composing.strokes import in_colour
+from enrich.research.composing.drawings import in_colour
 from enrich.research.evaluation.layout.scores import illustration_boxes
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.colour import fit_colour, specimen_pages

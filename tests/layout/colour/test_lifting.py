@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 from enrich.captions import CaptionReader
 from enrich.core.regions import Kind, Region
-from enrich.research.composing.strokes import in_colour
+from enrich.research.composing.drawings import in_colour
 from enrich.research.composing.typesetting import load_font
 from enrich.research.evaluation.layout.datasets import read_dataset
 from enrich.text.lifting import lift_marks

@@ -7,8 +7,14 @@ from sklearn.tree import DecisionTreeClassifier
 from enrich.core.geometry import Box
 from enrich.layout.colour.blocks import BlockType
 from enrich.layout.colour.frames import Component, group_into_frames
-from enrich.layout.colour.quantising import is_background, merge_colours, quantise
-from enrich.layout.colour.spatial import MULTICOLOUR, basic_blocks, merge_spatially
+from enrich.layout.colour.layers import (
+    MULTICOLOUR,
+    basic_blocks,
+    is_background,
+    merge_colours,
+    merge_spatially,
+    quantise,
+)
 from enrich.research.layout.colour import MAX_LEAVES, MIN_LEAF, fit_tree
 
 LINE = 20

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import correlate2d
 from sklearn.svm import SVC
 
-from enrich.layout.correlation.features import autocorrelation, block_features
+from enrich.layout.correlation import autocorrelation, block_features
 from enrich.research.layout import correlation as training
 
 BLOCK = np.random.default_rng(0).random((64, 64), np.float32)

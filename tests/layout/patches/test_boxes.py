@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.layout.patches.boxes import boxed_regions
+from enrich.layout.patches.detections import propose
 from enrich.layout.patches.fitting import fit_box, snap_to_frame, split_at_gutter, trim_captions
-from enrich.layout.patches.grouping import propose
 from enrich.layout.patches.network import Prediction
 from enrich.layout.patches.upright import describe_sides, find_rotation
 from enrich.research.labels import LabelledPage

@@ -8,11 +8,9 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.core.trees import BoostedTrees
 from enrich.layout.patches.boxes import boxed_regions
-from enrich.layout.patches.merging import agglomerate
-from enrich.layout.patches.parts import PageParts, find_parts
+from enrich.layout.patches.parts import PageParts, agglomerate, find_parts
 from enrich.research.labels import LabelledPage
-from enrich.research.layout.patches import cross_fitting_splits
-from enrich.research.layout.trees import fit_trees, merge_by_truth
+from enrich.research.layout.patches import cross_fitting_splits, fit_trees, merge_by_truth
 from tests.layout.patches.test_boxes import PATCH, assert_near, faultless, page_with
 
 ROW = [Box(60 + 160 * place, 150, 130, 180) for place in range(3)]

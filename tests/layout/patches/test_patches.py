@@ -15,16 +15,13 @@ from enrich.layout import load_method
 from enrich.layout.patches import Patches
 from enrich.layout.patches.network import NAMES
 from enrich.pages import decode_image
-from enrich.research.composing import ageing
-from enrich.research.composing import sample_photographs as photographs
-from enrich.research.composing.drawings import draw_band, draw_initial
-from enrich.research.composing.engraving import engrave
+from enrich.research.composing import sample as photographs
+from enrich.research.composing import scanning
+from enrich.research.composing.drawings import draw_band, draw_initial, draw_music, draw_table
 from enrich.research.composing.marks import draw_handwriting, draw_stamp
-from enrich.research.composing.music import draw_music
-from enrich.research.composing.prose import paragraphs
+from enrich.research.composing.pictures import engrave
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.tables import draw_table
-from enrich.research.composing.typesetting import Wording
+from enrich.research.composing.typesetting import Wording, paragraphs
 from enrich.research.evaluation.layout.datasets import read_dataset
 from enrich.research.evaluation.layout.scores import Counts, count_boxes, illustration_boxes
 from enrich.research.layout.patches import fit_patches
@@ -110,9 +107,9 @@ def test_an_initial_is_an_ornament(method):
 @pytest.mark.parametrize("seed", range(2))
 def test_show_through_foxing_and_the_scanner_give_nothing(method, seed):
     chance, blank = Random(seed), Sheet(800, 1200, style()).finish().pixels
-    aged = ageing.fox(chance, ageing.show_through(chance, blank, wrapped_page().pixels))
+    aged = scanning.fox(chance, scanning.show_through(chance, blank, wrapped_page().pixels))
     scan = cv2.copyMakeBorder(aged, 40, 160, 60, 20, cv2.BORDER_CONSTANT)
-    chart = ageing.draw_colour_chart(chance, 400)
+    chart = scanning.draw_colour_chart(chance, 400)
     scan[1250 : 1250 + len(chart), 100 : 100 + chart.shape[1]] = chart
     assert method.find_regions(scan) == []
 

@@ -2,7 +2,7 @@ import numpy as np
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier
 
-from enrich.layout.pyramid.classifiers import Samples, k_means, naive_bayes, nearest_neighbours
+from enrich.layout.pyramid import Samples, k_means, naive_bayes, nearest_neighbours
 
 RANDOM = np.random.default_rng(0)
 NON_TEXT = np.arange(600) < 200

@@ -7,8 +7,8 @@ import pytest
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
 from enrich.layout.pyramid import Pyramid
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Sheet
+from enrich.research.composing.typesetting import paragraphs
 from index.images import resize, to_grey
 from tests.layout.drawn_pages import picture, skewed, style, two_script_page, wrapped_page
 

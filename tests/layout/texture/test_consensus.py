@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
-from enrich.layout.texture.consensus import CLUSTERINGS, area_under_distribution, choose_count, diana, pam
+from enrich.layout.texture.clusters import CLUSTERINGS, area_under_distribution, choose_count, diana, pam
 
 
 def blobs(count, each=30):

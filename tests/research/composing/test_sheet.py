@@ -3,9 +3,8 @@ import pytest
 
 from enrich.core.geometry import Box, turn_clockwise
 from enrich.core.regions import Kind
-from enrich.research.composing.prose import paragraphs
 from enrich.research.composing.sheet import Sheet
-from enrich.research.composing.typesetting import Style, Wording, find_face
+from enrich.research.composing.typesetting import Style, Wording, find_face, paragraphs
 
 ROOM = Box(80, 200, 330, 360)
 WHITE = Style(size=18, paper=(255, 255, 255))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
-from enrich.research.composing import ageing, synthetic
+from enrich.research.composing import scanning, synthetic
 from enrich.research.composing.close_calls import CloseCalls
 from enrich.research.composing.layouts import Compositor
 from enrich.research.composing.marks import draw_signature, draw_stamp
@@ -90,14 +90,14 @@ def test_a_region_follows_its_picture_when_the_page_gets_surroundings(seed):
 
 def test_the_scanner_says_where_the_page_went():
     for seed in range(8):
-        scan, place = ageing.on_scanner(Random(seed), RED)
+        scan, place = scanning.on_scanner(Random(seed), RED)
         assert np.array_equal(scan[place.slices], RED)
 
 
 def test_show_through_is_faint_and_mirrored():
     back = np.full((200, 300, 3), 255, np.uint8)
     back[:, :100] = 0
-    page = ageing.show_through(Random(0), np.full_like(back, 255), back)
+    page = scanning.show_through(Random(0), np.full_like(back, 255), back)
     assert page[:, :150].min() == 255
     assert 200 < page[:, 250].mean() < 245
 

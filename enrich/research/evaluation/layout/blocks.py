@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from enrich.core.regions import Kind
-from enrich.layout.correlation.features import COLUMN_SUMS, HISTOGRAM, ROW_SUMS
-from enrich.research.evaluation.layout.folds import Fold
+from enrich.layout.correlation import COLUMN_SUMS, HISTOGRAM, ROW_SUMS
 from enrich.research.evaluation.layout.scores import Counts
+from enrich.research.evaluation.layout.trials import Fold
 from enrich.research.labels import Example
 from enrich.research.layout.correlation import block_classes, fit_svm, sample_blocks
 

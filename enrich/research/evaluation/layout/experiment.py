@@ -10,13 +10,22 @@ from enrich.core.plugins import load_entry
 from enrich.core.weights import write_weights
 from enrich.layout import DEFAULT_METHOD, METHODS
 from enrich.layout.method import Trainable
-from enrich.research.evaluation.layout import tables
+from enrich.research.evaluation.layout import report
 from enrich.research.evaluation.layout.baselines import METHODS_AND_BASELINES, TESSERACT, XY_CUT
 from enrich.research.evaluation.layout.blocks import count_blocks
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.research.evaluation.layout.folds import SPLITS, Fold, possible_splits
-from enrich.research.evaluation.layout.homogeneity import homogeneity_table
-from enrich.research.evaluation.layout.trials import AS_IT_IS, Outputs, PageResult, Runner, Trial, examples_of
+from enrich.research.evaluation.layout.scores import homogeneity_table
+from enrich.research.evaluation.layout.trials import (
+    AS_IT_IS,
+    SPLITS,
+    Fold,
+    Outputs,
+    PageResult,
+    Runner,
+    Trial,
+    examples_of,
+    possible_splits,
+)
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.training import fit
 
@@ -30,7 +39,7 @@ class LayoutExperiment:
     captions: bool = False
     language: str | None = None
 
-    def run(self, pages: Sequence[LabelledPage], runner: Runner) -> tuple[list[tables.Table], list[Trial]]:
+    def run(self, pages: Sequence[LabelledPage], runner: Runner) -> tuple[list[report.Table], list[Trial]]:
         folds = {split: SPLITS[split](pages) for split in self.splits}
         methods = {name: self._load(name) for name in dict.fromkeys([*self.methods, TESSERACT, XY_CUT])}
         outputs = runner.first_pass(methods, pages, training=bool(folds))
@@ -43,13 +52,13 @@ class LayoutExperiment:
                 *others,
             ]
         summaries = [
-            tables.summary_table(trials),
-            tables.illustration_table(trials),
-            tables.region_table(trials),
+            report.summary_table(trials),
+            report.illustration_table(trials),
+            report.region_table(trials),
         ]
         if folds and "correlation" in outputs:
             summaries.append(
-                tables.block_table(count_blocks(examples_of(outputs["correlation"]), folds[self.splits[0]]))
+                report.block_table(count_blocks(examples_of(outputs["correlation"]), folds[self.splits[0]]))
             )
         if "texture" in outputs:
             summaries.append(
@@ -89,7 +98,7 @@ def evaluate_layout(
     model_dir: Path | None = None,
     runner: Runner | None = None,
     notify: Callable[[str], None] = lambda message: None,
-) -> tuple[list[tables.Table], list[Trial]]:
+) -> tuple[list[report.Table], list[Trial]]:
     """The tables of scores, and each page's regions. With no `split`, every one that the pages allow."""
     if weights and split not in (None, AS_IT_IS):
         raise UsageError(f"`--split {split}` trains weights of its own. Leave out either it or `--weights`.")

@@ -1,26 +1,27 @@
-"""Methods run over a data set, with trained parts kept from the pages that they are scored on.
+"""Methods run over a data set, cross-validated so that no page is segmented by a model that saw it.
 
 Each page is decoded once and given to every method in turn, so that a busy machine slows them all alike.
 """
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from enrich.core.errors import InputError
+from enrich.core.errors import InputError, UsageError
 from enrich.core.regions import Region
 from enrich.layout.method import STUDY_PAGES, Method, StudiesBook, Trainable
 from enrich.layout.texture import Texture
 from enrich.research.evaluation.layout.captions import detect_language, read_found, typed_captions
 from enrich.research.evaluation.layout.datasets import Skip, refuse
-from enrich.research.evaluation.layout.folds import Fold
-from enrich.research.evaluation.layout.homogeneity import ClusterScore, score_clusters
+from enrich.research.evaluation.layout.scores import ClusterScore, score_clusters
 from enrich.research.labels import Example, LabelledPage
 from enrich.research.layout.training import augmented_examples, fit
 from enrich.workers import parallel_map
 from index.images import Pixels
+
+FOLDS = 5
 
 T = TypeVar("T")
 
@@ -30,6 +31,53 @@ _warmed_up: set[str] = set()
 AS_IT_IS = "none"  # the split of a method that is scored with the weights that it has
 
 Track = Callable[[Iterable[Any], str, int], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The books, or the collection, that one model is trained without."""
+
+    unit: Callable[[LabelledPage], str]
+    left_out: frozenset[str]
+
+    def holds(self, page: LabelledPage) -> bool:
+        return self.unit(page) in self.left_out
+
+    def training(self, examples: Sequence[Example]) -> list[Example]:
+        return [(page, features) for page, features in examples if not self.holds(page)]
+
+
+def folds_by_book(pages: Sequence[LabelledPage], count: int = FOLDS) -> list[Fold]:
+    """Whole books dealt into folds, so that each collection is spread over them as evenly as it can be."""
+    sizes = Counter(page.book for page in pages)
+    if len(sizes) < 2:
+        raise UsageError("cross-validation needs two books or more. Give `--split none` to score as it is.")
+    collection_of = {page.book: page.collection for page in pages}
+    books: list[set[str]] = [set() for _ in range(min(count, len(sizes)))]
+    dealt: list[Counter[str]] = [Counter() for _ in books]
+    for book in sorted(sizes, key=lambda book: (-sizes[book], book)):
+        collection = collection_of[book]
+        emptiest = min(range(len(books)), key=lambda fold: (dealt[fold][collection], dealt[fold].total()))
+        books[emptiest].add(book)
+        dealt[emptiest][collection] += sizes[book]
+    return [Fold(lambda page: page.book, frozenset(fold)) for fold in books]
+
+
+def folds_by_collection(pages: Sequence[LabelledPage]) -> list[Fold]:
+    collections = sorted({page.collection for page in pages})
+    if len(collections) < 2:
+        raise UsageError("cross-testing needs two collections or more, each in a folder of its own.")
+    return [Fold(lambda page: page.collection, frozenset([name])) for name in collections]
+
+
+SPLITS: dict[str, Callable[[Sequence[LabelledPage]], list[Fold]]] = {
+    "book": folds_by_book,
+    "collection": folds_by_collection,
+}
+
+
+def possible_splits(pages: Sequence[LabelledPage]) -> list[str]:
+    return [split for split in SPLITS if len({getattr(page, split) for page in pages}) > 1]
 
 
 @dataclass(frozen=True)

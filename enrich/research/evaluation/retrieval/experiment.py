@@ -10,17 +10,19 @@ from statistics import fmean, median
 from enrich.core.errors import InputError, UsageError
 from enrich.core.settings import load_settings
 from enrich.research.evaluation.retrieval import STORED_GOLD
-from enrich.research.evaluation.retrieval.cache import ArrayCache
-from enrich.research.evaluation.retrieval.codebooks import CodebookSample, sample_for_codebooks
 from enrich.research.evaluation.retrieval.dataset import Dataset, read_dataset
-from enrich.research.evaluation.retrieval.descriptions import CachedDescriber, Described
+from enrich.research.evaluation.retrieval.descriptions import (
+    ArrayCache,
+    CachedDescriber,
+    CodebookSample,
+    Described,
+    sample_for_codebooks,
+)
 from enrich.research.evaluation.retrieval.labels import Entry, ImageRole
-from enrich.research.evaluation.retrieval.matches import match_scores
-from enrich.research.evaluation.retrieval.scores import Scores
+from enrich.research.evaluation.retrieval.scores import Scores, match_scores
 from index.errors import ModelUnavailableError
 from index.rankers import RANKERS, load_ranker
-from index.rankers.baselines import BASELINES
-from index.rankers.gold import GoldRanker, published_gold_ranker
+from index.rankers.paper import BASELINES, GoldRanker, published_gold_ranker
 from index.ranking import Ranker, ReadsCaptions
 
 

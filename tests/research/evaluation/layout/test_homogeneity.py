@@ -6,7 +6,7 @@ import pytest
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.layout.texture.clusters import ClusterMap
-from enrich.research.evaluation.layout.homogeneity import homogeneity, score_clusters, separation
+from enrich.research.evaluation.layout.scores import homogeneity, score_clusters, separation
 from enrich.research.labels import LabelledPage
 
 TEXT, FIGURE = Region(Kind.TEXT, Box(0, 0, 400, 200)), Region(Kind.ILLUSTRATION, Box(0, 300, 400, 500))

@@ -9,9 +9,14 @@ from hypothesis import strategies as st
 from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind, Region
 from enrich.research.evaluation.layout.captions import caption_pairs, is_read_right, word_f1
-from enrich.research.evaluation.layout.folds import folds_by_book, folds_by_collection
-from enrich.research.evaluation.layout.region_scores import score_regions
-from enrich.research.evaluation.layout.scores import Counts, count_boxes, count_pixels, match_boxes
+from enrich.research.evaluation.layout.scores import (
+    Counts,
+    count_boxes,
+    count_pixels,
+    match_boxes,
+    score_regions,
+)
+from enrich.research.evaluation.layout.trials import folds_by_book, folds_by_collection
 from enrich.research.labels import LabelledPage
 
 boxes = st.builds(Box, st.integers(0, 12), st.integers(0, 12), st.integers(1, 18), st.integers(1, 18))

@@ -2,10 +2,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from enrich.research.evaluation.layout.folds import folds_by_book
+from enrich.research.evaluation.layout.baselines import TesseractLayout
 from enrich.research.evaluation.layout.scores import illustration_boxes
-from enrich.research.evaluation.layout.tesseract import TesseractLayout
-from enrich.research.evaluation.layout.trials import Runner
+from enrich.research.evaluation.layout.trials import Runner, folds_by_book
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.training import augment, fit
 from tests.layout.drawn_pages import wrapped_page

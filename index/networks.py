@@ -1,0 +1,217 @@
+"""What the pretrained transformers share: finding their files, and writing and running their graphs."""
+
+import hashlib
+import os
+import secrets
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from safetensors import safe_open
+
+from index.errors import ModelUnavailableError
+
+PATIENCE = 10  # seconds for the hub's first answer
+RETRY_SECONDS = 300
+
+EPSILON = 1e-6
+# Seven bits, not eight: processors without VNNI add products in pairs in 16 bits, which eight would overflow.
+WEIGHT_LIMIT = 63
+RUNTIME = "com.microsoft"  # the domain of onnxruntime's own fused operators
+
+Shapes = Mapping[str, list[int | str]]
+
+
+def cached_session(name: str, build_graph: Callable[[], bytes]) -> Any:
+    """`name` must change whenever the graph does."""
+    path = cache_folder() / f"{name}.onnx"
+    try:
+        return open_session(path)
+    except Exception:  # absent or damaged; onnxruntime's errors share no narrower class
+        graph = build_graph()
+        keep(graph, path)
+        return open_session(graph)
+
+
+def open_session(graph: bytes | Path) -> Any:
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1  # images are spread over processes
+    options.enable_mem_pattern = False  # a pattern is kept for each shape, and shapes vary without end
+    options.log_severity_level = 4  # failures arrive as exceptions
+    return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "enrich"
+
+
+def keep(data: bytes, path: Path) -> None:
+    """Processes may race, so each renames a whole file into place. A read-only cache costs only time."""
+    partial = path.with_suffix(f".{secrets.token_hex(8)}.partial")
+    with suppress(OSError):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    name: str
+    size: int
+    sha256: str  # everything that we trained, and every stored vector, holds for these very bytes
+
+
+@dataclass(frozen=True)
+class PublishedModel:
+    name: str  # on the hub
+    files: tuple[ModelFile, ...]
+    subfolder: str = ""  # of `model_dir`
+
+    @property
+    def size(self) -> str:
+        size = sum(file.size for file in self.files)
+        return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
+
+    @property
+    def advice(self) -> str:
+        files = " and ".join(file.name for file in self.files)
+        place = f"the subfolder {self.subfolder} of a folder" if self.subfolder else "a folder"
+        return f"Put {files} from https://huggingface.co/{self.name} in {place}, and set model_dir to it."
+
+
+def find_files(model: PublishedModel, model_dir: Path | None, download: bool = True) -> list[Path]:
+    """The network is used only when no folder is named and the cache has no copy."""
+    if model_dir:
+        paths = [model_dir / model.subfolder / file.name for file in model.files]
+    elif not (paths := _cached(model)):
+        if not download:
+            raise ModelUnavailableError(
+                f"{model.name} is not here yet. `enrich add` fetches its {model.size}."
+            )
+        paths = _downloaded(model)
+    for path, file in zip(paths, model.files, strict=True):
+        try:
+            if not _is_whole(path, file):
+                raise ModelUnavailableError(
+                    f"{path}: the file is damaged or holds another model. {model.advice}"
+                )
+        except OSError as error:
+            raise ModelUnavailableError(f"{path}: {error.strerror}. {model.advice}") from error
+    return paths
+
+
+def _is_whole(path: Path, expected: ModelFile) -> bool:
+    """Hashing a gigabyte takes seconds, so a file that has passed is trusted until it changes."""
+    with path.open("rb") as file:
+        status = os.fstat(file.fileno())
+        if status.st_size != expected.size:
+            return False
+        mark = cache_folder() / "checked" / f"{expected.sha256[:16]}-{status.st_ino}-{status.st_ctime_ns}"
+        if not mark.exists():
+            if hashlib.file_digest(file, "sha256").hexdigest() != expected.sha256:
+                return False
+            keep(b"", mark)
+    return True
+
+
+def _cached(model: PublishedModel) -> list[Path]:
+    from huggingface_hub import try_to_load_from_cache
+
+    found = [try_to_load_from_cache(model.name, file.name) for file in model.files]
+    paths = [Path(path) for path in found if isinstance(path, str)]
+    return paths if len(paths) == len(found) else []
+
+
+def _downloaded(model: PublishedModel) -> list[Path]:
+    """With no network, each step of a run and each request to a server would otherwise wait anew."""
+    outcome = _download(model, period=time.monotonic() // RETRY_SECONDS)
+    if isinstance(outcome, str):
+        raise ModelUnavailableError(f"{model.name} cannot be downloaded: {outcome}. {model.advice}")
+    return outcome
+
+
+@lru_cache(4)
+def _download(model: PublishedModel, period: float) -> list[Path] | str:
+    """The files, or why there are none. It is tried once in each period. The hub shows the progress."""
+    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
+
+    try:
+        # Ask once first: with no network, the download itself would retry for a minute.
+        get_hf_file_metadata(hf_hub_url(model.name, model.files[0].name), timeout=PATIENCE)
+        print(f"Fetching {model.name} ({model.size}). This happens once.", file=sys.stderr)
+        return [Path(hf_hub_download(model.name, file.name)) for file in model.files]
+    except Exception as error:  # the hub passes on the errors of whichever HTTP client it uses
+        return str(error).partition("\n")[0].rstrip(".") or type(error).__name__
+
+
+class Graph:
+    """Each method that adds nodes returns the name of their result."""
+
+    def __init__(self, weights_path: Path, quantised: bool) -> None:
+        import onnx  # slow to import, and needed only until the graph is cached
+
+        self._onnx, self._weights_path, self.quantised = onnx, weights_path, quantised
+        self._model = onnx.helper.make_model(
+            onnx.helper.make_graph([], weights_path.stem, [], []),
+            opset_imports=[onnx.helper.make_opsetid("", 20), onnx.helper.make_opsetid(RUNTIME, 1)],
+            ir_version=9,
+        )
+
+    def weight(self, name: str) -> NDArray[np.float32]:
+        """The file is opened anew for each tensor, so that it is never in memory whole."""
+        with safe_open(self._weights_path, "numpy") as file:
+            return file.get_tensor(name)
+
+    def affine(self, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self.weight(f"{name}.weight"), self.weight(f"{name}.bias")
+
+    def linear(self, tokens: str, matrix: NDArray[Any], bias: NDArray[Any]) -> str:
+        if not self.quantised:
+            return self.exact_linear(tokens, matrix, bias)
+        steps = np.abs(matrix).max(axis=1) / WEIGHT_LIMIT
+        levels = np.rint(matrix.T / steps).astype(np.int8)
+        return self.node("DynamicQuantizeMatMul", tokens, levels, steps, "", bias, domain=RUNTIME)
+
+    def exact_linear(self, tokens: str, matrix: NDArray[Any], bias: NDArray[Any]) -> str:
+        return self.node("Add", self.node("MatMul", tokens, matrix.T), bias)
+
+    def attention(self, query: str | NDArray[Any], key: str, value: str, heads: int) -> str:
+        return self.node("MultiHeadAttention", query, key, value, domain=RUNTIME, num_heads=heads)
+
+    def norm(self, tokens: str, name: str) -> str:
+        return self.node("LayerNormalization", tokens, *self.affine(name), epsilon=EPSILON)
+
+    def node(self, operator: str, *inputs: str | NDArray[Any], **attributes: Any) -> str:
+        names = [value if isinstance(value, str) else self._constant(value) for value in inputs]
+        nodes = self._model.graph.node
+        result = f"{operator}{len(nodes)}"
+        nodes.append(self._onnx.helper.make_node(operator, names, [result], **attributes))
+        return result
+
+    def name(self, tokens: str, name: str) -> None:
+        self._model.graph.node.append(self._onnx.helper.make_node("Identity", [tokens], [name]))
+
+    def serialise(self, inputs: Shapes, outputs: Shapes) -> bytes:
+        describe, floats = self._onnx.helper.make_tensor_value_info, self._onnx.TensorProto.FLOAT
+        self._model.graph.input.extend(describe(name, floats, shape) for name, shape in inputs.items())
+        self._model.graph.output.extend(describe(name, floats, shape) for name, shape in outputs.items())
+        return bytes(self._model.SerializeToString())
+
+    def _constant(self, values: NDArray[Any]) -> str:
+        constants = self._model.graph.initializer
+        name = f"constant{len(constants)}"
+        values = values.astype(np.float32) if values.dtype.kind == "f" else values
+        constants.append(self._onnx.numpy_helper.from_array(values, name))
+        return name

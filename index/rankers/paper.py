@@ -1,0 +1,120 @@
+"""The rankers of Grana et al. (2016): GOLD and its baselines, each one vector for an image and a cosine.
+
+`python -m benchmarks.paper_reference` makes the file, and says from what.
+"""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from index.descriptors.bags import (
+    Codebook,
+    Features,
+    bag_of_words,
+    colour_features,
+    learn_codebook,
+    sample_points,
+    sift_features,
+)
+from index.descriptors.gold import gold
+from index.images import Pixels, Vector, fit_long_side
+from index.ranking import Description, Ranked, Search
+from index.vectors import SKETCH_LENGTH, cosines, sketch, unit
+
+REFERENCE_FILE = Path(__file__).with_name("paper_reference.npz")
+GOLD_CENTRE = "gold-centre"
+
+LONG_SIDE = 330  # pixels. SIFT has one size, so all images must be at one scale
+
+GOLD = "gold/1"  # a change to SIFT, the sketch or the reference needs a new number
+
+CODEBOOK_IMAGES = 500  # at most; with the points below, a codebook takes seconds however large the set
+CODEBOOK_POINTS = 100_000
+VERSION = 1  # a change to the features or to the reference needs a new number
+
+
+@cache
+def reference(name: str) -> NDArray[Any]:
+    with np.load(REFERENCE_FILE) as arrays:
+        return arrays[name]
+
+
+class CosineRanker:
+    """Ranks by pixels alone, and has no calibrated confidence."""
+
+    def __init__(self, name: str, descriptor: str, vector_of: Callable[[Pixels], Vector]) -> None:
+        self.name = name
+        self.descriptors: tuple[str, ...] = (descriptor,)
+        self.search_descriptor = descriptor
+        self._vector_of = vector_of
+
+    def describe(self, image: Pixels) -> Description:
+        vector = self._vector_of(fit_long_side(image, LONG_SIDE))
+        return {self.search_descriptor: vector.astype(np.float16)}
+
+    def score_gallery(self, queries: Sequence[Description], gallery: Sequence[Description]) -> Vector:
+        key = self.search_descriptor
+        return cosines([query[key] for query in queries], [image[key] for image in gallery])
+
+    def rank(self, search: Search) -> list[Ranked]:
+        (scores,) = self.score_gallery([search.query], search.candidates)
+        return [Ranked(int(i), float(scores[i])) for i in np.argsort(-scores, kind="stable")]
+
+
+def compact_gold(image: Pixels) -> Vector:
+    """GOLD projected to 4,096 values, less what all photographs have in common."""
+    return unit(sketch(gold(image)) - reference(GOLD_CENTRE))
+
+
+class GoldRanker(CosineRanker):
+    def __init__(self, model_dir: Path | None = None) -> None:
+        super().__init__("gold", GOLD, compact_gold)
+
+    def rank(self, search: Search) -> list[Ranked]:
+        return [replace(match, gold_score=match.score) for match in super().rank(search)]
+
+
+def published_gold_ranker() -> CosineRanker:
+    """All 67,072 values, uncentred, as Grana et al. compare them. Too large for a library."""
+    return CosineRanker("gold", f"{GOLD}/published", gold)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    name: str
+    features: Features
+    words: int
+
+    def __call__(self, model_dir: Path | None = None) -> CosineRanker:
+        """The ranker for a library: on the shipped codebook, and short enough to store."""
+        return CosineRanker(self.name, f"{self.name}/{VERSION}", self._compact_vector)
+
+    def as_published(self, codebook: Codebook) -> CosineRanker:
+        """The ranker for an evaluation: on the data set's own codebook, and at full length."""
+        descriptor = f"{self.name}/{VERSION}/{hashlib.sha256(codebook.tobytes()).hexdigest()[:16]}"
+        vector_of = partial(bag_of_words, features=self.features, codebook=codebook)
+        return CosineRanker(self.name, descriptor, vector_of)
+
+    def learn(self, images: Iterable[Pixels], count: int) -> Codebook:
+        """A codebook from an equal number of points of each of about `count` images."""
+        share = math.ceil(CODEBOOK_POINTS / count)
+        points = [sample_points(fit_long_side(image, LONG_SIDE), self.features, share) for image in images]
+        return learn_codebook(np.concatenate(points), self.words)
+
+    def _compact_vector(self, image: Pixels) -> Vector:
+        vector = bag_of_words(image, self.features, reference(self.name))
+        return unit(sketch(vector)) if len(vector) > SKETCH_LENGTH else vector
+
+
+SIFT512 = Baseline("sift512", sift_features, 512)
+SIFT1024 = Baseline("sift1024", sift_features, 1024)
+SIFT4096 = Baseline("sift4096", sift_features, 4096)
+RGBHIST = Baseline("rgbhist", colour_features, 512)
+BASELINES = {baseline.name: baseline for baseline in (SIFT512, SIFT1024, SIFT4096, RGBHIST)}
