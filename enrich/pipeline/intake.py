@@ -1,6 +1,6 @@
 """Surveying a book and segmenting its pages into the library, where that is not done already."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 
 from enrich.captions import SAMPLE_PAGES, CaptionReader
@@ -11,15 +11,33 @@ from enrich.library.illustrations import page_illustrations, store_illustrations
 from enrich.library.page_text import store_page_text
 from enrich.library.pages import page_recipes, register_pages, store_page
 from enrich.library.rescans import keep_curated_page
+from enrich.pages.model import PageRef
 from enrich.pipeline.choices import ChosenMethod
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.options import AddOptions, recipe
 from enrich.pipeline.reading import PageReader, can_read_captions
-from enrich.pipeline.report import PAGES
+from enrich.pipeline.report import PAGES, Report
 from enrich.pipeline.segmenting import BookSegmenter, own_caption_model
 from enrich.pipeline.steps import SegmentedPage, Segmenter
 from enrich.pipeline.transcribing import number_pages
 from enrich.text.tesseract import installed_languages
+from enrich.workers import Workers
+
+
+async def read_book(
+    library: Library,
+    book_id: int,
+    options: AddOptions,
+    pages: Sequence[PageRef],
+    method: ChosenMethod,
+    workers: Workers,
+    report: Report,
+) -> BookContext:
+    """Survey a book, and store those of its pages that are not in the library yet."""
+    intake = Intake(library, book_id, options, PageReader(pages, workers, report), method)
+    context = await intake.survey()
+    await intake.segment(context.language, lambda _: None)
+    return context
 
 
 class Intake:
