@@ -68,7 +68,7 @@ def _statements(script: str) -> Iterator[str]:
 
 
 # Entry n takes a database from version n to n + 1. Released entries and schema files never change.
-MIGRATIONS: list[Migration] = [partial(_run_scripts, 1), partial(_run_scripts, 2)]
+MIGRATIONS: list[Migration] = [partial(_run_scripts, version) for version in (1, 2, 3)]
 
 
 def current_version() -> int:

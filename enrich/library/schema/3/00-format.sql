@@ -1,0 +1,2 @@
+-- Format 3: names from the whole book, plates of many subjects, catalogues and reprints.
+-- The files run in the order of their names.
