@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.figures import Figure
-from benchmarks.fused.samples import retrieval_set
+from benchmarks.figures import DATA, Figure
+from enrich.research.ranking.whitening import read_samples
 from enrich.core.cores import use_one_thread
 from index.alignment import align
 from index.fusion.description import shipped_weights
@@ -16,12 +16,12 @@ NEAREST = 3  # photographs of the same landmark, and of others, tried for each i
 
 def measure() -> Iterator[Figure]:
     use_one_thread()
-    landmarks, whiten = retrieval_set("landmarks"), shipped_weights().whiten
-    subjects = whiten(np.array([sample.seen.subject() for sample in landmarks.gallery]))
+    (queries, gallery), whiten = read_samples(DATA, "landmarks"), shipped_weights().whiten
+    embeddings = whiten(np.array([sample.seen.embedding() for sample in gallery]))
     aligned: dict[bool, list[bool]] = {True: [], False: []}
     start = time.process_time()
-    for query in landmarks.queries:
-        nearest = [landmarks.gallery[i] for i in np.argsort(-subjects @ whiten(query.seen.subject()))]
+    for query in queries:
+        nearest = [gallery[i] for i in np.argsort(-embeddings @ whiten(query.seen.embedding()))]
         for right, outcomes in aligned.items():
             tried = [sample for sample in nearest if (sample.label == query.label) == right][:NEAREST]
             outcomes += [align(query.pixels(), sample.pixels()) is not None for sample in tried]

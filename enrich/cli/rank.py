@@ -8,9 +8,9 @@ import click
 
 from enrich.cli.console import Skipped, say, track
 from enrich.cli.options import jobs_option
+from enrich.core.matches import Ranked
 from enrich.pipeline.galleries import gallery_ranker, rank_gallery, result_record
 from index.rankers import DEFAULT_RANKER, RANKERS
-from index.ranking import Ranked
 
 TABLE_ROWS = 10
 

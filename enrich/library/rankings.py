@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+from enrich.core.matches import Ranked
 from enrich.library.database import Library, Row
 from enrich.library.links import Status
 from enrich.library.searches import link_claims
 from enrich.sources.model import Claims
 from index.fusion.feedback import Verdict
-from index.ranking import Ranked
 
 # The values of `is_copy`. The second lasts only as long as the verdict does.
 COPY = 1  # the ranker found that another link is the same photograph

@@ -10,15 +10,14 @@ import numpy as np
 from enrich.library.illustrations import Illustration
 from enrich.library.images import load_descriptions
 from enrich.library.searches import address
+from enrich.matching import search_vectors
 from enrich.pipeline.concurrency import start_shared
 from enrich.pipeline.describing import Describer
-from enrich.pipeline.evidence import Depiction
 from enrich.pipeline.fetching import Fetcher
 from enrich.pipeline.options import recipe
-from enrich.pipeline.ranking import description_of
+from enrich.pipeline.ranking import depiction_of, description_of
 from enrich.sources.model import Candidate
 from index.images import Vector
-from index.ranking import Proof, ReadsCaptions
 from index.siglip import MEANING
 from index.vector_index import VectorIndex
 
@@ -58,14 +57,8 @@ class FolderIndex:
         """By descriptor. The right photograph may look unlike the picture, so meaning is asked first."""
         library, ranker = self._describer.library, self._describer.ranker
         await self._describer.describe([illustration.image.id])
-        query, brief = (
-            description_of(library, ranker, illustration.image.id),
-            Depiction.of(library, illustration).brief,
-        )
-        by_looks = {ranker.search_descriptor: query[ranker.search_descriptor]}
-        if isinstance(ranker, ReadsCaptions) and brief.proof is not Proof.NAME and not brief.within_site:
-            return {MEANING: await asyncio.to_thread(ranker.meaning_sought, query, brief), **by_looks}
-        return by_looks
+        query = description_of(library, ranker, illustration.image.id)
+        return await asyncio.to_thread(search_vectors, ranker, depiction_of(library, illustration), query)
 
     async def _index(self, descriptor: str) -> _Indexed | None:
         downloads = await self._describer.downloader.fetch(self._fetcher, self._candidates)

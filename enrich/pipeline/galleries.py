@@ -10,16 +10,17 @@ import numpy as np
 from enrich.core.errors import InputError, UsageError
 from enrich.core.folders import image_files, unread_images
 from enrich.core.jpeg import PICTURE_SIDE
+from enrich.core.matches import Ranked
 from enrich.core.settings import load_settings
+from enrich.matching import Offer, rank_by_caption
 from enrich.pages import decode_image
 from enrich.pages.faults import reading
 from enrich.pages.storage import printable, stored_file
 from enrich.pipeline.choices import Notice, choose_ranker
-from enrich.pipeline.evidence import read_query
 from enrich.workers import parallel_map
 from index.images import Pixels
 from index.rankers import DEFAULT_RANKER, load_ranker, without_captions
-from index.ranking import Describe, Description, Ranked, Ranker, ReadsCaptions
+from index.ranking import Describe, Description, Ranker, ReadsCaptions
 
 FILES_PER_WORKER = 8  # a worker takes about as long to start as these take to describe
 
@@ -85,7 +86,7 @@ def _rankings(
 ) -> Iterator[list[Ranked]]:
     if caption is not None and isinstance(ranker, ReadsCaptions):
         for query in queries:
-            yield ranker.rank(read_query(ranker, query, caption).search(gallery, [""] * len(gallery)))
+            yield rank_by_caption(ranker, query, [Offer(image) for image in gallery], caption)
     else:
         for scores in ranker.score_gallery(queries, gallery):
             yield [Ranked(int(place), float(scores[place])) for place in np.argsort(-scores, kind="stable")]

@@ -1,21 +1,21 @@
 """Putting a stored illustration's links in order: by the ranker, and then by curators' verdicts."""
 
-import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 
+from enrich import matching
 from enrich.core.book_context import BookContext
+from enrich.core.matches import Verdict
 from enrich.core.subjects import PictureType
 from enrich.library import Library
+from enrich.library.books import book_context
 from enrich.library.illustrations import Illustration, find_illustration
 from enrich.library.images import load_descriptions, undescribed
 from enrich.library.rankings import Contender, contenders, store_order, store_ranking
 from enrich.library.subjects import store_picture_type
 from enrich.pipeline.describing import Describer
-from enrich.pipeline.evidence import Depiction, picture_type
-from enrich.pipeline.identifying import identify_illustration
-from index.fusion import feedback
-from index.ranking import Description, Ranker, ReadsCaptions, Search
+from enrich.pipeline.identifying import book_facts, identify_illustration
+from index.ranking import Description, Ranker, ReadsCaptions
 
 
 async def study_illustration(
@@ -31,7 +31,7 @@ async def classify_illustration(describer: Describer, illustration: Illustration
     """The illustration with the picture type that follows from its present subjects."""
     if not (seen := await _type_seen(describer, illustration)):
         return illustration
-    picture = picture_type(seen, illustration.stated_picture, illustration.subjects)
+    picture = matching.picture_type(seen, illustration.stated_picture, illustration.subjects)
     if picture != illustration.picture:
         store_picture_type(describer.library, illustration.id, picture)
     return replace(illustration, picture=picture)
@@ -43,7 +43,7 @@ async def _type_seen(describer: Describer, illustration: Illustration) -> Pictur
         return None
     await describer.describe([image_id])
     await describer.describe_meaning([image_id])
-    return PictureType(ranker.picture_type(description_of(describer.library, ranker, image_id)))
+    return matching.seen_type(description_of(describer.library, ranker, image_id))
 
 
 async def rank_illustration(describer: Describer, illustration_id: int) -> None:
@@ -56,10 +56,7 @@ async def rank_illustration(describer: Describer, illustration_id: int) -> None:
     if isinstance(ranker, ReadsCaptions):
         await describer.describe_meaning([illustration.image.id])
         links, search = _search(library, ranker, illustration)
-        await describer.describe_meaning([links[place].image_id for place in ranker.shortlist(search)])
-        await asyncio.to_thread(
-            ranker.meaning_sought, search.query, search.brief
-        )  # not while holding the lock
+        await describer.describe_meaning([links[place].image_id for place in matching.shortlist(search)])
     rank_links(library, illustration_id, ranker)
 
 
@@ -69,8 +66,8 @@ def rank_links(library: Library, illustration_id: int, ranker: Ranker) -> None:
         illustration = find_illustration(library, illustration_id)
         if illustration and not undescribed(library, [illustration.image.id], _all_descriptors(ranker)):
             links, search = _search(library, ranker, illustration)
-            store_ranking(library, illustration_id, ranker.name, links, ranker.rank(search))
-            if any(link.verdict is not feedback.Verdict.NONE for link in links):
+            store_ranking(library, illustration_id, ranker.name, links, matching.rank_offers(ranker, search))
+            if any(link.verdict is not Verdict.NONE for link in links):
                 rerank(library, illustration_id)
 
 
@@ -80,33 +77,38 @@ def rerank(library: Library, illustration_id: int) -> None:
         links = contenders(library, illustration_id)
         if not any(link.calibrated for link in links):
             return
-        described = load_descriptions(library, _image_ids(links), feedback.DESCRIPTORS)
+        described = load_descriptions(library, _image_ids(links), matching.VERDICT_DESCRIPTORS)
         links = [link for link in links if link.image_id in described]
-        verdicts, candidates = [link.verdict for link in links], [described[i] for i in _image_ids(links)]
-        scores = feedback.scores_after_verdicts([link.base_score for link in links], verdicts, candidates)
-        store_order(library, links, scores, feedback.answered_copies([*map(_for_copies, links)], candidates))
+        order = matching.reorder(
+            [
+                matching.Reviewed(described[it.image_id], it.base_score, it.verdict, it.may_be_shown)
+                for it in links
+            ]
+        )
+        store_order(library, links, order.scores, order.hidden)
 
 
-def _for_copies(link: Contender) -> feedback.Verdict:
-    """An approved link that readers may not see must not take its copies from them."""
-    stands = link.may_be_shown or link.verdict is feedback.Verdict.REJECTED
-    return link.verdict if stands else feedback.Verdict.NONE
+def depiction_of(library: Library, illustration: Illustration) -> matching.Depiction:
+    """Load what an illustration's first subject is. One that a curator set outweighs the caption."""
+    caption = "" if illustration.subjects_curated else illustration.caption or ""
+    context = book_context(library, illustration.book_id) or BookContext()
+    site = book_facts(library, illustration.book_id, context).site
+    guessed = illustration.guessed and not (illustration.citation or illustration.subjects_curated)
+    return matching.depictions(illustration.subjects, illustration.picture, caption, site, guessed)[0]
 
 
 def description_of(library: Library, ranker: Ranker, image_id: int) -> Description:
     return _descriptions(library, ranker, [image_id])[image_id]
 
 
-def _search(library: Library, ranker: Ranker, illustration: Illustration) -> tuple[list[Contender], Search]:
-    links, depiction = contenders(library, illustration.id), Depiction.of(library, illustration)
+def _search(
+    library: Library, ranker: Ranker, illustration: Illustration
+) -> tuple[list[Contender], matching.Search]:
+    links, depiction = contenders(library, illustration.id), depiction_of(library, illustration)
     described = _descriptions(library, ranker, [illustration.image.id, *_image_ids(links)])
     links = [link for link in links if link.image_id in described]
-    return links, Search(
-        described[illustration.image.id],
-        [described[link.image_id] for link in links],
-        [depiction.evidence(link.title, link.claims) for link in links],
-        depiction.brief,
-    )
+    offers = [matching.Offer(described[link.image_id], link.title, link.claims) for link in links]
+    return links, matching.Search(depiction, described[illustration.image.id], offers)
 
 
 def _descriptions(library: Library, ranker: Ranker, image_ids: Sequence[int]) -> dict[int, Description]:

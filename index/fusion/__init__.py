@@ -1,5 +1,5 @@
-"""The parts of the rankers `fused` and `semantic`: descriptions go in, and judged candidates come out.
+"""The parts of the ranker `fused`, which compares images by what DINOv2 sees in them.
 
-Start with `links`. It takes the `features` of each candidate, the trained `model` weighs them, and
-`judgement` says what may be claimed. DINOv2's part is in `description` and `patches`, SigLIP's in `meaning`.
+`description` says what is stored of an image, `scoring` compares descriptions, and `copies` tells a copy of a
+picture from another picture of the same view.
 """

@@ -21,29 +21,32 @@ SECOND_PATCHES = 130
 SURFACE_LAYERS = (6, 9)  # they still tell ink from light, which the last layer has learned to ignore
 SCENE_SHARE = 0.4  # of the mean patch, which is mostly sky, ground and paper, taken off the class token
 
-WEIGHTS_FILE = Path(__file__).with_name("weights.npz")  # made by `python -m benchmarks.fused.training`
+WEIGHTS_FILE = Path(__file__).with_name(
+    "weights.npz"
+)  # made by `python -m enrich.research.ranking.whitening`
 
 # New weights, or a change to what is observed, need new numbers.
-SUBJECT = "subject/1"
+EMBEDDING = "subject/1"
 PATCHES = "patches/1"
-PRINT_CHANCE = "print-chance/1"
-FINGERPRINT = "fingerprint/1"
+PRINT_PROBABILITY = "print-chance/1"
 
 
 @dataclass(frozen=True)
 class Observation:
+    """What DINOv2 makes of an image, at full length."""
+
     whole: Vector  # the class token of each view
     scene: Vector  # the mean patch token of each view
     patches: Vector  # of the main view: rows by columns by WIDTH
-    surface: Vector  # what the image is made of
+    surface: Vector  # the early layers, which tell ink from a photograph
 
-    def subject(self, scene_share: float = SCENE_SHARE) -> Vector:
-        """What the image is of."""
+    def embedding(self, scene_share: float = SCENE_SHARE) -> Vector:
+        """Sum the views into one unit vector that says what the image shows."""
         return unit((self.whole - scene_share * self.scene).sum(axis=0))
 
 
 def observe(backbone: Backbone, image: Pixels) -> Observation:
-    """Look twice: at the image as it is, and at a smaller, grey and mirrored one."""
+    """Run the backbone on two views: the image as it is, and a smaller, grey and mirrored one."""
     main = fit_patch_count(image, MAIN_PATCHES)
     *early, last = backbone.layers(main, (*SURFACE_LAYERS, DEPTH))
     second = backbone.tokens(fit_patch_count(to_grey(image), SECOND_PATCHES)[:, ::-1])
@@ -52,7 +55,7 @@ def observe(backbone: Backbone, image: Pixels) -> Observation:
 
 
 def summarise(tokens: Tokens) -> Vector:
-    """The class token and the mean patch token."""
+    """Return the class token and the mean patch token, as unit vectors."""
     return unit(np.stack([tokens.whole, tokens.patches.mean(axis=(0, 1))]))
 
 
@@ -65,21 +68,23 @@ def fit_patch_count(image: Pixels, count: int) -> Pixels:
 
 @dataclass(frozen=True)
 class Weights:
+    """The trained projections that turn an observation into a stored description."""
+
     subject_centre: Vector
-    subject_whitening: Vector  # damps the directions in which framing and drawing move a subject
+    subject_whitening: Vector  # damps the directions in which framing and drawing move an embedding
     patch_centre: Vector
     patch_axes: Vector
     print_odds: Vector  # logistic weights of a surface, then the intercept
-    print_axis: Vector  # the direction in which prints lie from photographs, among whitened subjects
+    print_axis: Vector  # the direction in which prints lie from photographs, among whitened embeddings
 
-    def whiten(self, subjects: Vector) -> Vector:
-        return unit((subjects - self.subject_centre) @ self.subject_whitening)
+    def whiten(self, embeddings: Vector) -> Vector:
+        return unit((embeddings - self.subject_centre) @ self.subject_whitening)
 
     def shorten(self, patches: Vector) -> NDArray[np.int8]:
-        """Each patch as a unit vector along the main axes, in 127ths."""
+        """Store each patch as a unit vector along the main axes, in 127ths."""
         return np.rint(127 * unit((patches - self.patch_centre) @ self.patch_axes)).astype(np.int8)
 
-    def print_chance(self, surface: Vector) -> Vector:
+    def print_probability(self, surface: Vector) -> Vector:
         return np.asarray(expit(surface @ self.print_odds[:-1] + self.print_odds[-1]), np.float32)
 
     def save(self, path: Path) -> None:
@@ -94,16 +99,17 @@ def shipped_weights() -> Weights:
 
 
 def condense(seen: Observation, weights: Weights) -> dict[str, NDArray[Any]]:
+    """Reduce an observation to the arrays that are stored."""
     return {
-        SUBJECT: weights.whiten(seen.subject()).astype(np.float16),
+        EMBEDDING: weights.whiten(seen.embedding()).astype(np.float16),
         PATCHES: weights.shorten(seen.patches),
-        PRINT_CHANCE: weights.print_chance(seen.surface[None]),
+        PRINT_PROBABILITY: weights.print_probability(seen.surface[None]),
     }
 
 
-def subjects_of(descriptions: Sequence[Description]) -> Vector:
-    return np.array([description[SUBJECT] for description in descriptions], np.float32).reshape(-1, WIDTH)
+def embeddings_of(descriptions: Sequence[Description]) -> Vector:
+    return np.array([description[EMBEDDING] for description in descriptions], np.float32).reshape(-1, WIDTH)
 
 
 def is_print(description: Description) -> bool:
-    return description[PRINT_CHANCE].item() > 0.5
+    return description[PRINT_PROBABILITY].item() > 0.5

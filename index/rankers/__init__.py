@@ -1,4 +1,4 @@
-"""An image and its candidates in, their order out: the rankers by name. Only the one in use is imported.
+"""The rankers by name. Only the one in use is imported.
 
 Start with `semantic`, the default, or with `gold`, the simplest.
 """
@@ -12,7 +12,7 @@ from index.ranking import Ranker
 RANKERS = {
     "semantic": "index.rankers.semantic:SemanticRanker",
     "fused": "index.rankers.fused:FusedRanker",
-    "dino": "index.rankers.dino:DinoRanker",
+    "dino": "index.rankers.fused:DinoRanker",
     "gold": "index.rankers.paper:GoldRanker",
     "sift512": "index.rankers.paper:SIFT512",
     "sift1024": "index.rankers.paper:SIFT1024",
@@ -24,7 +24,7 @@ FALLBACK_RANKER = "gold"  # needs no model
 
 
 def load_ranker(name: str, model_dir: Path | None = None) -> Ranker:
-    """Raises ModelUnavailableError if the ranker needs a model and cannot get it."""
+    """Make a ranker by its name. Raises ModelUnavailableError if its model cannot be had."""
     if name not in RANKERS:
         raise ValueError(f"there is no ranker {name!r}. Choose from: {', '.join(RANKERS)}.")
     return resolve_name(RANKERS[name])(model_dir)

@@ -1,43 +1,32 @@
-"""Ranking by DINOv2 alone, which stands in where SigLIP is lacking. Its parts are in `index.fusion`."""
+"""The rankers on DINOv2 alone: `fused`, whose parts are in `index.fusion`, and its baseline `dino`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from index.backbone import load_backbone
-from index.fusion.description import (
-    FINGERPRINT,
-    PATCHES,
-    PRINT_CHANCE,
-    SUBJECT,
-    condense,
-    observe,
-    shipped_weights,
-)
-from index.fusion.fingerprint import take_fingerprint
-from index.fusion.links import rank_links
-from index.fusion.model import MatchModel, shipped_model
+from index.backbone import fit_patches, load_backbone
+from index.fusion.copies import FINGERPRINT, take_fingerprint
+from index.fusion.description import EMBEDDING, PATCHES, PRINT_PROBABILITY, condense, observe, shipped_weights
 from index.fusion.scoring import Scoring
 from index.images import Pixels, Vector, shrink
-from index.rankers.paper import GOLD, GoldRanker
-from index.ranking import Brief, Description, Ranked, Search
+from index.rankers.paper import GOLD, CosineRanker, GoldRanker
+from index.ranking import Description
+from index.vectors import unit
 
 LONG_SIDE = 640  # pixels. The views and the fingerprint share this first and costliest reduction
+DINO_SIDE = 280
 
 
 class FusedRanker:
+    """Compares whitened embeddings, matches patches, and diffuses the result among neighbours."""
+
     name = "fused"
-    descriptors: tuple[str, ...] = (SUBJECT, PATCHES, PRINT_CHANCE, FINGERPRINT, GOLD)
-    search_descriptor = SUBJECT
+    descriptors: tuple[str, ...] = (EMBEDDING, PATCHES, PRINT_PROBABILITY, FINGERPRINT, GOLD)
+    search_descriptor = EMBEDDING
 
-    def __init__(self, model_dir: Path | None = None, model: MatchModel | None = None) -> None:
-        """`model` takes the place of the shipped one, to measure it on sets that it has not seen."""
+    def __init__(self, model_dir: Path | None = None) -> None:
         load_backbone(model_dir)  # fail now, while the caller can still choose another ranker
-        self.model_dir, self._model = model_dir, model
-
-    @property
-    def model(self) -> MatchModel:
-        return self._model or shipped_model()
+        self.model_dir = model_dir
 
     def describe(self, image: Pixels) -> Description:
         small = shrink(image, LONG_SIDE)
@@ -50,10 +39,14 @@ class FusedRanker:
     def score_gallery(self, queries: Sequence[Description], gallery: Sequence[Description]) -> Vector:
         return Scoring().score_gallery(queries, gallery)
 
-    def rank(self, search: Search) -> list[Ranked]:
-        (gold_scores,) = GoldRanker().score_gallery([search.query], search.candidates)
-        ranking = rank_links(self.model, search, self._text_vectors(search.brief))
-        return [replace(ranked, gold_score=float(gold_scores[ranked.candidate])) for ranked in ranking]
 
-    def _text_vectors(self, brief: Brief) -> Vector | None:
-        return None
+class DinoRanker(CosineRanker):
+    """Compares the backbone's class token and nothing else."""
+
+    def __init__(self, model_dir: Path | None = None) -> None:
+        load_backbone(model_dir)  # fail now, while the caller can still choose another ranker
+        super().__init__("dino", "dino/2", partial(_class_token, model_dir))
+
+
+def _class_token(model_dir: Path | None, image: Pixels) -> Vector:
+    return unit(load_backbone(model_dir).tokens(fit_patches(image, DINO_SIDE)).whole)

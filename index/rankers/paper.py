@@ -6,7 +6,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from index.descriptors.bags import (
 )
 from index.descriptors.gold import gold
 from index.images import Pixels, Vector, fit_long_side
-from index.ranking import Description, Ranked, Search
+from index.ranking import Description
 from index.vectors import SKETCH_LENGTH, cosines, sketch, unit
 
 REFERENCE_FILE = Path(__file__).with_name("paper_reference.npz")
@@ -47,7 +47,7 @@ def reference(name: str) -> NDArray[Any]:
 
 
 class CosineRanker:
-    """Ranks by pixels alone, and has no calibrated confidence."""
+    """Describes an image by one vector, and compares two by their cosine."""
 
     def __init__(self, name: str, descriptor: str, vector_of: Callable[[Pixels], Vector]) -> None:
         self.name = name
@@ -63,10 +63,6 @@ class CosineRanker:
         key = self.search_descriptor
         return cosines([query[key] for query in queries], [image[key] for image in gallery])
 
-    def rank(self, search: Search) -> list[Ranked]:
-        (scores,) = self.score_gallery([search.query], search.candidates)
-        return [Ranked(int(i), float(scores[i])) for i in np.argsort(-scores, kind="stable")]
-
 
 def compact_gold(image: Pixels) -> Vector:
     """GOLD projected to 4,096 values, less what all photographs have in common."""
@@ -76,9 +72,6 @@ def compact_gold(image: Pixels) -> Vector:
 class GoldRanker(CosineRanker):
     def __init__(self, model_dir: Path | None = None) -> None:
         super().__init__("gold", GOLD, compact_gold)
-
-    def rank(self, search: Search) -> list[Ranked]:
-        return [replace(match, gold_score=match.score) for match in super().rank(search)]
 
 
 def published_gold_ranker() -> CosineRanker:

@@ -7,9 +7,10 @@ import pytest
 from scipy.spatial.distance import cdist
 from skimage import data
 
+from enrich.core.subjects import PictureType
+from enrich.matching import Depiction, Offer, Search, rank_offers
 from index.descriptors.bags import bag_of_words, colour_features, learn_codebook
 from index.rankers import load_ranker
-from index.ranking import Evidence, Search
 from index.vectors import cosines, sketch
 
 NAMES = ["gold", "sift512", "sift1024", "sift4096", "rgbhist"]
@@ -20,11 +21,12 @@ def test_another_view_of_the_picture_ranks_first(name):
     ranker = pickle.loads(pickle.dumps(load_ranker(name)))
     images = [data.coffee(), data.astronaut(), data.coffee()[20::2, 30::2], np.zeros((1, 900), np.uint8)]
     query, *candidates = map(ranker.describe, images)
-    matches = ranker.rank(Search(query, candidates, [Evidence()] * 3))
+    unknown = Depiction(None, PictureType.OTHER)
+    matches = rank_offers(ranker, Search(unknown, query, [Offer(image) for image in candidates]))
     assert matches[0].candidate == 1
     assert [match.score for match in matches] == sorted(ranker.score_gallery([query], candidates)[0])[::-1]
     assert (matches[0].gold_score is not None) == (name == "gold")
-    assert ranker.rank(Search(query, [], [])) == []
+    assert rank_offers(ranker, Search(unknown, query, [])) == []
     assert tuple(query) == ranker.descriptors
     assert query[ranker.search_descriptor].nbytes <= 8192
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from enrich.core.geometry import Box
 from enrich.core.jpeg import encode_jpeg
+from enrich.core.matches import Ranked
 from enrich.core.regions import Kind, Region
 from enrich.library import Library
 from enrich.library.illustrations import page_illustrations, store_illustrations
@@ -20,7 +21,6 @@ from enrich.pages.model import Contents, PageRef
 from enrich.pipeline import AddOptions
 from enrich.pipeline.registering import book_name, find_or_create_book
 from enrich.sources.model import Candidate
-from index.ranking import Ranked
 
 
 @pytest.fixture

@@ -14,13 +14,11 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
 from enrich.core.settings import load_settings
+from enrich.matching.model import Features, Head, Logistic, MatchModel, Reference, meanings_of, prompt_for
 from enrich.research.ranking.examples import Examples, examples_of
 from enrich.research.ranking.sets import ELEMENTS, GUIDES, CachingRanker, LabelledSet
-from index.fusion.meaning import Reference, meanings_of, prompt_for
-from index.fusion.model import Features, Logistic, MatchModel
-from index.ranking import Proof
 
-LOOKS = ("likeness", "geometry")
+LOOKS = ("similarity", "geometry")
 MEANING = ("meaning", "shared_words", "caption")
 SAID = ("titled", "attested", "nearby", "part_named", "part_unnamed")
 # More likeness or more testimony can never count against a candidate, whatever the sets' quirks suggest.
@@ -47,21 +45,26 @@ def train_without_each(sets: Mapping[str, LabelledSet], seed: int = 0) -> dict[s
 
 
 def _examples(sets: Mapping[str, LabelledSet], reference: Reference, seed: int) -> dict[str, list[Examples]]:
-    ranker = CachingRanker(load_settings().model_path, MatchModel(Logistic(0, {}, {}), {}, reference))
-    return {name: list(examples_of(each, ranker, Random(f"{seed} {name}"))) for name, each in sets.items()}
+    ranker = CachingRanker(load_settings().model_path)
+    return {
+        name: list(examples_of(each, ranker, reference, Random(f"{seed} {name}")))
+        for name, each in sets.items()
+    }
 
 
 def fit_heads(examples: Sequence[Examples], reference: Reference) -> MatchModel:
-    kinds, individuals, names = ([e for e in examples if e.proof is proof] for proof in Proof)
+    kinds, individuals, names = (
+        [e for e in examples if e.head is head] for head in (Head.KIND, Head.INDIVIDUAL, Head.NAME)
+    )
     same = {
-        Proof.LOOKS: _fit_in_two_steps(kinds, ("likeness", *MEANING), ("caption_fit", "titled", "attested")),
-        Proof.NAME_OR_GEOMETRY: _fit_in_two_steps(
+        Head.KIND: _fit_in_two_steps(kinds, ("similarity", *MEANING), ("caption_fit", "titled", "attested")),
+        Head.INDIVIDUAL: _fit_in_two_steps(
             individuals, LOOKS + MEANING, ("roughness", "caption_fit", "same_view", *SAID)
         ),
-        Proof.NAME: fit_logistic(SAID, [(e.features, e.same) for e in names]),
+        Head.NAME: fit_logistic(SAID, [(e.features, e.same) for e in names]),
     }
     by_sort = [replace(e, same=e.alike) for e in kinds + individuals if e.alike is not None]
-    return MatchModel(_fit_in_two_steps(by_sort, LOOKS, ("roughness",)), same, reference)
+    return MatchModel({Head.ALIKE: _fit_in_two_steps(by_sort, LOOKS, ("roughness",)), **same}, reference)
 
 
 def _fit_in_two_steps(examples: Sequence[Examples], seen: Sequence[str], others: Sequence[str]) -> Logistic:

@@ -9,11 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from enrich.pipeline.evidence import read_query
+from enrich.core.matches import Match
+from enrich.matching import Offer, rank_by_caption
 from enrich.research.evaluation.retrieval.labels import Entry
 from index.images import Vector
 from index.precision import Floats, average_precision, interpolated_precision
-from index.ranking import Description, Match, ReadsCaptions
+from index.ranking import Description, ReadsCaptions
 
 RESAMPLES = 2000
 
@@ -64,10 +65,15 @@ def answer(
     ranker: ReadsCaptions, entry: Entry, gallery: Sequence[Entry], described: Mapping[Entry, Description]
 ) -> Answer:
     """File names give the answer away, so a photograph has no title but what the data set lists as one."""
-    query = read_query(ranker, described[entry], entry.caption, entry.book_title)
     others = [image for image in gallery if image.category != entry.category]
     whole, emptied = (
-        ranker.rank(query.search([described[image] for image in images], [image.title for image in images]))
+        rank_by_caption(
+            ranker,
+            described[entry],
+            [Offer(described[image], image.title) for image in images],
+            entry.caption,
+            entry.book_title,
+        )
         for images in (gallery, others)
     )
     return Answer(

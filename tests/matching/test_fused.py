@@ -7,16 +7,22 @@ import numpy as np
 import pytest
 
 from enrich.core.jpeg import decode_jpeg, encode_jpeg
+from enrich.core.matches import Match, Medium, Verdict
+from enrich.core.subjects import PictureType
+from enrich.matching import Depiction, Offer, Reviewed, Search, rank_offers, reorder
 from enrich.pages import decode_image, image_files
 from enrich.research.composing import sample as photographs
 from enrich.research.composing.pictures import engrave
 from index.backbone import Backbone
 from index.errors import ModelUnavailableError
-from index.fusion.feedback import Verdict, answered_copies
 from index.rankers import load_ranker
-from index.ranking import Evidence, Match, Medium, Search
 
 SUBJECTS = {"tower": photographs.TOWER, "cat": photographs.CAT, "coffee": photographs.COFFEE}
+
+
+def rank_nameless(ranker, query, images):
+    offers = [Offer(image) for image in images]
+    return rank_offers(ranker, Search(Depiction(None, PictureType.OTHER), query, offers))
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +50,7 @@ def rank(fused, described):
     """Matches by name, best first."""
 
     def run(query, *names):
-        matches = fused.rank(
-            Search(described[query], [described[name] for name in names], [Evidence()] * len(names))
-        )
+        matches = rank_nameless(fused, described[query], [described[name] for name in names])
         return {names[match.candidate]: match for match in matches}
 
     return run
@@ -78,7 +82,7 @@ def test_a_used_ranker_is_small_enough_to_send_with_every_task(name):
 @pytest.mark.parametrize("shape", [(1, 1), (2, 5000), (5000, 2, 3), (400, 400, 3)])
 def test_a_blank_image_of_any_shape_is_described_and_ranked(fused, described, shape):
     blank = fused.describe(np.full(shape, 255, np.uint8))
-    matches = fused.rank(Search(blank, [described["cat"], blank], [Evidence()] * 2))
+    matches = rank_nameless(fused, blank, [described["cat"], blank])
     assert np.isfinite([(match.score, match.confidence, match.gold_score) for match in matches]).all()
 
 
@@ -114,7 +118,8 @@ def test_resized_and_cropped_copies_point_to_the_best_placed(rank):
 def test_a_verdict_reaches_the_copies_of_its_photograph(described):
     candidates = [described[name] for name in ("cat", "small tower", "tower", "cropped tower")]
     verdicts = [Verdict.NONE, Verdict.NONE, Verdict.REJECTED, Verdict.NONE]
-    assert answered_copies(verdicts, candidates) == {1, 3}
+    links = [Reviewed(image, 0.5, verdict) for image, verdict in zip(candidates, verdicts, strict=True)]
+    assert reorder(links).hidden == {1, 3}
 
 
 def test_only_the_right_subject_is_fit_to_show(rank):
@@ -142,6 +147,6 @@ def test_real_plates_find_their_own_buildings_and_no_others(fused, data):
     labels = ["colosseum", "cologne_cathedral", "giza_pyramids"]
     gallery = [image for label in labels for image in describe("gallery", label, 4)]
     for number, label in enumerate(labels):
-        matches = fused.rank(Search(*describe("queries", label, 1), gallery, [Evidence()] * len(gallery)))
+        matches = rank_nameless(fused, *describe("queries", label, 1), gallery)
         assert {match.candidate // 4 for match in matches[:4]} == {number}
         assert {match.candidate // 4 for match in matches if match.match is Match.SIMILAR} == {number}

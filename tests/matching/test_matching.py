@@ -5,16 +5,27 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from enrich.core.matches import Match, Medium
 from enrich.core.subjects import Category, PictureType, Subject
-from enrich.pipeline.evidence import Depiction, picture_type, read_query
+from enrich.matching import (
+    Depiction,
+    Offer,
+    Search,
+    picture_type,
+    rank_by_caption,
+    rank_offers,
+    read_caption,
+    seen_type,
+    shortlist,
+)
+from enrich.matching.search import Proof
 from enrich.pipeline.galleries import describe_fully
 from enrich.research.composing import sample as photographs
 from enrich.research.composing.pictures import engrave
 from enrich.sources.model import Claims
-from index.fusion.description import PATCHES, PRINT_CHANCE
+from index.fusion.description import PATCHES, PRINT_PROBABILITY
 from index.images import to_grey
 from index.rankers import load_ranker
-from index.ranking import Evidence, Match, Medium, Proof, Search
 from index.siglip import MEANING
 
 PALACE = Subject("Summer Palace", category=Category.BUILDING)
@@ -49,24 +60,24 @@ def judge(ranker, described):
     """How one candidate is judged for an illustration."""
 
     def run(query, depiction, candidate, title="", claims=None):
-        search = Search(described[query], [candidate], [depiction.evidence(title, claims)], depiction.brief)
-        return ranker.rank(search)[0]
+        offer = Offer(candidate, title, claims or Claims())
+        return rank_offers(ranker, Search(depiction, described[query], [offer]))[0]
 
     return run
 
 
 @pytest.mark.parametrize("caption", ["The Cat", "Die Hauskatze", "Le chat domestique"])
 def test_a_nameless_photograph_of_a_kind_is_the_same_in_any_language(ranker, described, caption):
-    gallery = [from_elsewhere(described[name]) for name in GALLERY]
-    first, *rest = ranker.rank(read_query(ranker, described["old cat"], caption).search(gallery, [""] * 4))
+    gallery = [Offer(from_elsewhere(described[name])) for name in GALLERY]
+    first, *rest = rank_by_caption(ranker, described["old cat"], gallery, caption)
     assert (GALLERY[first.candidate], first.match) == ("cat", Match.SAME)
     assert {ranked.match for ranked in rest} == {Match.WEAK}
-    miscaptioned = read_query(ranker, described["old cat"], "The Dog").search(gallery, [""] * 4)
-    assert ranker.rank(miscaptioned)[0].confidence < first.confidence
+    miscaptioned = rank_by_caption(ranker, described["old cat"], gallery, "The Dog")
+    assert miscaptioned[0].confidence < first.confidence
 
 
 def test_an_individual_needs_a_name_or_geometry(judge, described):
-    palace, elsewhere = Depiction("", [PALACE], PictureType.VIEW), from_elsewhere(described["tower"])
+    palace, elsewhere = Depiction(PALACE, PictureType.VIEW), from_elsewhere(described["tower"])
 
     nameless = judge("old tower", palace, elsewhere, "Winter Palace")
     titled = judge("old tower", palace, elsewhere, "The Summer Palace in May")
@@ -84,8 +95,8 @@ def test_an_individual_needs_a_name_or_geometry(judge, described):
 
 
 def test_a_name_proves_nothing_where_only_the_book_s_title_gave_the_subject(ranker, judge, described):
-    uncaptioned = read_query(ranker, described["old tower"], "", "Windsor Castle").depiction
-    assert [subject.name for subject in uncaptioned.subjects] == ["Windsor Castle"]
+    (uncaptioned,) = read_caption(described["old tower"], "", "Windsor Castle")
+    assert uncaptioned.subject.name == "Windsor Castle"
     elsewhere = from_elsewhere(described["tower"])
     assert judge("old tower", uncaptioned, elsewhere, "Windsor Castle").match is Match.SIMILAR
     assert judge("old tower", uncaptioned, described["tower"]).match is Match.SAME
@@ -93,26 +104,26 @@ def test_a_name_proves_nothing_where_only_the_book_s_title_gave_the_subject(rank
 
 @pytest.mark.parametrize("picture", [PictureType.VIEW, PictureType.PLAN])
 def test_the_right_name_on_a_photograph_of_the_cafe_is_not_enough(judge, described, picture):
-    palace, filed = Depiction("", [PALACE], picture), Claims(shows_subject=True)
+    palace, filed = Depiction(PALACE, picture), Claims(shows_subject=True)
     assert judge("old tower", palace, described["coffee"], "Summer Palace", filed).match is Match.WEAK
 
 
 @pytest.mark.parametrize("picture", ["plan", "map", "diagram", "cartoon"])
 def test_a_drawing_gets_no_same_by_its_looks(judge, described, picture):
-    cat = Depiction("The Cat", [Subject("Cat", individual=False)], PictureType(picture))
+    cat = Depiction(Subject("Cat", individual=False), PictureType(picture), "The Cat")
     assert judge("old cat", cat, described["cat"], "Cat").match is not Match.SAME
 
 
 def test_a_portrait_is_linked_by_name_and_never_by_the_face(judge, described):
-    sitter = Depiction("", [Subject("Eileen Collins", category=Category.PERSON)], PictureType.PORTRAIT)
+    sitter = Depiction(Subject("Eileen Collins", category=Category.PERSON), PictureType.PORTRAIT)
     assert judge("old face", sitter, described["face"]).match is Match.WEAK
     assert judge("old face", sitter, described["face"], "Eileen Collins, 1999").match is Match.SAME
     assert judge("old face", sitter, described["tower"], "Eileen Collins Hall").match is Match.WEAK
 
 
 def test_a_colour_reproduction_is_the_match_for_a_painting_but_an_old_plate_is_not(judge, described):
-    painting = Depiction("", [Subject("The Tower", category=Category.WORK)], PictureType.ARTWORK)
-    flat = {**described["tower"], PRINT_CHANCE: np.ones(1)}
+    painting = Depiction(Subject("The Tower", category=Category.WORK), PictureType.ARTWORK)
+    flat = {**described["tower"], PRINT_PROBABILITY: np.ones(1)}
 
     reproduction = judge("old tower", painting, flat)
     plate = judge("old tower", painting, described["old tower"])
@@ -123,17 +134,15 @@ def test_a_colour_reproduction_is_the_match_for_a_painting_but_an_old_plate_is_n
 
 def test_within_one_site_only_the_most_alike_and_the_named_need_a_meaning(ranker, described):
     cheap = {name: {k: v for k, v in described[name].items() if k != MEANING} for name in GALLERY}
-    candidates = [cheap["cat"]] * 10 + [cheap["tower"]] * 16
-    evidence = [Evidence(titled=1)] + [Evidence()] * 25
-    brief = Depiction("", [PALACE], PictureType.VIEW, site="Summer Palace").brief
-    search = Search(described["old tower"], candidates, evidence, brief)
+    offers = [Offer(cheap["cat"], "Summer Palace"), *[Offer(cheap["cat"])] * 9, *[Offer(cheap["tower"])] * 16]
+    palace = Depiction(PALACE, PictureType.VIEW, site="Summer Palace")
 
-    assert ranker.shortlist(search) == [0, *range(10, 26)]
-    assert len(ranker.shortlist(replace(search, brief=replace(brief, within_site=False)))) == 26
+    assert shortlist(Search(palace, described["old tower"], offers)) == [0, *range(10, 26)]
+    assert len(shortlist(Search(replace(palace, site=""), described["old tower"], offers))) == 26
 
 
 def test_pixels_tell_picture_types_apart(ranker, described):
-    types = [ranker.picture_type(described[name]) for name in ("old tower", "old cat", "old face")]
+    types = [seen_type(described[name]) for name in ("old tower", "old cat", "old face")]
     assert types == ["view", "specimen", "portrait"]
 
 
@@ -156,4 +165,4 @@ def test_caption_and_pixels_decide_the_type_together(seen, stated, category, exp
 
 
 def test_an_illustration_with_no_subject_is_taken_for_an_individual():
-    assert Depiction("The Nave", [], PictureType.VIEW).proof is Proof.NAME_OR_GEOMETRY
+    assert Depiction(None, PictureType.VIEW, "The Nave").proof is Proof.NAME_OR_GEOMETRY

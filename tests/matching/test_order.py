@@ -5,16 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from enrich.core.matches import Match, Verdict
+from enrich.core.subjects import PictureType, Subject
+from enrich.matching import Depiction, Offer, Reviewed, Search, rank_offers, reorder
+from enrich.sources.model import Claims
 from index.backbone import WIDTH
 from index.fusion import scoring
-from index.fusion.description import FINGERPRINT, PATCHES, PRINT_CHANCE, SUBJECT
-from index.fusion.feedback import Verdict, scores_after_verdicts
-from index.fusion.fingerprint import take_fingerprint
-from index.fusion.links import rank_links
-from index.fusion.model import shipped_model
-from index.fusion.patches import agreement
-from index.fusion.scoring import Scoring
-from index.ranking import Evidence, Match, Search
+from index.fusion.copies import FINGERPRINT, take_fingerprint
+from index.fusion.description import EMBEDDING, PATCHES, PRINT_PROBABILITY
+from index.fusion.scoring import Scoring, agreement
+from index.rankers import load_ranker
+from index.rankers.paper import GOLD
 from index.vectors import unit
 
 
@@ -22,28 +23,31 @@ def patches(seed, rows=14, columns=20):
     return np.rint(127 * unit(np.random.default_rng(seed).normal(size=(rows, columns, 48)))).astype(np.int8)
 
 
-def image(seed, *leading, print_chance=0.0):
-    """Its subject starts with these values, and is filled up to length 1 along an axis of its own."""
-    subject = np.zeros(WIDTH, np.float32)
-    subject[: len(leading)] = leading
-    subject[10 + seed] = np.sqrt(1 - subject @ subject)
+def image(seed, *leading, print_probability=0.0):
+    """Its embedding starts with these values, and is filled up to length 1 along an axis of its own."""
+    embedding = np.zeros(WIDTH, np.float32)
+    embedding[: len(leading)] = leading
+    embedding[10 + seed] = np.sqrt(1 - embedding @ embedding)
     noise = np.random.default_rng(seed).integers(0, 256, (8, 48), np.uint8)
     return {
-        SUBJECT: subject,
+        EMBEDDING: embedding,
+        GOLD: embedding,
         PATCHES: patches(seed),
-        PRINT_CHANCE: np.array([print_chance]),
+        PRINT_PROBABILITY: np.array([print_probability]),
         FINGERPRINT: take_fingerprint(noise),
     }
 
 
-QUERY = image(0, 1, print_chance=1.0)
+MINSTER = Depiction(Subject("York Minster"), PictureType.VIEW)
+QUERY = image(0, 1, print_probability=1.0)
 # Two buildings of four photographs each. The first looks a little more like the query.
 BUILDINGS = [image(n, 0.5, 0.7) for n in range(1, 5)] + [image(n, 0.45, 0, 0.7) for n in range(5, 9)]
 
 
 def rank(candidates, evidence=None):
-    known = [(evidence or {}).get(place, Evidence()) for place in range(len(candidates))]
-    return rank_links(shipped_model(), Search(QUERY, candidates, known), texts=None)
+    """`evidence` has the title and claims of some candidates, by position."""
+    offers = [Offer(image, *(evidence or {}).get(place, ())) for place, image in enumerate(candidates)]
+    return rank_offers(load_ranker("fused"), Search(MINSTER, QUERY, offers))
 
 
 def order(candidates, evidence=None):
@@ -53,7 +57,7 @@ def order(candidates, evidence=None):
 def order_after(verdicts):
     scores = [ranked.score for ranked in sorted(rank(BUILDINGS), key=lambda ranked: ranked.candidate)]
     given = [verdicts.get(place, Verdict.NONE) for place in range(len(BUILDINGS))]
-    return np.argsort(-scores_after_verdicts(scores, given, BUILDINGS)).tolist()
+    return np.argsort(np.negative(reorder(list(map(Reviewed, BUILDINGS, scores, given))).scores)).tolist()
 
 
 def test_agreement_is_the_share_of_patches_that_moved_together():
@@ -100,7 +104,7 @@ def test_nothing_can_be_scored_against_nothing():
     assert Scoring().score_gallery([], BUILDINGS).shape == (0, 8)
 
 
-@pytest.mark.parametrize("said", [Evidence(titled=1), Evidence(attested=True)])
+@pytest.mark.parametrize("said", [("York Minster",), ("", Claims(shows_subject=True))])
 def test_a_name_settles_a_close_call_but_no_clear_one(said):
     assert order([image(1, 0.5), image(2, 0.45)], {1: said}) == [1, 0]
     assert order([image(1, 0.7), image(2, 0.1)], {1: said}) == [0, 1]
@@ -118,17 +122,18 @@ def test_a_photograph_that_is_only_alike_lifts_no_other():
 
 
 def test_prints_do_not_choose_among_photographs():
-    prints = [image(n, 0.8, 0, 0.55, print_chance=1.0) for n in (9, 10, 11)]
+    prints = [image(n, 0.8, 0, 0.55, print_probability=1.0) for n in (9, 10, 11)]
     assert order(BUILDINGS + prints)[:8] == order(BUILDINGS)
 
 
 coordinates = st.floats(-0.7, 0.7)
-evidences = st.builds(Evidence, st.floats(0, 1), st.booleans(), st.none() | st.booleans(), st.booleans())
+claims = st.builds(Claims, shows_subject=st.booleans(), distance=st.none() | st.floats(0, 1000))
+evidences = st.tuples(st.sampled_from(["", "York Minster", "Ripon Cathedral"]), claims)
 
 
 @given(st.lists(st.tuples(coordinates, coordinates, st.floats(0, 1), evidences), max_size=6))
 def test_every_candidate_is_ranked_once_by_falling_score(drawn):
-    candidates = [image(n, x, y, print_chance=chance) for n, (x, y, chance, _) in enumerate(drawn, 1)]
+    candidates = [image(n, x, y, print_probability=chance) for n, (x, y, chance, _) in enumerate(drawn, 1)]
     evidence = {place: each[3] for place, each in enumerate(drawn)}
     matches = rank(candidates, evidence)
     assert sorted(match.candidate for match in matches) == list(range(len(drawn)))

@@ -1,8 +1,8 @@
 import pytest
 
 from enrich.core.subjects import Subject
-from enrich.subjects.titles import names_part, names_subject
-from index.ranking import NAMED
+from enrich.matching.evidence import NAMED
+from enrich.matching.titles import names_part, names_subject
 
 CANTERBURY = Subject("Canterbury Cathedral")
 NOTRE_DAME = Subject("Notre Dame", qualifiers=("Paris",))

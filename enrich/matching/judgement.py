@@ -6,28 +6,32 @@ The model says how likely a candidate is. These rules keep it from claiming more
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from index.ranking import NAMED, Brief, Evidence, Match, Medium, Proof
+from enrich.core.matches import Match, Medium
+from enrich.core.subjects import PictureType
+from enrich.matching.evidence import NAMED, Evidence
+from enrich.matching.features import SAME_GEOMETRY
+from enrich.matching.search import Depiction, Proof
 
 SURE = 0.7  # the confidence of `same`. Well over a half, since a wrong "Today" is worse than none
 ALIKE = 0.3  # low, since "Looks similar" claims little
 LIKELY = 0.5
 UNPROVEN = 0.5  # what is left of the confidence without proof, so that it never reaches SURE
-# The share of patches that agree in two pictures of one view. Look-alike naves and Madonnas stay below it.
-SAME_GEOMETRY = 0.18
 FITS_CAPTION = -0.03  # a caption this near the best of the vocabulary is a fair description
 MEDIUM_REASONS = {Medium.PRINT: "An old print or drawing", Medium.SAME: "The illustration itself"}
 
 
 @dataclass(frozen=True)
 class Judgement:
-    brief: Brief
+    """All that was found out about one photograph."""
+
+    depiction: Depiction
     evidence: Evidence
     medium: Medium
-    alike: float  # the chance that it looks like the same sort of thing
+    alike: float  # the probability that it looks like the same sort of thing
     geometry: float
     provable: bool = True  # not without SigLIP, which tells a plan or a portrait from a view
     # The rest is known only of the shortlist.
-    same: float = 0.0  # the chance that it is the subject
+    same: float = 0.0  # the probability that it is the subject
     caption_lead: float = -1.0
     shows_a_person: bool = False
 
@@ -50,13 +54,13 @@ class Judgement:
     def _proven(self) -> bool:
         if not self.provable:
             return False
-        if self.brief.guessed and self.brief.proof is not Proof.LOOKS:
-            return self.brief.proof is Proof.NAME_OR_GEOMETRY and self.same_view
-        if self.brief.picture == "portrait":  # whose face it is, is never asked
+        if self.depiction.guessed and self.depiction.proof is not Proof.LOOKS:
+            return self.depiction.proof is Proof.NAME_OR_GEOMETRY and self.same_view
+        if self.depiction.picture is PictureType.PORTRAIT:  # whose face it is, is never asked
             return self.evidence.named and self.shows_a_person
-        if self.brief.proof is Proof.NAME:
+        if self.depiction.proof is Proof.NAME:
             return self.evidence.named and self.caption_lead >= FITS_CAPTION
-        return self.brief.proof is Proof.LOOKS or self.evidence.named or self.same_view
+        return self.depiction.proof is Proof.LOOKS or self.evidence.named or self.same_view
 
     @property
     def same_view(self) -> bool:
@@ -64,12 +68,12 @@ class Judgement:
 
     @property
     def _looks_alike(self) -> bool:
-        if self.brief.proof is Proof.NAME:
-            return self.alike >= ALIKE and self.brief.picture != "portrait"
+        if self.depiction.proof is Proof.NAME:
+            return self.alike >= ALIKE and self.depiction.picture is not PictureType.PORTRAIT
         return self.alike >= ALIKE or self.same >= LIKELY
 
     def _what_is_said(self) -> Iterator[str]:
-        name = self.brief.names[0] if len(self.brief.names) == 1 else "the subject"
+        name = self.depiction.subject.name if self.depiction.subject else "the subject"
         if self.evidence.attested:
             yield f"Its source says that it shows {name}"
         if self.evidence.titled >= NAMED:
@@ -80,8 +84,8 @@ class Judgement:
             yield "Taken nearby"
 
     def _what_is_seen(self) -> Iterator[str]:
-        if self.brief.proof is Proof.NAME:
-            yield f"A {self.brief.picture} is matched by name, not by looks"
+        if self.depiction.proof is Proof.NAME:
+            yield f"A {self.depiction.picture} is matched by name, not by looks"
             return
         if self.caption_lead >= FITS_CAPTION:
             yield "Fits the caption"

@@ -1,1 +1,0 @@
-"""Training and cross-validating the `fused` ranker."""
