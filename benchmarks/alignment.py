@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.figures import DATA, Figure
-from enrich.research.ranking.whitening import read_samples
 from enrich.core.cores import use_one_thread
+from enrich.research.ranking.whitening import read_samples
 from index.alignment import align
 from index.fusion.description import shipped_weights
 

@@ -28,7 +28,7 @@ def measure() -> Iterator[Figure]:
 
     for name, (queries, gallery) in sets.items():
         truth = np.array([sample.label for sample in gallery])
-        fused = []
+        fused: list[float] = []
         for fold, weights in zip(folds, fitted, strict=True):
             unseen = [query for query in queries if query.label in fold]
             described = ([condense(sample.seen, weights) for sample in side] for side in (unseen, gallery))
