@@ -5,7 +5,6 @@ import shutil
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 from filelock import FileLock
 
@@ -13,11 +12,10 @@ from enrich import pipeline
 from enrich.core.cores import available_cores
 from enrich.core.errors import EnrichError
 from enrich.library import Library, jobs
-from enrich.library.jobs import Job, Task
+from enrich.library.jobs import Job, Task, upload_folder
 from enrich.library.page_text import unread_pages
 from enrich.pipeline.transcribing import transcribe_book
 
-UPLOADS_FOLDER = "uploads"
 PROGRESS_SECONDS = 0.5  # each report is a write to the disk
 RETRY_SECONDS = 30
 
@@ -90,10 +88,6 @@ class JobRunner:
             logger.exception("job %s failed", job.id)
             reporter.problem("Something unforeseen went wrong. The server's log has the details.")
             jobs.finish_job(self.library, job.id, failed=True)
-
-
-def upload_folder(library: Library, name: str) -> Path:
-    return library.path / UPLOADS_FOLDER / name
 
 
 def _add(library: Library, job: Job, reporter: Reporter) -> None:

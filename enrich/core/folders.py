@@ -24,7 +24,15 @@ T = TypeVar("T")
 NaturalKey = tuple[list[list[int | str]], str]
 
 LIBRARY_MARK = "library.sqlite"  # so that `enrich add .` does not read the library's own copies
-SYSTEM_NAMES = frozenset({"__macosx", "thumbs.db", "@eadir", "$recycle.bin", "system volume information"})
+# What desktops and file servers keep beside the user's files. Those that start with a dot need no entry.
+SYSTEM_NAMES = re.compile(
+    r"""__macosx | thumbs\.db | system\ volume\ information | lost\+found | found\.\d{3} | dfsrprivate
+    | @eadir | @tmp | @__thumb | @transcode  # Synology's and QNAP's thumbnails
+    | [#@$~_](recycled?|recycle[._ ]?bin|trash) | recycle[rd] | (network\ )?recycle[._ ]bin(\ \d+)?
+    | network\ trash\ folder | trashbox | temporary\ items
+    | [#@~](snapshots?|snapshtable|sharesnap|recently-snapshot) | @gmt-[\d.-]+""",
+    re.IGNORECASE | re.VERBOSE,
+)
 SYSTEM_SUFFIXES = (".thm", "~")  # a camera's thumbnail, and an editor's backup
 
 NUMBER = re.compile(r"(\d{1,100}|\0[a-z]+\0)")  # a Roman numeral stands between two marks
@@ -56,10 +64,19 @@ def unread_images(folder: Path) -> Iterator[tuple[Path, str]]:
             yield path, "the pictures in an archive are not read. Unpack it first."
 
 
+def revision_of(path: Path) -> str | None:
+    """Return a text that changes when a file is edited, but not when it is renamed. None if it is gone."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return f"{status.st_size}-{status.st_mtime_ns}"
+
+
 def is_junk(name: str) -> bool:
     """Whether a file or folder is one that systems leave beside the user's own."""
     hidden = name.startswith(".") and name not in (".", "..") and not name.endswith(".icloud")
-    return hidden or name.lower() in SYSTEM_NAMES or name.lower().endswith(SYSTEM_SUFFIXES)
+    return hidden or bool(SYSTEM_NAMES.fullmatch(name)) or name.lower().endswith(SYSTEM_SUFFIXES)
 
 
 def natural_key(name: str) -> NaturalKey:

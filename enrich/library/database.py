@@ -2,17 +2,22 @@
 
 import ctypes
 import logging
+import os
 import re
+import shutil
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
-from functools import cache, partial
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache, cached_property, partial
 from importlib.resources import files
 from pathlib import Path, PurePath
 from typing import Any, Self, cast
+from urllib.parse import quote
 
 from filelock import FileLock, Timeout
 
@@ -32,6 +37,7 @@ WINDOWS_REMOTE_DRIVE = 4
 Mount = tuple[str, str]  # its folder, and the type of its file system
 
 DATABASE_FILE = "library.sqlite"
+LOCK_FILE = "library.lock"
 BUSY_SECONDS = 60  # writers hold the lock for milliseconds; only a stalled disk takes longer
 
 Row = sqlite3.Row
@@ -149,6 +155,8 @@ class Library:
         check_sqlite()
         self.path.mkdir(parents=True, exist_ok=True)
         _warn_if_on_a_network(self.path)
+        self.is_read_only = not all(map(_is_writable, (self.path, self.database_path)))
+        self._database_uri = self._uri()
         self._local = threading.local()
         self._bring_up_to_date()
 
@@ -166,21 +174,30 @@ class Library:
     @property
     def cache_path(self) -> Path:
         """The folder for all that can be made again. A backup leaves it out."""
-        return self.path / "cache"
+        return (self._scratch if self.is_read_only else self.path) / "cache"
 
     @contextmanager
     def exclusively(self, notice: Callable[[str], None]) -> Iterator[None]:
-        """One turn at adding or removing a book. The system frees the lock if its holder dies."""
-        lock = FileLock(self.path / "library.lock")
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            notice(f"Another Enrich is at work in {self.path}. Waiting for it to finish.")
-            lock.acquire()
-        try:
+        """Wait for a turn at adding or removing a book. The system frees the lock if its holder dies."""
+        self.require_writable()
+        with self.if_idle() as is_idle, ExitStack() as held:
+            if not is_idle:
+                notice(f"Another Enrich is at work in {self.path}. Waiting for it to finish.")
+                held.enter_context(FileLock(self.path / LOCK_FILE))
             yield
-        finally:
-            lock.release()
+
+    @contextmanager
+    def if_idle(self) -> Iterator[bool]:
+        """Take the lock of `exclusively` unless someone has it, and say whether it was free."""
+        lock = FileLock(self.path / LOCK_FILE)
+        with ExitStack() as held:
+            with suppress(Timeout):
+                held.enter_context(lock.acquire(blocking=False))
+            yield lock.is_locked
+
+    def require_writable(self) -> None:
+        if self.is_read_only:
+            raise LibraryError(f"{self.path}: {ADVICE[sqlite3.SQLITE_READONLY]}.")
 
     def rows(self, sql: str, parameters: Parameters = ()) -> list[Row]:
         with self._explained():
@@ -238,12 +255,44 @@ class Library:
     def connection(self) -> sqlite3.Connection:
         if not hasattr(self._local, "connection"):
             with self._explained():
-                connection = sqlite3.connect(self.database_path, BUSY_SECONDS, isolation_level=None)
+                connection = sqlite3.connect(
+                    self._database_uri, timeout=BUSY_SECONDS, isolation_level=None, uri=True
+                )
                 connection.row_factory = Row
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("PRAGMA synchronous = FULL")  # a decision outlasts a power cut too
             self._local.connection = connection
         return self._local.connection
+
+    def _uri(self) -> str:
+        """Return the database's address for SQLite, which can be read with no right to write.
+
+        A reader of a database in WAL mode needs two files beside it. They are there while a writer is at
+        work. If they are not, the database is whole by itself, and SQLite is told not to look for them.
+        """
+        uri = f"file://{quote(os.fsencode('/' + self.database_path.as_posix().removeprefix('/')))}"
+        if not self.is_read_only:
+            return uri
+        has_writer = self.database_path.with_name(f"{DATABASE_FILE}-wal").exists()
+        return f"{uri}?mode=ro" if has_writer else f"{uri}?immutable=1"
+
+    @cached_property
+    def _scratch(self) -> Path:
+        """A temporary folder for what a read-only library cannot keep in its own."""
+        folder = tempfile.mkdtemp(prefix="enrich-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return Path(folder)
+
+    def _read_migrated_copy(self) -> None:
+        """Go on with a temporary copy of the database, since a read-only one cannot be brought up to date."""
+        path = self._scratch / DATABASE_FILE
+        with self._explained(), closing(sqlite3.connect(path)) as copy:
+            self.connection.backup(copy)
+            copy.row_factory = Row
+            with copy:
+                migrate(copy)
+        self.close()
+        self._database_uri = f"{path.as_uri()}?mode=ro"
 
     def _bring_up_to_date(self) -> None:
         with self._explained():
@@ -254,7 +303,9 @@ class Library:
                 f"{self.path}: this library has format {version}, from a newer Enrich; this one reads up to "
                 f"format {newest}. Upgrade Enrich. The library was not touched."
             )
-        if version < newest:
+        if version < newest and self.is_read_only:
+            self._read_migrated_copy()
+        elif version < newest:
             with FileLock(self.path / "format.lock"):  # SQLite does not wait its turn to switch to WAL
                 self.execute("PRAGMA journal_mode = WAL")
                 with self.transaction():
@@ -269,6 +320,10 @@ class Library:
             if primary_code not in ADVICE:
                 raise
             raise LibraryError(f"{self.database_path}: {ADVICE[primary_code]}.") from error
+
+
+def _is_writable(path: Path) -> bool:
+    return not path.exists() or os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
 
 
 @cache

@@ -3,10 +3,12 @@
 import json
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
 from enrich.library.database import Library, Row
 
+UPLOADS_FOLDER = "uploads"
 MAX_MESSAGES = 50  # a book of damaged pages has one for each
 
 
@@ -90,6 +92,16 @@ def retry_job(library: Library, job_id: int) -> None:
 def forget_job(library: Library, job_id: int) -> bool:
     """Returns False, and keeps the job, if it is running."""
     return bool(library.execute("DELETE FROM jobs WHERE id = ? AND state != 'running'", [job_id]))
+
+
+def forget_uploads(library: Library, book_id: int) -> list[Path]:
+    """Forget a book's uploads, but for one that is running, and return the folders of their files."""
+    uploads = _select(library, "kind = 'add' AND book_id = ?", book_id)
+    return [upload_folder(library, job.arguments["folder"]) for job in uploads if forget_job(library, job.id)]
+
+
+def upload_folder(library: Library, name: str) -> Path:
+    return library.path / UPLOADS_FOLDER / name
 
 
 def upload_jobs(library: Library) -> list[Job]:

@@ -10,10 +10,10 @@ from enrich.core.geometry import turn_clockwise
 from enrich.core.regions import Word
 from enrich.pages.faults import reading, working_size
 from enrich.pages.model import ImageTile, Page, Scan, TextLayer
-from enrich.pages.negatives import as_positive
+from enrich.pages.negatives import is_negative
 from enrich.pages.pdf import draw_page
 from enrich.pages.raster import decode_raster, grey_if_colourless
-from index.images import Pixels, resize
+from index.images import Pixels, resize, to_grey
 
 SAME_SHAPE = 0.02
 
@@ -23,7 +23,9 @@ def decode_page(scan: Scan) -> Page:
     with reading(scan.name):
         page = draw_page(scan) if format_of(scan.data) is Format.PDF else _from_images(scan)
     words = _placed(scan.text_layer, page) if scan.text_layer else ()
-    return replace(page, pixels=as_positive(page.pixels), words=words or page.words)
+    if is_negative(page.pixels):
+        page = replace(page, pixels=255 - to_grey(page.pixels), was_negative=True)
+    return replace(page, words=words or page.words)
 
 
 def _from_images(scan: Scan) -> Page:

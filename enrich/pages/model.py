@@ -40,6 +40,7 @@ class Canvas:
     width: int  # 0 where the manifest gives no size
     height: int
     images: tuple[CanvasImage, ...] = ()  # the lowest first
+    behavior: str | None = None  # "non-paged" or "facing-pages": it stands outside the pairs of pages
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ class Record:
     rights: str | None = None
     year: str | None = None
     credit: str | None = None
+    viewing_direction: str | None = None
+    behavior: str | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,8 @@ class Contents:
     rights: str | None = None  # the terms of use, often as a URL
     year: str | None = None
     credit: str | None = None  # who must be named with the scans
+    viewing_direction: str | None = None  # as IIIF spells it, such as "right-to-left"
+    behavior: str | None = None  # how a viewer lays the pages out, as IIIF spells it, such as "paged"
     notices: tuple[str, ...] = ()  # what was chosen and what was passed over: no faults
     # For each copy that was passed over, by its key: the key of the page that stands for it, if one does.
     spare_keys: Callable[[], dict[str, str | None]] = dict
@@ -126,6 +131,7 @@ class Page:
     height: int
     pixels: Pixels
     words: tuple[Word, ...] = ()  # boxes in `pixels`
+    was_negative: bool = False  # the scan is a negative, and `pixels` is its positive
 
     @property
     def words_in_input(self) -> tuple[Word, ...]:

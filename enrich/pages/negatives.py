@@ -1,4 +1,4 @@
-"""A microfilm negative → its positive.
+"""Recognising a microfilm negative.
 
 A dark page alone proves nothing: night views, bindings and the black leaves of albums are dark too.
 A negative is a grey page whose type is light, on a dark ground that runs out to its margins.
@@ -21,10 +21,6 @@ MOST_COLOUR = 25  # grey levels between channels: film has a tint at most
 LINE_LETTERS = 10  # that make a line of type
 MAJORITY = 4  # times as many light letters as dark ones
 MARGIN = 0.04  # of each side
-
-
-def as_positive(pixels: Pixels) -> Pixels:
-    return 255 - to_grey(pixels) if is_negative(pixels) else pixels
 
 
 def is_negative(pixels: Pixels) -> bool:

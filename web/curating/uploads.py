@@ -10,7 +10,7 @@ from enrich.core.errors import EnrichError
 from enrich.library import jobs
 from enrich.library.books import book_by_id
 from enrich.library.decisions import Scope, log
-from enrich.library.jobs import Job, Task
+from enrich.library.jobs import Job, Task, upload_folder
 from enrich.library.paging import Window
 from enrich.sources import default_specs, needs_contact
 from enrich.text.languages import resolve_language
@@ -18,7 +18,6 @@ from web.context import catalogue, found, library, site
 from web.curating.edits import curator, go_to
 from web.curating.files import filling, store_file
 from web.forms import text_field
-from web.runner import upload_folder
 
 blueprint = Blueprint("uploads", __name__)
 
