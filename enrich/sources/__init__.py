@@ -26,8 +26,12 @@ SOURCES = {
 }
 ARGUMENTS = {"searxng": "URL", "folder": "PATH"}
 WIKIMEDIA_SOURCES = ("commons", "wikidata")
-# What Wikimedia counts as a contact: an e-mail address, a whole web address or a user's name on a wiki.
+# A contact is an e-mail address, a whole web address or a user's name on a wiki.
 CONTACT = re.compile(r"[^\s@]+@[\w-]+(\.[\w-]+)+|\bhttps?://[\w-]+\.\w|\bUser:\S", re.IGNORECASE)
+# Of those, Wikimedia counts only these, once `user_agent` has put them in its form.
+COUNTED_CONTACT = re.compile(
+    r"[^\s@]@[a-z\d-]*[a-z][a-z\d-]*\.\w|https?://\w|User:[^%\]]+[\])]", re.IGNORECASE
+)
 
 
 def open_sources(
@@ -78,8 +82,25 @@ def default_specs(settings: Settings) -> tuple[str, ...]:
 
 def needs_contact(specs: Sequence[str], settings: Settings) -> bool:
     """Whether the operator's contact is wanted, and is missing or no address."""
-    names = (_parse(spec)[0] for spec in specs or default_specs(settings))
-    return not is_contact(settings.contact) and any(name in WIKIMEDIA_SOURCES for name in names)
+    return not is_contact(settings.contact) and _uses_wikimedia(specs, settings)
+
+
+def contact_warning(specs: Sequence[str], settings: Settings) -> str | None:
+    """Return a warning if Wikimedia is a source and will not count the contact, though it is an address."""
+    from enrich.core.http.client import user_agent
+
+    if not (is_contact(settings.contact) and _uses_wikimedia(specs, settings)):
+        return None
+    if COUNTED_CONTACT.search(user_agent(settings.contact)):
+        return None
+    return (
+        f"Wikimedia does not count {settings.contact.strip()!r} as a contact, and may allow only 10 requests "
+        "a minute. Add a web address that begins with https:// to the setting contact."
+    )
+
+
+def _uses_wikimedia(specs: Sequence[str], settings: Settings) -> bool:
+    return any(_parse(spec)[0] in WIKIMEDIA_SOURCES for spec in specs or default_specs(settings))
 
 
 def is_contact(text: str) -> bool:

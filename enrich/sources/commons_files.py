@@ -169,6 +169,7 @@ def _claims(info: Any, origin: Point | None) -> Claims:
         categories=tuple(filter(None, map(one_line, names[:MAX_CATEGORIES]))),
         description=_first_of(info, "ImageDescription") or "",
         distance=round(metres_between(origin, camera)) if origin and camera else None,
+        camera=camera,
         year=int(year[1]) if year else None,
         assessed=bool(_first_of(info, "Assessments")),
     )

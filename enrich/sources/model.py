@@ -40,6 +40,8 @@ class Request:
     language: str = "en"  # ISO 639-1
     site: str = ""  # the one place or building that the whole book is about
     others: tuple[Subject, ...] = ()  # what the picture shows beside `subject`
+    caption: str = ""  # as printed; it may say from where the subject is seen
+    further: bool = False  # the subject is not its illustration's first, so it may cost fewer calls
 
     @property
     def subjects(self) -> tuple[Subject, ...]:
@@ -80,6 +82,7 @@ class Claims:
     categories: tuple[str, ...] = ()
     description: str = ""
     distance: float | None = None  # metres between the camera and the subject
+    camera: tuple[float, float] | None = None  # its latitude and longitude, where a public source gives them
     year: int | None = None  # when it was made
     assessed: bool = False  # a featured, quality or valued image, or a research-grade observation
 
@@ -92,6 +95,7 @@ class Claims:
             categories=tuple(dict.fromkeys(self.categories + other.categories)),
             description=self.description or other.description,
             distance=other.distance if self.distance is None else self.distance,
+            camera=self.camera or other.camera,
             year=self.year or other.year,
             assessed=self.assessed or other.assessed,
         )

@@ -3,8 +3,9 @@
 import pytest
 
 from enrich.core.errors import UsageError
+from enrich.core.http.client import user_agent
 from enrich.core.settings import Settings
-from enrich.sources import default_specs, needs_contact, open_sources
+from enrich.sources import contact_warning, default_specs, needs_contact, open_sources
 from enrich.sources.licences import is_allowed, licence_kind
 
 MIRROR = "http://127.0.0.1/w/api.php"
@@ -49,6 +50,26 @@ def test_a_stand_in_for_commons_does_not_bring_the_public_wikidata_along():
 )
 def test_a_contact_is_what_wikimedia_counts_as_one(contact):
     assert not needs_contact([], Settings(contact=contact))
+
+
+@pytest.mark.parametrize(
+    ("contact", "sent", "is_counted"),
+    [
+        ("User:Jane Roe", "[[User:Jane Roe]]", True),
+        ("[[User:Jane]]", "[[User:Jane]]", True),
+        ("wikipedia:en; User:Jane", "wikipedia:en; User:Jane", True),
+        ("HTTPS://library.example/User:Jane", "https://library.example/User:Jane", True),
+        ("jane@bücher.example", "jane@xn--bcher-kva.example", True),
+        ("jane@163.example", "jane@163.example", False),
+        ("User:Jöran", "[[User:J%C3%B6ran]]", False),
+    ],
+)
+def test_a_contact_is_sent_as_wikimedia_counts_it_or_else_warned_of(contact, sent, is_counted):
+    settings = Settings(contact=contact)
+    assert user_agent(contact).endswith(f" ({sent})")
+    assert (contact_warning([], settings) is None) == is_counted
+    assert not needs_contact([], settings)
+    assert contact_warning(["openverse"], settings) is None
 
 
 def test_a_source_named_twice_is_opened_once(tmp_path, monkeypatch):

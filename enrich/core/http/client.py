@@ -48,6 +48,10 @@ DOMAIN_LIMITS = {
     "gallica.bnf.fr": Limits(at_once=1, quotas=((1, 3.0),)),  # faster clients get blocked
 }
 
+WIKI_USER = re.compile(r"\[\[User:[^]]+]]|\w+:[\w-]+; User:\S")
+BARE_USER = re.compile(r"\bUser:([^,;()\[\]]+)", re.IGNORECASE)
+NON_ASCII_DOMAIN = re.compile(r"(?<=@)[\w.-]*[^\W\x00-\x7f][\w.-]*")
+
 Document = dict[str, Any]
 Parameters = Mapping[str, str | int]
 
@@ -256,8 +260,20 @@ class Client:
 
 
 def user_agent(contact: str) -> str:
+    """Build the User-Agent header, with the operator's contact in a form that Wikimedia counts."""
+    contact = re.sub(r"\bhttps?://", lambda scheme: scheme[0].lower(), contact, flags=re.IGNORECASE)
+    if "://" not in contact and not WIKI_USER.search(contact):
+        contact = BARE_USER.sub(lambda user: f"[[User:{user[1].strip()}]]", contact)
+    contact = NON_ASCII_DOMAIN.sub(_in_punycode, contact)
     comment = quote(" ".join(contact.split()), safe=string.punctuation + " ", errors="replace")
     return f"Enrich/{version('enrich-books')}" + (f" ({comment})" if comment else "")
+
+
+def _in_punycode(domain: re.Match[str]) -> str:
+    try:
+        return domain[0].encode("idna").decode()
+    except UnicodeError:
+        return domain[0]
 
 
 def _configured_hosts(settings: Settings) -> list[str]:
