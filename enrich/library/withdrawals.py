@@ -21,8 +21,8 @@ from enrich.library.database import Library, Row
 from enrich.library.decisions import Scope, log
 from enrich.library.images import array_from_row, load_descriptions
 from enrich.library.removal import delete_unused_images
-from index.fusion.copies import MOST_COPIES, copies_of
-from index.fusion.description import FINGERPRINT, SUBJECT, subjects_of
+from index.fusion.copies import FINGERPRINT, MOST_COPIES, copies_of
+from index.fusion.description import EMBEDDING, embeddings_of
 from index.ranking import Description
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Withdrawal(NamedTuple):
 
 def links_to_photograph(library: Library, image_id: int) -> Links:
     """Return the links to a photograph, to its other versions at the same address, and to its copies."""
-    original = load_descriptions(library, [image_id], [SUBJECT, FINGERPRINT])
+    original = load_descriptions(library, [image_id], [EMBEDDING, FINGERPRINT])
     linked = library.values("SELECT DISTINCT image_id FROM links")
     images = [image_id, *_copies_among(library, linked, list(original.values()))]
     urls = _select(library, f"image_id {IN_LIST}", images).values("url")
@@ -95,7 +95,7 @@ def withdraw_photograph(library: Library, image_id: int, curator: str) -> Links:
         library.execute(
             """INSERT INTO withdrawn_descriptions SELECT ?, descriptor, dtype, shape, data
                FROM descriptions WHERE image_id = ? AND descriptor IN (?, ?)""",
-            [withdrawal_id, image_id, SUBJECT, FINGERPRINT],
+            [withdrawal_id, image_id, EMBEDDING, FINGERPRINT],
         )
         _delete_links(library, links)
         log(library, curator, f"Withdrew “{title}” from the library, with {links.in_words}", Scope())
@@ -290,20 +290,20 @@ def _withdrawn_descriptions(library: Library) -> list[Description]:
     found: dict[int, dict] = defaultdict(dict)
     for row in library.rows("SELECT * FROM withdrawn_descriptions"):
         found[row["withdrawal_id"]][row["descriptor"]] = array_from_row(row)
-    return [each for each in found.values() if each.keys() == {SUBJECT, FINGERPRINT}]
+    return [each for each in found.values() if each.keys() == {EMBEDDING, FINGERPRINT}]
 
 
 def _copies_among(library: Library, image_ids: Sequence[int], originals: Sequence[Description]) -> set[int]:
     """Return the images that are one of the originals, resized, cropped or saved again."""
     copies = set()
     for start in range(0, len(image_ids) if originals else 0, BATCH):
-        if not (embedded := load_descriptions(library, image_ids[start : start + BATCH], [SUBJECT])):
+        if not (embedded := load_descriptions(library, image_ids[start : start + BATCH], [EMBEDDING])):
             continue
         ids = np.array(list(embedded))
-        all_cosines = subjects_of(originals) @ subjects_of(list(embedded.values())).T
+        all_cosines = embeddings_of(originals) @ embeddings_of(list(embedded.values())).T
         for original, cosines in zip(originals, all_cosines, strict=True):
             nearest = ids[np.argsort(-cosines)[:MOST_COPIES]].tolist()
-            suspects = load_descriptions(library, nearest, [SUBJECT, FINGERPRINT])
+            suspects = load_descriptions(library, nearest, [EMBEDDING, FINGERPRINT])
             pictures = [original, *suspects.values()]
-            copies |= {list(suspects)[place - 1] for place in copies_of(0, pictures, subjects_of(pictures))}
+            copies |= {list(suspects)[place - 1] for place in copies_of(0, pictures, embeddings_of(pictures))}
     return copies
