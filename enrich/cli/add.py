@@ -99,7 +99,10 @@ def add_and_summarise(folder: Path, inputs: Sequence[str], options: AddOptions) 
             else "No page could be read, so no book was added."
         )
     if summary.book and summary.problems:
-        say(f"{counted(len(summary.problems), 'problem')}, named above. The same command finishes the rest.")
+        say(
+            f"{counted(len(summary.problems), 'problem')}, named above. "
+            "Once they are mended, the same command finishes the rest."
+        )
     return summary
 
 
@@ -114,7 +117,8 @@ def _describe(library: Library, book: Book) -> str:
     return (
         f"{book.title} ({book.name}{'' if book.published else ', a draft'}): {counted(tally.pages, 'page')}, "
         f"{counted(tally.illustrations, 'illustration')}, {tally.captions:,} with a caption, "
-        f"{tally.matched:,} with a good match among {counted(tally.links, 'link')}."
+        f"{tally.with_today:,} with a good match among {counted(tally.links, 'link')}. "
+        f"Named {tally.named:,} of {counted(tally.illustrations, 'picture')}."
     )
 
 

@@ -1,11 +1,15 @@
 """`enrich demo`: the main job, on a sample that it composes."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from enrich.cli.add import add_and_summarise, serve_command
 from enrich.cli.console import is_interactive, say
+from enrich.cli.transcribe import transcribe_and_summarise
+from enrich.core.errors import OcrError
+from enrich.library import Library
 from enrich.pipeline import AddOptions
 from enrich.research.composing.sample import write_sample
 
@@ -25,8 +29,10 @@ def demo(context: click.Context, library: Path) -> None:
     sample = write_sample(library / "sample")
     options = AddOptions(title=sample.title, sources=(f"folder:{sample.photographs}",), name="sample")
     summary = add_and_summarise(library, [str(sample.pages)], options)
-    if summary.problems:
+    if summary.problems or not summary.book:
         raise click.exceptions.Exit(1)
+    with Library(library) as opened, suppress(OcrError):  # without Tesseract, only captions can be searched
+        transcribe_and_summarise(opened, summary.book, options.jobs)
     commands = context.find_root().command
     if (
         is_interactive()

@@ -37,6 +37,8 @@ class Settings:
     behind_proxy: bool = False
     show_suggestions: bool = True
     max_upload_mb: int = 1024
+    map_tiles: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"  # empty: places are listed, with no map
+    map_credit: str = "© OpenStreetMap contributors"
 
     @property
     def model_path(self) -> Path | None:

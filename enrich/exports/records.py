@@ -1,9 +1,11 @@
 """A library's records in the shapes that several formats share."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from enrich.core.matches import Match, Medium
 from enrich.core.regions import PageLayout, Word
 from enrich.core.subjects import Subject
 from enrich.library import Library
@@ -12,7 +14,6 @@ from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status, reader_links
 from enrich.library.page_text import page_text
 from enrich.library.pages import StoredPage, book_pages, other_regions
-from index.ranking import Match, Medium
 
 SUGGESTIONS_PUBLISHED = 10  # a viewer lists every link, and a folder can give hundreds
 DETAILS = (*BOOK_DETAILS, "credit")
@@ -43,10 +44,16 @@ def illustrations_with_pages(library: Library, book: Book) -> Iterator[tuple[Sto
 
 
 def published_links(library: Library, illustration: Illustration) -> list[Link]:
-    """What readers may see: every approved link, and the first suggestions. Look-alikes come last."""
-    links = reader_links(library, illustration.id)
-    approved = sum(link.status == Status.APPROVED for link in links)
-    return sorted(links[: approved + SUGGESTIONS_PUBLISHED], key=lambda link: link.match != Match.SAME)
+    """Return what readers may see: every approved link, and each subject's first suggestions.
+
+    Look-alikes come last.
+    """
+    links, suggested = [], Counter[int | None]()
+    for link in reader_links(library, illustration.id):
+        suggested[link.subject] += link.status != Status.APPROVED
+        if suggested[link.subject] <= SUGGESTIONS_PUBLISHED:
+            links.append(link)
+    return sorted(links, key=lambda link: link.match != Match.SAME)
 
 
 def page_record(library: Library, book: Book, page: StoredPage) -> PageRecord:
@@ -58,7 +65,7 @@ def page_record(library: Library, book: Book, page: StoredPage) -> PageRecord:
         page.label,
         book_details(book),
         {place: published_links(library, found) for place, found in enumerate(illustrations)},
-        {place: found.subjects for place, found in enumerate(illustrations)},
+        {place: found.sure_subjects for place, found in enumerate(illustrations)},
         page_text(library, page.id).words,
     )
 
@@ -81,15 +88,21 @@ def link_fields(link: Link) -> dict[str, Any]:
         "gone": link.gone,
         "match": link.match,
         "reasons": list(link.reasons),
+        "subject": link.subject,
     }
 
 
 def subject_fields(subject: Subject) -> dict[str, Any]:
+    mention = subject.named_by
     return {
         "name": subject.name,
         "id": subject.id,
         "is": "individual" if subject.individual else "kind",
         "coordinates": subject.coordinates and list(subject.coordinates),
+        "latin": subject.latin,
+        "confidence": round(subject.confidence, 4),
+        "named_by": mention and {"how": mention.how, "page": mention.page, "text": mention.text},
+        "figures": [{"number": figure.number, "bbox": list(figure.box)} for figure in subject.figures],
     }
 
 

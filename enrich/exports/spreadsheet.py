@@ -1,4 +1,4 @@
-"""CSV that opens in Excel: a row per link, and one for each illustration that has none."""
+"""CSV that opens in Excel: a row per link, and one for each subject or illustration that has none."""
 
 import codecs
 import csv
@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from enrich.core.subjects import Subject
 from enrich.exports.output import open_output
 from enrich.exports.records import book_details, illustrations_with_pages, link_fields
 from enrich.library import Library
 from enrich.library.books import Book
-from enrich.library.links import all_links
+from enrich.library.links import Link, all_links
 
 COLUMNS = (
     *("book", "page", "page_label", "x", "y", "width", "height", "caption", "credit", "query", "rank"),
@@ -18,6 +19,8 @@ COLUMNS = (
     *("page_url", "licence_url", "medium", "weak", "gone"),
     *("book_title", "book_author", "book_year", "book_shelfmark", "book_rights"),
     *("match", "reasons", "picture", "subjects", "subject_ids", "book_credit"),
+    *("subject", "subject_name", "subject_latin", "subject_confidence"),
+    *("named_by", "named_by_page", "named_by_text", "figures"),
 )
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -60,5 +63,30 @@ def _rows(library: Library, book: Book) -> Iterator[dict[str, Any]]:
             "subject_ids": [subject.id for subject in illustration.subjects if subject.id],
             **details,
         }
-        links = all_links(library, illustration.id)
-        yield from [{**row, "rank": rank, **link_fields(link)} for rank, link in enumerate(links, 1)] or [row]
+        for fields in _links_and_subjects(illustration.subjects, all_links(library, illustration.id)) or [{}]:
+            yield {**row, **fields}
+
+
+def _links_and_subjects(subjects: Sequence[Subject], links: Sequence[Link]) -> list[dict[str, Any]]:
+    """Return the columns of each link with those of its subject, and then each subject that has no link."""
+    described = {place: _subject_columns(place, subject) for place, subject in enumerate(subjects)}
+    rows = [
+        {"rank": rank, **link_fields(link), **({} if link.subject is None else described[link.subject])}
+        for rank, link in enumerate(links, 1)
+    ]
+    linked = {link.subject for link in links}
+    return rows + [columns for place, columns in described.items() if place not in linked]
+
+
+def _subject_columns(place: int, subject: Subject) -> dict[str, Any]:
+    mention = subject.named_by
+    return {
+        "subject": place,
+        "subject_name": subject.name,
+        "subject_latin": subject.latin,
+        "subject_confidence": round(subject.confidence, 4),
+        "named_by": mention and mention.how,
+        "named_by_page": mention and mention.page,
+        "named_by_text": mention and mention.text,
+        "figures": [f"{it.number or '?'} at {','.join(map(str, it.box))}" for it in subject.figures],
+    }

@@ -27,6 +27,8 @@ class Book:
     language: str | None
     added_at: str
     credit: str | None = None  # who must be named with the scans
+    viewing_direction: str | None = None  # as IIIF spells it, such as "right-to-left"
+    behavior: str | None = None  # how a viewer lays the pages out, as IIIF spells it
 
     @classmethod
     def from_row(cls, row: Row) -> "Book":
@@ -42,6 +44,9 @@ class Tally:
     captions: int
     links: int
     matched: int  # illustrations with a link good enough for readers
+    named: int  # those with a sure subject that is more than a guess from the book's title or a heading
+    with_today: int  # those with a photograph of the thing itself
+    reviewed: int  # those that no longer wait for a curator
 
 
 SELECT_BOOKS = f"SELECT {', '.join(Book.__dataclass_fields__)} FROM books"
@@ -147,14 +152,21 @@ def store_context(library: Library, book_id: int, context: BookContext, recipe: 
 
 def tally_book(library: Library, book_id: int) -> Tally:
     counts = library.rows(
-        """WITH found AS (SELECT illustrations.id, caption FROM illustrations JOIN pages ON pages.id = page_id
+        """WITH found AS (SELECT illustrations.id, caption, guessed AND NOT subjects_curated AS guessed
+                          FROM illustrations JOIN pages ON pages.id = page_id
                           WHERE book_id = :book AND NOT deleted)
            SELECT count(image_id), count(*) - count(recipe),
                (SELECT count(*) FROM found),
                (SELECT count(*) FROM found WHERE caption != ''),
                (SELECT count(*) FROM links WHERE illustration_id IN (SELECT id FROM found) AND NOT is_copy),
                (SELECT count(*) FROM found
-                WHERE EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = found.id))
+                WHERE EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = found.id)),
+               (SELECT count(*) FROM found WHERE NOT guessed
+                AND EXISTS (SELECT 1 FROM illustration_subjects WHERE illustration_id = found.id)),
+               (SELECT count(*) FROM found
+                WHERE EXISTS (SELECT 1 FROM reader_links WHERE illustration_id = found.id
+                              AND shown_match = 'same' AND (medium = 'photograph' OR status = 'approved'))),
+               (SELECT count(*) FROM found JOIN standings USING (id) WHERE reviewed)
            FROM pages WHERE book_id = :book""",
         {"book": book_id},
     )[0]

@@ -64,6 +64,11 @@ class Illustration:
             queries_curated=bool(row["queries_curated"]),
         )
 
+    @property
+    def sure_subjects(self) -> tuple[Subject, ...]:
+        """The subjects that are searched for, and that readers see."""
+        return tuple(subject for subject in self.subjects if not subject.is_doubtful)
+
     def as_region(self) -> Region:
         """A caption that a curator typed has no place on the page, and so takes the illustration's box."""
         printed = Caption(self.caption_box or self.box, self.caption or "", self.credit, self.figure_number)
@@ -81,6 +86,15 @@ def page_illustrations(library: Library, page_id: int) -> list[Illustration]:
 
 def book_illustrations(library: Library, book_id: int) -> list[Illustration]:
     return _select(library, "book_id = ?", book_id)
+
+
+def illustration_ids(library: Library, book_id: int) -> list[int]:
+    """Return the ids of a book's illustrations, in reading order."""
+    return library.values(
+        f"""SELECT illustrations.id FROM illustrations JOIN pages ON pages.id = page_id
+            WHERE book_id = ? AND NOT deleted {READING_ORDER}""",
+        [book_id],
+    )
 
 
 def _select(library: Library, condition: str, value: int) -> list[Illustration]:

@@ -4,14 +4,14 @@ import json
 from dataclasses import dataclass
 from enum import StrEnum
 
+from enrich.core.matches import Match, Medium
 from enrich.library.database import Library, Row
 from enrich.library.images import StoredImage
 from enrich.sources.licences import is_allowed
 from enrich.sources.model import Candidate
-from index.ranking import Match, Medium
 
 BEST_FIRST = """ORDER BY lead DESC, status = 'approved' DESC, status = 'rejected',
-                         shown_match = 'same' DESC, score DESC, url"""
+                         shown_match = 'same' DESC, score DESC, url, slot"""
 
 
 class Status(StrEnum):
@@ -36,6 +36,7 @@ class Link:
     status: Status
     lead: bool
     gone: bool
+    subject: int | None = None  # its place in the illustration's subjects
 
     @property
     def weak(self) -> bool:
@@ -55,6 +56,7 @@ class Link:
             status=Status(row["status"]),
             lead=bool(row["lead"]),
             gone=bool(row["gone"]),
+            subject=row["subject"],
         )
 
 
@@ -62,7 +64,7 @@ CANDIDATE_COLUMNS = ("url", "revision", "source", "title", "page_url", "author",
 
 
 def all_links(library: Library, illustration_id: int) -> list[Link]:
-    """Best first, weak and rejected ones too, and each photograph once."""
+    """Return the links best first, weak and rejected ones too, with each photograph once for a subject."""
     rows = library.rows(
         f"SELECT * FROM credited_links WHERE illustration_id = ? {BEST_FIRST}", [illustration_id]
     )

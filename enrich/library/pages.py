@@ -50,9 +50,8 @@ def _canvas(stored: dict[str, Any]) -> Canvas:
         )
         for image in stored.get("images", ())
     )
-    return Canvas(
-        stored["id"], stored["width"], stored["height"], images or (CanvasImage(stored["image_url"]),)
-    )
+    images = images or (CanvasImage(stored["image_url"]),)
+    return Canvas(stored["id"], stored["width"], stored["height"], images, behavior=stored.get("behavior"))
 
 
 def book_pages(library: Library, book_id: int) -> list[StoredPage]:
@@ -69,7 +68,7 @@ def register_pages(library: Library, book_id: int, refs: Sequence[PageRef]) -> l
     """Give each page a row, old or new, and return their ids. Stored pages that are not named stay."""
     with library.transaction():
         stored = library.rows(
-            """SELECT id, key, file, number_in_file, label_curated FROM pages
+            """SELECT id, key, file, number_in_file, label_curated, image_id FROM pages
                WHERE book_id = ? ORDER BY number""",
             [book_id],
         )
@@ -82,7 +81,11 @@ def register_pages(library: Library, book_id: int, refs: Sequence[PageRef]) -> l
 
 
 def _pair(refs: Sequence[PageRef], stored: Sequence[Row]) -> list[Row | None]:
-    """Each page's row: one with the same scan, or else one whose file has been replaced."""
+    """Return each page's row, if it has one.
+
+    That is a row with the same scan, or one whose file has been replaced, or else one that was never read
+    and stands at the same place, as when a broken archive comes again under another name.
+    """
     by_key: dict[str, deque[Row]] = defaultdict(deque)
     for row in stored:
         by_key[row["key"]].append(row)
@@ -90,10 +93,21 @@ def _pair(refs: Sequence[PageRef], stored: Sequence[Row]) -> list[Row | None]:
     left = {
         (PurePath(row["file"]).name, row["number_in_file"]): row for rows in by_key.values() for row in rows
     }
-    return [
+    paired = [
         row or left.pop((PurePath(ref.file).name, ref.number), None)
         for ref, row in zip(refs, same, strict=True)
     ]
+    taken = {row["id"] for row in paired if row}
+    unread_after: dict[int | None, Row] = {
+        stored[place - 1]["id"] if place else None: row
+        for place, row in enumerate(stored)
+        if row["id"] not in taken and row["image_id"] is None
+    }
+    previous_id: int | None = None
+    for place in range(len(paired)):
+        if found := paired[place] or unread_after.pop(previous_id, None):
+            paired[place], previous_id = found, found["id"]
+    return paired
 
 
 def _register(library: Library, book_id: int, ref: PageRef, row: Row | None) -> int:

@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from enrich.core.matches import Ranked
+from enrich.core.matches import Ranked, Verdict
 from enrich.library.database import Library, Row
 from enrich.library.links import Status
 from enrich.library.searches import link_claims
 from enrich.sources.model import Claims
-from index.fusion.feedback import Verdict
 
 # The values of `is_copy`. The second lasts only as long as the verdict does.
 COPY = 1  # the ranker found that another link is the same photograph
@@ -35,24 +34,24 @@ class Contender:
     from_source: bool  # and not from a curator
 
 
-def contenders(library: Library, illustration_id: int) -> list[Contender]:
-    """In an order that does not depend on which download happened to end first."""
+def contenders(library: Library, illustration_id: int, slot: int = 0) -> list[Contender]:
+    """Return one subject's links, in an order that does not depend on which download ended first."""
     rows = library.rows(
         """SELECT links.id, image_id, url, title, status, only_alike, base_score, confidence, is_copy, spec,
                   licence != '' OR source = 'folder' AS may_be_shown,
                   EXISTS (SELECT 1 FROM reports WHERE link_id = links.id AND NOT answered) AS reported
            FROM links JOIN candidates ON candidates.id = candidate_id
-           WHERE illustration_id = ? ORDER BY url, revision""",
-        [illustration_id],
+           WHERE illustration_id = ? AND slot = ? ORDER BY url, revision""",
+        [illustration_id, slot],
     )
-    claims = link_claims(library, illustration_id)
+    claims, nothing = link_claims(library, illustration_id, slot), Claims()
     return [
         Contender(
             link_id=row["id"],
             image_id=row["image_id"],
             url=row["url"],
             title=row["title"],
-            claims=claims.get(row["id"], Claims()),
+            claims=claims.get(row["id"], nothing),
             verdict=_verdict(row),
             base_score=row["base_score"],
             calibrated=row["confidence"] is not None,
@@ -71,43 +70,53 @@ def _verdict(row: Row) -> Verdict:
     return Verdict.REJECTED if row["status"] == Status.REJECTED else Verdict.NONE
 
 
+def linked_images(library: Library, illustration_id: int) -> list[int]:
+    return library.values("SELECT DISTINCT image_id FROM links WHERE illustration_id = ?", [illustration_id])
+
+
 def mark_unranked(library: Library, illustration_id: int) -> None:
-    """Its links have changed. Should the run end before they are ranked, the next one ranks them."""
+    """Note that an illustration's links must be ranked. Should this run end first, the next one does it."""
     library.update("illustrations", illustration_id, ranker=None)
 
 
-def store_ranking(
-    library: Library, illustration_id: int, ranker: str, links: Sequence[Contender], ranking: Sequence[Ranked]
-) -> None:
+def mark_ranked(library: Library, illustration_id: int, ranker: str) -> None:
+    library.update("illustrations", illustration_id, ranker=ranker)
+
+
+def store_ranking(library: Library, links: Sequence[Contender], ranking: Sequence[Ranked]) -> None:
+    """Store what the ranker found of one subject's links. `Ranked.candidate` is a place in `links`."""
     # Only a calibrated ranker knows copies. Another must not bring back those of a rejected link.
     keep_copies = any(link.verdict is Verdict.REJECTED for link in links) and ranking[0].confidence is None
     standing = _one_of_each_photograph(links, ranking)
-    with library.transaction():
-        for ranked in ranking:
-            link = links[ranked.candidate]
-            library.update(
-                "links",
-                link.link_id,
-                **{name: getattr(ranked, name) for name in ("gold_score", "confidence", "match", "medium")},
-                score=ranked.score,
-                base_score=ranked.score,
-                reasons=json.dumps(ranked.reasons),
-                is_copy=ranked.candidate not in standing or (keep_copies and link.was_copy),
-            )
-        library.update("illustrations", illustration_id, ranker=ranker)
+    library.execute_many(
+        """UPDATE links SET score = :score, base_score = :score, gold_score = :gold_score,
+               confidence = :confidence, match = :match, medium = :medium, reasons = :reasons,
+               is_copy = :is_copy
+           WHERE id = :id""",
+        [
+            {
+                **vars(ranked),
+                "id": links[ranked.candidate].link_id,
+                "reasons": json.dumps(ranked.reasons),
+                "is_copy": ranked.candidate not in standing
+                or (keep_copies and links[ranked.candidate].was_copy),
+            }
+            for ranked in ranking
+        ],
+    )
 
 
 def store_order(
     library: Library, links: Sequence[Contender], scores: Iterable[float], hidden: Collection[int]
 ) -> None:
-    """New scores. The links at the places `hidden` give way to their copies that have a verdict."""
+    """Store new scores. The links at the places `hidden` give way to their copies that have a verdict."""
     for place, (link, score) in enumerate(zip(links, scores, strict=True)):
         is_copy = COPY if link.was_copy else ANSWERED if place in hidden else 0
         library.update("links", link.link_id, score=float(score), is_copy=is_copy)
 
 
 def _one_of_each_photograph(links: Sequence[Contender], ranking: Sequence[Ranked]) -> set[int]:
-    """Of each set of copies: one whose verdict then holds for all, else the best that may be shown.
+    """Choose one link from each set of copies: one that has a verdict, or else the best that may be shown.
 
     A reported copy is preferred, since a curator must see it to answer the report. A curator's own
     never stands for a source's, which must come back if it is undone.

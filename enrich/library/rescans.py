@@ -12,7 +12,6 @@ from enrich.core.regions import PageLayout
 from enrich.library.database import Library, Row
 from enrich.library.images import image_path
 from enrich.library.pages import StoredPage, find_page
-from enrich.library.removal import forget_if_unused
 from index.images import Vector, resize, to_grey
 from index.vectors import unit
 
@@ -26,7 +25,7 @@ def merge_copies(
     """Fold the stored copies of each page into one row, which is the one that curators worked on.
 
     `keys` are the book's pages now, and `spare_keys` leads from each copy that was passed over to its page.
-    A further row is deleted only if no curator touched it. Returns the hashes of the images left unused.
+    A further row is deleted only if no curator touched it. Returns the hashes of those rows' images.
     """
     rows = library.rows(
         """SELECT id, key, label_curated OR EXISTS
@@ -61,7 +60,7 @@ def _delete_pages(library: Library, page_ids: list[int]) -> list[str]:
         [json.dumps(page_ids)],
     )
     library.execute_many("DELETE FROM pages WHERE id = ?", [(page_id,) for page_id in page_ids])
-    return [image_hash for image_hash in hashes if forget_if_unused(library, image_hash)]
+    return hashes
 
 
 def keep_curated_page(library: Library, page_id: int, layout: PageLayout, image: Jpeg) -> bool:

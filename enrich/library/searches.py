@@ -1,16 +1,27 @@
-"""What searches found: downloads, candidates and links."""
+"""What searches found: downloads, candidates and links.
+
+Searches and links belong to a *slot*, which is a subject's lasting number within its illustration.
+"""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from operator import attrgetter
+from typing import cast
 
 from enrich.library.database import Library, Row
 from enrich.library.links import CANDIDATE_COLUMNS
+from enrich.library.withdrawals import without_withdrawn
 from enrich.sources.model import Candidate, Claims, Route
 
 Address = tuple[str, str]  # a candidate's URL and revision
-# A claim that an image shows the subject lapses when the illustration gets another subject or part.
-FIRST_SUBJECT = "json_array(json_extract(subjects, '$[0].key'), json_extract(subjects, '$[0].part'))"
+NO_SUBJECT = -1  # the slot of a link that a curator adds to a plate as a whole
+PRESENT_SLOTS = "SELECT slot FROM slots WHERE illustration_id = :illustration AND position NOT NULL"
+OWN_LINKS = "links WHERE illustration_id = :illustration AND slot = :slot"
+# The key and the part of a slot's subject. A claim that an image shows the subject lapses when they change.
+ABOUT = """(SELECT json_extract(subjects, '$[' || position || '].key', '$[' || position || '].part')
+            FROM slots JOIN illustrations ON id = illustration_id
+            WHERE id = :illustration AND slot = :slot)"""
 
 
 @dataclass(frozen=True)
@@ -40,10 +51,20 @@ def store_download(library: Library, candidate: Candidate, image_id: int | None)
     library.execute("INSERT OR REPLACE INTO downloads VALUES (?, ?, ?)", [*address(candidate), image_id])
 
 
-def finished_searches(library: Library, illustration_id: int) -> dict[str, str]:
-    """The recipe of each source's last whole search."""
-    rows = library.rows("SELECT spec, recipe FROM searches WHERE illustration_id = ?", [illustration_id])
-    return {row["spec"]: row["recipe"] for row in rows}
+def subject_slots(library: Library, illustration_id: int) -> dict[int | None, int]:
+    """Return each sure subject's slot, by its place in the list. If there is none, the one key is None."""
+    rows = library.rows(
+        """SELECT iif(wording = '', NULL, position) AS place, slot FROM slots
+           WHERE illustration_id = ? AND position NOT NULL ORDER BY position""",
+        [illustration_id],
+    )
+    return {row["place"]: row["slot"] for row in rows}
+
+
+def finished_searches(library: Library, illustration_id: int) -> dict[tuple[int, str], str]:
+    """Return the recipe of the last whole search, by slot and source."""
+    rows = library.rows("SELECT * FROM searches WHERE illustration_id = ?", [illustration_id])
+    return {(row["slot"], row["spec"]): row["recipe"] for row in rows}
 
 
 def book_specs(library: Library, book_id: int) -> list[str]:
@@ -65,38 +86,52 @@ def store_search(
     finds: Sequence[Find],
     recipe: str | None,
     senior_specs: Sequence[str] = (),
+    slot: int = 0,
 ) -> None:
-    """Add a source's finds. A whole search has a `recipe`, and replaces the source's earlier suggestions.
+    """Link what one source found for one subject.
 
-    An image that two sources find is credited to the one named first, whichever happened to answer first.
+    A search that went through whole has a `recipe`, and replaces the source's earlier suggestions.
+    An image that one of the `senior_specs` found too is credited to that source, whichever answered first.
+    An image that a curator judged for a subject that has since been removed is not suggested again.
     """
+    search = {"illustration": illustration_id, "slot": slot, "spec": spec}
     with library.transaction():
-        owners = {
-            row["image_id"]: row
-            for row in library.rows("SELECT * FROM links WHERE illustration_id = ?", [illustration_id])
-        }
-        for find in reversed(finds):  # where two give one image, the source's first has the last word
-            if find.image_id not in owners or _yields_to(owners[find.image_id], spec, senior_specs):
-                store_link(library, illustration_id, find, spec)
-        _store_claims(library, illustration_id, spec, finds)
+        finds = without_withdrawn(library, finds)
+        linked = library.rows(
+            f"SELECT image_id, spec, curated FROM {OWN_LINKS}",
+            search,
+        )
+        judged = library.values(
+            f"""SELECT image_id FROM links WHERE illustration_id = :illustration
+                AND slot NOT IN ({PRESENT_SLOTS}) AND (curated OR status != 'suggested')""",
+            search,
+        )
+        taken = {*judged, *(link["image_id"] for link in linked if not _yields_to(link, spec, senior_specs))}
+        # Where two finds give one image, the source's first has the last word.
+        new = [find for find in reversed(finds) if find.image_id not in taken]
+        _store_links(library, illustration_id, slot, new, spec)
+        _store_claims(library, search, finds)
         if recipe:
             library.execute(
-                """DELETE FROM links WHERE illustration_id = ? AND spec = ? AND status = 'suggested'
-                   AND NOT curated AND image_id NOT IN (SELECT value FROM json_each(?))""",
-                [illustration_id, spec, json.dumps([find.image_id for find in finds])],
+                f"""DELETE FROM links WHERE illustration_id = :illustration AND spec = :spec
+                    AND status = 'suggested' AND NOT curated
+                    AND iif(slot = :slot, image_id NOT IN (SELECT value FROM json_each(:found)),
+                            slot NOT IN ({PRESENT_SLOTS}))""",
+                {**search, "found": json.dumps([find.image_id for find in finds])},
             )
             library.execute(
-                "INSERT OR REPLACE INTO searches VALUES (?, ?, ?)", [illustration_id, spec, recipe]
+                "INSERT OR REPLACE INTO searches VALUES (:illustration, :slot, :spec, :recipe)",
+                {**search, "recipe": recipe},
             )
 
 
-def link_claims(library: Library, illustration_id: int) -> dict[int, Claims]:
-    """What all its sources say of each link, by the link's id. A link of which none speaks is left out."""
+def link_claims(library: Library, illustration_id: int, slot: int = 0) -> dict[int, Claims]:
+    """Return what the sources say of a subject's links, by link id. A link with no claim is left out."""
     rows = library.rows(
         f"""SELECT link_id, said FROM links JOIN claims ON link_id = links.id
-            JOIN illustrations ON illustrations.id = illustration_id
-            WHERE illustration_id = ? AND about = {FIRST_SUBJECT} ORDER BY claims.spec""",
-        [illustration_id],
+            WHERE illustration_id = :illustration AND slot = :slot AND about = {ABOUT}
+            ORDER BY claims.spec""",
+        {"illustration": illustration_id, "slot": slot},
     )
     merged: dict[int, Claims] = {}
     for row in rows:
@@ -106,55 +141,80 @@ def link_claims(library: Library, illustration_id: int) -> dict[int, Claims]:
     return merged
 
 
-def _store_claims(library: Library, illustration_id: int, spec: str, finds: Sequence[Find]) -> None:
+def _store_claims(library: Library, search: Mapping[str, object], finds: Sequence[Find]) -> None:
     library.execute(
-        "DELETE FROM claims WHERE spec = ? AND link_id IN (SELECT id FROM links WHERE illustration_id = ?)",
-        [spec, illustration_id],
+        f"DELETE FROM claims WHERE spec = :spec AND link_id IN (SELECT id FROM {OWN_LINKS})", search
     )
+    nothing = Claims()
     library.execute_many(
-        f"""INSERT OR IGNORE INTO claims SELECT links.id, ?, {FIRST_SUBJECT}, ?
-            FROM links JOIN illustrations ON illustrations.id = illustration_id
-            WHERE illustration_id = ? AND links.image_id = ?""",
+        f"""INSERT OR IGNORE INTO claims SELECT id, :spec, {ABOUT}, :said
+            FROM {OWN_LINKS} AND image_id = :image""",
         [
-            (spec, json.dumps(asdict(find.candidate.claims)), illustration_id, find.image_id)
+            {**search, "image": find.image_id, "said": json.dumps(asdict(find.candidate.claims))}
             for find in finds
-            if find.candidate.claims != Claims()
+            if find.candidate.claims != nothing
         ],
     )
 
 
 def _yields_to(link: Row, spec: str, senior_specs: Sequence[str]) -> bool:
-    """A curated link keeps the credit that its curator saw, but follows a folder that has moved."""
+    """Whether a link is to be credited to the source `spec` from now on.
+
+    A curated link keeps the credit that its curator saw, but follows a folder that has moved.
+    """
     if link["spec"] is None or link["spec"] in senior_specs:
         return False
     return not link["curated"] or link["spec"].partition(":")[0] == spec.partition(":")[0]
 
 
-def store_link(library: Library, illustration_id: int, find: Find, spec: str | None) -> int:
-    """Link an image, or credit its link anew. A curator's own link has no `spec`."""
+def store_link(
+    library: Library, illustration_id: int, find: Find, spec: str | None, subject: int | None = None
+) -> int:
+    """Link an image to the subject at the place `subject`, and return the link's id.
+
+    A curator's own link has no `spec`. With no `subject`, the link is for the whole illustration.
+    """
     with library.transaction():
-        candidate_id = _store_candidate(library, find.candidate)
-        library.execute(
-            """INSERT INTO links (illustration_id, image_id, candidate_id, spec) VALUES (?, ?, ?, ?)
-               ON CONFLICT (illustration_id, image_id) DO UPDATE SET
-                   candidate_id = excluded.candidate_id, spec = excluded.spec""",
-            [illustration_id, find.image_id, candidate_id, spec],
-        )
-        return library.value(
-            "SELECT id FROM links WHERE illustration_id = ? AND image_id = ?",
-            [illustration_id, find.image_id],
-        )
+        _store_links(library, illustration_id, _slot_of(library, illustration_id, subject), [find], spec)
+        return cast(int, linked_as(library, illustration_id, find.image_id, subject))
 
 
-def _store_candidate(library: Library, candidate: Candidate) -> int:
-    library.execute(
+def linked_as(
+    library: Library, illustration_id: int, image_id: int, subject: int | None = None
+) -> int | None:
+    """Return the id of the link from the subject at the place `subject` to an image, if there is one."""
+    return library.value(
+        "SELECT id FROM links WHERE illustration_id = ? AND slot = ? AND image_id = ?",
+        [illustration_id, _slot_of(library, illustration_id, subject), image_id],
+    )
+
+
+def _slot_of(library: Library, illustration_id: int, subject: int | None) -> int:
+    slots = subject_slots(library, illustration_id)
+    return next(iter(slots.values())) if len(slots) == 1 else slots.get(subject, NO_SUBJECT)
+
+
+def _store_links(
+    library: Library, illustration_id: int, slot: int, finds: Sequence[Find], spec: str | None
+) -> None:
+    """Add the links, or credit them anew. A folder brings hundreds, so each statement serves them all."""
+    library.execute_many(
         f"""INSERT INTO candidates ({", ".join(CANDIDATE_COLUMNS)}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
             ON CONFLICT (url, revision, source) DO UPDATE SET
                 title = excluded.title, page_url = excluded.page_url,
-                author = excluded.author, licence = excluded.licence, licence_url = excluded.licence_url""",
-        [getattr(candidate, column) for column in CANDIDATE_COLUMNS],
+                author = excluded.author, licence = excluded.licence, licence_url = excluded.licence_url
+            WHERE (title, page_url, author, licence, licence_url) IS NOT (
+                excluded.title, excluded.page_url, excluded.author, excluded.licence, excluded.licence_url
+            )""",
+        [attrgetter(*CANDIDATE_COLUMNS)(find.candidate) for find in finds],
     )
-    return library.value(
-        "SELECT id FROM candidates WHERE url = ? AND revision = ? AND source = ?",
-        [*address(candidate), candidate.source],
+    library.execute_many(
+        """INSERT INTO links (illustration_id, slot, image_id, spec, candidate_id)
+           SELECT ?, ?, ?, ?, id FROM candidates WHERE url = ? AND revision = ? AND source = ?
+           ON CONFLICT (illustration_id, slot, image_id) DO UPDATE SET
+               candidate_id = excluded.candidate_id, spec = excluded.spec""",
+        [
+            (illustration_id, slot, find.image_id, spec, *address(find.candidate), find.candidate.source)
+            for find in finds
+        ],
     )

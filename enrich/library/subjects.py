@@ -1,11 +1,15 @@
-"""The subjects of illustrations. Triggers keep `illustration_subjects` in step with what is stored here."""
+"""The subjects of illustrations. Triggers keep their indexes, and their links, in step with them."""
 
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
+from difflib import SequenceMatcher
 
+from enrich.core.slugs import slug
 from enrich.core.subjects import Identification, PictureType, Subject
 from enrich.library.database import Library
+
+MENDED = 0.7  # the similarity of two spellings of one name; below it, the subject was replaced by another
 
 
 def dump_subjects(subjects: Sequence[Subject]) -> str:
@@ -19,7 +23,7 @@ def load_subjects(column: str) -> tuple[Subject, ...]:
 
 
 def store_identification(library: Library, illustration_id: int, found: Identification) -> None:
-    """What a curator has set stays."""
+    """Store an illustration's subjects and queries, but keep those that a curator has set."""
     library.execute(
         """UPDATE illustrations SET stated_picture = :picture,
                subjects = iif(subjects_curated, subjects, :subjects),
@@ -48,3 +52,19 @@ def store_entities(
 
 def store_picture_type(library: Library, illustration_id: int, picture: PictureType) -> None:
     library.update("illustrations", illustration_id, picture=picture)
+
+
+def mended_key(library: Library, old_key: str) -> str | None:
+    """Return the present key of a subject whose name was mended, or that was matched to an entity."""
+    rows = library.rows(
+        """SELECT former.name AS was, json_extract(fields, '$.name') AS name, present.subject_key
+           FROM former_subjects AS former JOIN sure_subjects AS present USING (illustration_id)
+           WHERE former.subject_key = :key AND present.subject_key != :key""",
+        {"key": old_key},
+    )
+    spellings = [
+        (SequenceMatcher(None, slug(row["was"]), slug(row["name"])).ratio(), row["subject_key"])
+        for row in rows
+    ]
+    similarity, key = max(spellings, default=(0, None))
+    return key if similarity >= MENDED else None

@@ -1,9 +1,11 @@
 """Joins the steps, and is alone in writing their results to a library.
 
-read → segment → caption → identify → search → fetch → describe → rank → store
+    each page:          read → analyse → segment → caption      (intake)
+    the book:           name                                    (naming)
+    each illustration:  resolve → search → fetch → describe → rank → store   (linking)
 
 One process coordinates, with asyncio: workers compute, threads wait on sources, and it stores.
-Start with `adding`, the main job, and then `linking`.
+Start with `adding`, the main job.
 """
 
 from enrich.pipeline.adding import add_book
@@ -14,8 +16,8 @@ from enrich.pipeline.curating import (
     search_again,
     store_photograph,
 )
+from enrich.pipeline.linking import rerank
 from enrich.pipeline.options import AddOptions
-from enrich.pipeline.ranking import rerank
 from enrich.pipeline.report import Observer, Summary
 
 __all__ = [

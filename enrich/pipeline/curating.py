@@ -4,18 +4,17 @@ import asyncio
 
 from enrich.core.book_context import BookContext
 from enrich.core.errors import UsageError
-from enrich.core.geometry import Box, turn_clockwise
-from enrich.core.jpeg import PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
+from enrich.core.geometry import Box
 from enrich.library import Library, books
 from enrich.library.illustrations import Illustration, find_illustration
-from enrich.library.images import read_image, store_description, store_image
+from enrich.library.images import store_description, store_image
 from enrich.library.pages import StoredPage
-from enrich.pipeline import steps
-from enrich.pipeline.choices import choose_ranker
-from enrich.pipeline.describing import Describer
+from enrich.pipeline.describing import Describer, prepare_photograph
+from enrich.pipeline.describing import cut_from_page as cut_from_page
 from enrich.pipeline.fetching import book_sources, open_fetchers
 from enrich.pipeline.linking import Linker
-from enrich.pipeline.ranking import rerank as rerank
+from enrich.pipeline.naming import book_facts, name_illustration
+from enrich.pipeline.options import choose_ranker
 from enrich.pipeline.report import Report, Summary
 from enrich.workers import InlineWorkers
 from index.rankers import DEFAULT_RANKER, without_captions
@@ -23,21 +22,23 @@ from index.ranking import Ranker
 
 
 def library_ranker(library: Library) -> Ranker:
-    """A ranker whose vectors the library's index holds. It needs no picture-and-text model."""
+    """Return a ranker whose vectors the library's index holds. It needs no picture-and-text model."""
     return choose_ranker(without_captions(books.latest_ranker(library) or DEFAULT_RANKER), library.settings)
 
 
 def search_again(library: Library, illustration_id: int) -> Summary:
     """Follow a changed box, caption or query through, with the sources that the book was added with."""
     illustration, report = _require(library, illustration_id), Report()
-    options = books.book_options(library, illustration.book_id)
-    context = books.book_context(library, illustration.book_id) or BookContext()
+    book_id, limit = illustration.book_id, books.book_options(library, illustration.book_id)["candidates"]
+    facts = book_facts(library, book_id, books.book_context(library, book_id) or BookContext())
     ranker = choose_ranker(_ranker_name(library, illustration), library.settings)
-    describer = Describer(library, ranker, InlineWorkers(), report)
-    if specs := book_sources(library, illustration.book_id, report):
-        with open_fetchers(library, specs, options["candidates"]) as fetchers:
-            linker = Linker(describer, fetchers, context, report, replace_rankings=False)
-            asyncio.run(linker.link(illustration_id))
+    describer = Describer(library, ranker, InlineWorkers())
+    with asyncio.Runner() as loop:
+        loop.run(name_illustration(library, illustration_id, describer))
+        if specs := book_sources(library, book_id, report):
+            with open_fetchers(library, specs, limit) as fetchers:
+                linker = Linker(describer, fetchers, facts, report, replace_rankings=False)
+                loop.run(linker.link([illustration_id]))
     return Summary(books.book_by_id(library, illustration.book_id), tuple(report.problems))
 
 
@@ -46,18 +47,10 @@ def crop_illustration(library: Library, page: StoredPage, box: Box, rotation: in
     return store_image(library, cut_from_page(library, page, box, rotation))
 
 
-def cut_from_page(library: Library, page: StoredPage, box: Box, rotation: int) -> Jpeg:
-    pixels = decode_jpeg(read_image(library, page.image.id))
-    crop = pixels[box.scaled(page.image.width / page.width).slices]
-    if not crop.size:
-        raise UsageError("The box is empty, or lies outside the page.")
-    return encode_jpeg(turn_clockwise(crop, rotation), PICTURE_SIDE)
-
-
 def store_photograph(library: Library, illustration_id: int, data: bytes, name: str) -> int:
     """Store and describe an image that a curator brings for an illustration, and return its id."""
     ranker_name = without_captions(_ranker_name(library, _require(library, illustration_id)))
-    jpeg, description = steps.prepare_photograph(data, name, choose_ranker(ranker_name, library.settings))
+    jpeg, description = prepare_photograph(data, name, choose_ranker(ranker_name, library.settings))
     with library.transaction():
         image_id = store_image(library, jpeg)
         store_description(library, image_id, description)

@@ -19,7 +19,7 @@ from enrich.library.rankings import contenders, store_ranking
 from enrich.library.searches import Find, store_search
 from enrich.pages.model import Contents, PageRef
 from enrich.pipeline import AddOptions
-from enrich.pipeline.registering import book_name, find_or_create_book
+from enrich.pipeline.adding import book_name, find_or_create_book
 from enrich.sources.model import Candidate
 
 
@@ -64,10 +64,16 @@ def test_a_book_is_known_again_and_never_mistaken_for_another(empty, place, scan
 
 def test_pages_keep_their_ids_when_others_are_put_in_replaced_or_left_out(empty):
     _, (a, b, d, e) = add(empty, "book", "abde")
+    empty.execute("UPDATE pages SET image_id = ?", [store_image(empty, flat(0))])
     _, (same_a, c, new_d, same_e) = add(empty, "book", "acDe")
 
     assert (same_a, new_d, same_e) == (a, d, e)
     assert empty.values("SELECT id FROM pages ORDER BY number") == [a, b, c, d, e]
+
+
+def test_a_page_that_was_never_read_gives_its_place_to_one_of_another_name(empty):
+    _, before = add(empty, "book", "abde")
+    assert add(empty, "book", "acde")[1] == before
 
 
 @given(st.text())
@@ -103,7 +109,7 @@ def copies(empty):
 
     def rank():
         matches = [Ranked(0, 0.9), Ranked(1, 0.8, copy_of=0)]
-        store_ranking(empty, illustration.id, "fused", contenders(empty, illustration.id), matches)
+        store_ranking(empty, contenders(empty, illustration.id), matches)
 
     rank()
     return illustration.id, rank

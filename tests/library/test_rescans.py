@@ -14,7 +14,7 @@ from enrich.library.pages import book_pages, page_recipes, register_pages, store
 from enrich.library.rescans import keep_curated_page
 from enrich.pages import decode_page
 from enrich.pipeline import AddOptions
-from enrich.pipeline.registering import find_or_create_book
+from enrich.pipeline.adding import find_or_create_book
 from tests.pages.packages import folder_of, leaf, scan, series, zipped
 from tests.pages.scans import find
 

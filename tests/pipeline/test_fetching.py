@@ -4,8 +4,8 @@ import asyncio
 from contextlib import closing
 
 from enrich.pipeline import fetching
-from enrich.pipeline.concurrency import together
 from enrich.sources.model import Candidate, Plan, RouteSearch
+from enrich.workers import together
 
 
 def gather(*illustrations, limit):

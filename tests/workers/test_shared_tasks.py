@@ -4,7 +4,7 @@ import gc
 import pytest
 
 from enrich.core.errors import ClusterError
-from enrich.pipeline.concurrency import start_shared
+from enrich.workers import start_shared
 
 
 async def fail_soon():
