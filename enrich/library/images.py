@@ -33,15 +33,25 @@ class StoredImage:
 
 
 def image_path(library: Library, image_hash: str) -> Path:
-    return library.path / IMAGES_FOLDER / image_hash[:2] / f"{image_hash}.jpg"
+    """Return the path of an image's file: a JPEG, or for a black-and-white scan a PNG."""
+    png = _path(library, image_hash, ".png")
+    return png if png.exists() else png.with_suffix(".jpg")
+
+
+def write_image(library: Library, jpeg: Jpeg) -> None:
+    write_atomically(_path(library, jpeg.hash, jpeg.suffix), jpeg.data)
+
+
+def _path(library: Library, image_hash: str, suffix: str) -> Path:
+    return library.path / IMAGES_FOLDER / image_hash[:2] / f"{image_hash}{suffix}"
 
 
 def store_image(library: Library, jpeg: Jpeg) -> int:
-    """The file comes first, so that a crash leaves at worst a file that nothing names."""
+    """Store an image and return its id. The file comes first, so a crash leaves no row without its file."""
     image_hash = jpeg.hash
     with library.transaction():
-        if not (path := image_path(library, image_hash)).exists():
-            write_atomically(path, jpeg.data)
+        if not image_path(library, image_hash).exists():
+            write_image(library, jpeg)
         known = library.value("SELECT id FROM images WHERE hash = ?", [image_hash])
         return known or library.insert("images", hash=image_hash, width=jpeg.width, height=jpeg.height)
 
@@ -68,7 +78,7 @@ def store_description(library: Library, image_id: int, description: Description)
 def load_descriptions(
     library: Library, image_ids: Iterable[int], descriptors: Sequence[str]
 ) -> dict[int, Description]:
-    """By image id. An image that lacks any of the descriptors is left out."""
+    """Return descriptions by image id. An image that lacks any of the descriptors is left out."""
     found: dict[int, dict[str, NDArray[Any]]] = {}
     for row in library.rows(
         """SELECT * FROM descriptions INDEXED BY sqlite_autoindex_descriptions_1
