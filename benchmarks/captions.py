@@ -1,93 +1,94 @@
-"""Typed captions read right from the bare page, by models that never saw the book, and what that costs.
+"""Illustrations found and captions read by `segment`, from the scan, and what that costs.
 
-The boxes come from the shipped layout weights. `captions_held_out` trains those without the book too.
+Each book is read by a caption model that never saw it. The layout weights are the shipped ones;
+`captions_held_out` trains those without the book too.
 """
 
+import os
+import subprocess
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-
-import pytesseract
+from unittest.mock import patch
 
 from benchmarks.figures import DATA, Figure
+from benchmarks.page_cache import NoteKeeper
 from benchmarks.timing import cpu_seconds
-from enrich.captions import SAMPLE_PAGES, CaptionReader, survey_book
-from enrich.captions.habit import Habit
-from enrich.captions.page import PageText
-from enrich.captions.survey import habit_rounds
+from enrich.captions.model import CaptionModel
 from enrich.core.cores import available_cores, use_one_thread
 from enrich.core.regions import Kind, Region
 from enrich.core.settings import Settings
 from enrich.layout import DEFAULT_METHOD, load_method
 from enrich.pages import find_pages
-from enrich.pages.model import PageRef
-from enrich.pipeline import steps
-from enrich.research.captions.examples import Example, composed_examples, page_texts
+from enrich.pipeline.report import Report
+from enrich.pipeline.segmenting import BookReader, SegmentOptions, segment_in_order
+from enrich.pipeline.steps import Segmenter
+from enrich.research.captions.examples import Example, analysed_pages, composed_examples
 from enrich.research.captions.training import train
 from enrich.research.evaluation.layout.captions import CaptionResult, caption_results
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.research.evaluation.layout.trials import Runner, folds_by_book
+from enrich.research.evaluation.layout.scores import Counts, count_boxes, illustration_boxes
+from enrich.research.evaluation.layout.trials import Fold, Runner, folds_by_book
 from enrich.research.labels import LabelledPage
-from enrich.text.languages import ENGLISH
-from enrich.workers import parallel_map
+from enrich.workers import InlineWorkers, Workers
 
-COLLECTIONS = (DATA / "wide", DATA / "pages" / "cathedral-guides")
+WIDE, GUIDES = DATA / "wide", DATA / "pages" / "cathedral-guides"
 FEWEST_CAPTIONS = 10  # in a book that is judged by itself
-TIMED = 5  # one page in so many
+TIMED = 3  # one book in so many
+
+Found = Mapping[LabelledPage, Sequence[Region]]
 
 
 def measure() -> Iterator[Figure]:
-    pages = [page for folder in COLLECTIONS for page in read_dataset(folder)]
-    illustrated = [page for page in pages if page.boxes(Kind.ILLUSTRATION)]
-    regions = dict(zip(illustrated, parallel_map(_find_regions, illustrated, available_cores()), strict=True))
-    for read in cross_validate(pages, regions):
-        yield from figures(read)
-    yield cost()
+    use_one_thread()
+    pages, segmenter = read_dataset(WIDE) + read_dataset(GUIDES), Segmenter(load_method(DEFAULT_METHOD))
+    found: dict[LabelledPage, Sequence[Region]] = {}
+    with NoteKeeper("layout") as workers:
+        for fold, model in caption_models(pages, folds_by_book(pages)):
+            found |= segment_books(list(filter(fold.holds, pages)), replace(segmenter, model=model), workers)
+    yield from caption_figures(found)
+    yield from cost_and_loss(segmenter)
 
 
-def cross_validate(
-    pages: Sequence[LabelledPage], regions: Mapping[LabelledPage, Sequence[Region]], seeds: int = 1
-) -> Iterator[dict[LabelledPage, Sequence[Region]]]:
-    """For each seed, the regions of each illustrated page, with their captions."""
+def caption_models(
+    pages: Sequence[LabelledPage], folds: Sequence[Fold], seed: int = 0
+) -> Iterator[tuple[Fold, CaptionModel]]:
+    """Yield each fold with a caption model that was trained without it."""
     runner = Runner(available_cores())
     composed = composed_examples(runner)
-    with page_texts(pages, runner) as texts:
-        examples = {page: Example.of(page.book, text, page.regions) for page, text in texts.items()}
-        for seed in range(seeds):
-            read = dict[LabelledPage, Sequence[Region]]()
-            for fold in folds_by_book(pages):
-                model = train([it for page, it in examples.items() if not fold.holds(page)] + composed, seed)
-                for book in sorted(fold.left_out):
-                    own = [page for page in pages if page.book == book]
-                    read |= read_book(CaptionReader(ENGLISH, model=model), own, texts, regions)
-            yield read
+    with analysed_pages(pages, runner) as analyses:
+        examples = {page: Example.of(page.book, own, page.regions) for page, own in analyses.items()}
+        for fold in folds:
+            yield fold, train([it for page, it in examples.items() if not fold.holds(page)] + composed, seed)
 
 
-def read_book(
-    reader: CaptionReader,
-    pages: Sequence[LabelledPage],
-    texts: Mapping[LabelledPage, PageText],
-    regions: Mapping[LabelledPage, Sequence[Region]],
-) -> dict[LabelledPage, Sequence[Region]]:
-    """As `segment` does: first the book's habit, from the bare pages."""
-
-    def study(place: int) -> list[Habit]:
-        return [reader.study_text(texts[page], regions[page])] if (page := pages[place]) in texts else []
-
-    studied = replace(reader, habit=_habit(len(pages), study))
-    return {page: studied.read_text(texts[page], regions[page]) for page in pages if page in texts}
+def segment_books(pages: Sequence[LabelledPage], segmenter: Segmenter, workers: Workers) -> Found:
+    """Segment labelled pages as `enrich segment` does, book by book."""
+    found = {}
+    for book in sorted({page.book for page in pages}):
+        own = {str(page.image): page for page in pages if page.book == book}
+        reader = BookReader(find_pages(list(own), Settings()).pages, workers, Report())
+        for segmented in segment_in_order(reader, segmenter, SegmentOptions()):
+            page = own[segmented.layout.file]
+            found[page] = [it.scaled(page.width / segmented.layout.width) for it in segmented.layout.regions]
+    return found
 
 
-def figures(read: Mapping[LabelledPage, Sequence[Region]]) -> Iterator[Figure]:
+def caption_figures(found: Found) -> Iterator[Figure]:
     books = defaultdict[str, list[CaptionResult]](list)
-    for page, regions in read.items():
+    for page, regions in found.items():
         books[f"{page.collection} {page.book}"] += caption_results(page, regions)
     results = [result for own in books.values() for result in own]
+    yield replace(read_right("captions read right", found), at_least=0.88)
+    guides = {page: regions for page, regions in found.items() if page.collection == GUIDES.name}
+    yield replace(read_right("captions read right, cathedral guides", guides), at_least=0.85)
     typed = {book: [result.is_right for result in own if result.typed] for book, own in books.items()}
-    yield replace(_share("captions read right", [it for own in typed.values() for it in own]), at_least=0.88)
-    for book, own in sorted(typed.items()):
-        if len(own) >= FEWEST_CAPTIONS:
-            yield replace(_share(f"captions read right, {book}", own), at_least=0.75)
+    shares = (
+        _share(f"captions read right, worst book: {book}", own)
+        for book, own in typed.items()
+        if len(own) >= FEWEST_CAPTIONS
+    )
+    yield replace(min(shares, key=lambda figure: figure.value), at_least=0.75)
     yield replace(
         _share("figures with a caption not their own", [it.is_not_its_own for it in results]), at_most=0.05
     )
@@ -96,45 +97,46 @@ def figures(read: Mapping[LabelledPage, Sequence[Region]]) -> Iterator[Figure]:
     )
 
 
-def cost() -> Figure:
-    """From the file to the regions with their captions. Each page bears its share of its book's study."""
-    use_one_thread()
+def read_right(name: str, found: Found) -> Figure:
+    results = (result for page, regions in found.items() for result in caption_results(page, regions))
+    return _share(name, [result.is_right for result in results if result.typed])
+
+
+def illustration_f1(found: Found) -> float:
+    counts = (
+        count_boxes(page.boxes(Kind.ILLUSTRATION), illustration_boxes(regions))
+        for page, regions in found.items()
+        if Kind.ILLUSTRATION in page.labelled
+    )
+    return sum(counts, Counts()).f1
+
+
+def cost_and_loss(segmenter: Segmenter) -> Iterator[Figure]:
+    """Yield the CPU time of whole books beside Tesseract's, and what captions lose without it."""
+    pages = read_dataset(WIDE)
+    segment_books(pages[:1], segmenter, InlineWorkers())  # the models are loaded once in a run
     ours, theirs, count = 0.0, 0.0, 0
-    for folder in sorted(COLLECTIONS[0].glob("*/images")):
-        pages = find_pages([str(folder)], Settings()).pages
-        timed, prepared = pages[::TIMED], list[steps.Segmenter]()
-        ours += cpu_seconds(prepared.extend, _prepare(pages)) * len(timed) / len(pages)
-        for page in timed:
-            ours += cpu_seconds(prepared[0].layout_only, page.load())
-            theirs += cpu_seconds(pytesseract.image_to_string, page.file)
-        count += len(timed)
+    for book in sorted({page.book for page in pages})[::TIMED]:
+        own = [page for page in pages if page.book == book]
+        ours += cpu_seconds(segment_books, own, segmenter, InlineWorkers())
+        theirs += sum(cpu_seconds(_tesseract, page) for page in own)
+        count += len(own)
     note = f"{ours / count:.2f} s against {theirs / count:.2f} s for each of {count} pages"
-    return Figure(
-        "CPU time of segment, against Tesseract on the whole page", ours / theirs, at_most=1, note=note
+    yield Figure("CPU time of segment, against Tesseract", ours / theirs, at_most=0.5, note=note)
+
+    with NoteKeeper("layout") as workers:
+        with_it = read_right("with Tesseract", segment_books(pages, segmenter, workers))
+    with NoteKeeper("no-tesseract") as workers, patch.dict(os.environ, PATH=""):
+        without = read_right("without", segment_books(pages, segmenter, workers))
+    note = f"{without.note} against {with_it.note}"
+    yield Figure(
+        "captions of wide lost without Tesseract", with_it.value - without.value, at_most=0.02, note=note
     )
 
 
-def _prepare(pages: Sequence[PageRef]) -> Iterator[steps.Segmenter]:
-    """The survey and the study of a book, once they are asked for."""
-    sample = pages[:: len(pages) // SAMPLE_PAGES][:SAMPLE_PAGES]
-    book = survey_book([it for page in sample for it in steps.sample_words(page.load(), None)], None)
-    segmenter = steps.Segmenter(
-        load_method(DEFAULT_METHOD), reader := CaptionReader(book.language, book.furniture)
-    )
-    habit = _habit(len(pages), lambda place: segmenter.habit(pages[place].load()))
-    yield replace(segmenter, captions=replace(reader, habit=habit))
-
-
-def _habit(pages: int, study: Callable[[int], Sequence[Habit]]) -> Habit:
-    habit = Habit()
-    for places in habit_rounds(pages):
-        if not habit.is_known:
-            habit = sum((it for place in places for it in study(place)), habit)
-    return habit
-
-
-def _find_regions(page: LabelledPage) -> Sequence[Region]:
-    return load_method(DEFAULT_METHOD).find_regions(page.pixels())
+def _tesseract(page: LabelledPage) -> None:
+    one_thread = os.environ | {"OMP_THREAD_LIMIT": "1"}
+    subprocess.run(["tesseract", str(page.image), "stdout"], env=one_thread, capture_output=True, check=True)
 
 
 def _share(name: str, outcomes: Sequence[bool]) -> Figure:

@@ -14,10 +14,11 @@ from benchmarks.figures import DATA, Figure
 from enrich.core.cores import use_one_thread
 from enrich.core.geometry import turn_clockwise
 from enrich.pages import decode_image, image_files, straighten
-from enrich.pages.model import Leaf, Page
-from enrich.pages.upright.study import Study
+from enrich.pages.model import Page
+from enrich.pages.upright.mapping import Leaf
 from enrich.research.evaluation.layout.datasets import read_dataset
-from enrich.text.letters import count_letters
+from enrich.text.analysis import PageAnalysis
+from enrich.text.chains import count_letters
 from index.images import Pixels, to_grey
 
 TEXT_LETTERS = 150  # about four lines; a page with fewer counts as a plate
@@ -39,14 +40,15 @@ def measure() -> Iterator[Figure]:
         seconds.append(time.process_time() - started)
         own_turn, grey = sideways.get(path.name, 0), to_grey(pixels)
         spoiled += [leaf.turn for leaf in leaves] not in ([0], [own_turn])
-        if count_letters(Study(grey).view(0).lines) >= TEXT_LETTERS:
+        if count_letters(PageAnalysis(grey).chains) >= TEXT_LETTERS:
             for name, is_right in _trials(grey, _lean(leaves[0]), index):
                 mended[name].append(is_right)
             continue
         mended["skewed plates levelled"].append(_is_levelled(grey, _lean(leaves[0]), index))
         if CAPTIONED.intersection(path.parts):
-            turn = TURNS[index % len(TURNS)]
-            mended["turned plates set upright"].append(_is_set_upright(turn_clockwise(grey, own_turn), turn))
+            mended["plates upside down set upright"].append(
+                _is_set_upright(turn_clockwise(grey, own_turn), 180)
+            )
     yield Figure("good pages wrongly turned or cut", spoiled, at_most=0, note=f"of {len(seconds)}")
     yield Figure("CPU ms a page", 1000 * mean(seconds))
     for name, results in mended.items():

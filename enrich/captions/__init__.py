@@ -1,14 +1,12 @@
-"""A page and its regions in; each illustration's caption, number and credit out. Start at `reading`.
+"""From a page and the regions that layout proposes to its figures, with their captions and rotations.
 
-The lines of a `page` are described by `features`, scored by the trained `model`, and dealt out among the
-figures by `assignment`. `wording` takes off the number and the credit. `survey` first gets to know the book,
-and `habit` how it sets its captions. `parting` mends the figures by their captions' numbers.
+Start at `figures`. It first mends the proposals by their printed numbers (`splitting`). The page's lines are
+then described by `features`, scored by the trained `model`, and dealt out among the figures by `assignment`.
+`wording` takes off the number and the credit, and `surroundings` reads what else bears on a figure. Before
+any of this, `survey` gets to know the book.
 """
 
-from enrich.captions.reading import CaptionReader
-from enrich.captions.survey import SAMPLE_PAGES, TextSample, sample_text, survey_book
-from enrich.core.book_context import BookContext
-from enrich.text.languages import resolve_language as resolve_language
-from enrich.text.tesseract import installed_languages as installed_languages
+from enrich.captions.figures import decide_figures, observe_style
+from enrich.captions.survey import TextSample, sample_text, survey_book
 
-__all__ = ["SAMPLE_PAGES", "BookContext", "CaptionReader", "TextSample", "sample_text", "survey_book"]
+__all__ = ["TextSample", "decide_figures", "observe_style", "sample_text", "survey_book"]

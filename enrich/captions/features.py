@@ -4,7 +4,7 @@ All is measured after the turn that sets the line upright, so a sideways caption
 Lengths are in thicknesses of the line, or shares of the figure or the page. NaN means that there is none.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.captions.wording import CHAPTER, part_caption, split_number, tidy
+from enrich.core.book_context import CaptionStyle
 from enrich.core.geometry import Box
 from enrich.text.languages import common_words
 from enrich.text.lines import Line, turned
@@ -62,10 +63,12 @@ class Setting:
         self.leading = (self.y - at(self.y, self.up)) / self.unit
 
     def edges(self, boxes: Sequence[Box]) -> NDArray[np.floating]:
+        """Return the left, top, right and bottom edges of some boxes, once the lines are upright."""
         upright = (turned(box, self.rotation) for box in boxes)
         return np.array([(it.x, it.y, it.right, it.bottom) for it in upright], float).reshape(-1, 4).T
 
     def flush(self, edge: Column) -> Mask:
+        """Return for each pair of lines whether this edge of theirs is in line."""
         return (np.abs(np.subtract.outer(edge, edge)) < FLUSH * self.unit[:, None]) & ~self.same_row
 
     @cached_property
@@ -88,7 +91,7 @@ class Setting:
 
     @cached_property
     def table(self) -> Table:
-        """What can be said of each line without a figure."""
+        """The features of each line that need no figure."""
         unit, size = self.unit, self.type["size"]
         justified = self.justified_with.sum(axis=1)
         apart = np.abs(np.subtract.outer(self.x, self.x)) - np.add.outer(self.width, self.width) / 2
@@ -141,7 +144,7 @@ class Pairing:
 
 
 def pair_up(lines: Sequence[Line], figures: Sequence[Box], page: Box, sideways: int) -> list[Pairing]:
-    """Each figure against the level lines and the sideways ones, which a turn of `sideways` sets upright."""
+    """Pair each figure with the level lines, and with the sideways ones, which `sideways` sets upright."""
     body = body_type(lines, figures)
     ways = {0: [it for it in lines if not it.sideways], sideways: [it for it in lines if it.sideways]}
     settings = [Setting(own, page, rotation, body) for rotation, own in ways.items() if own]
@@ -149,12 +152,13 @@ def pair_up(lines: Sequence[Line], figures: Sequence[Box], page: Box, sideways: 
 
 
 def type_of(lines: Sequence[Line]) -> Table:
+    """Return the size, thickness, pitch and weight of each line's type."""
     values = [(it.size, it.thickness, it.size / max(0.1, it.strokes), it.weight) for it in lines]
     return dict(zip(("size", "thickness", "pitch", "weight"), np.reshape(values, (-1, 4)).T, strict=True))
 
 
 def body_type(lines: Sequence[Line], figures: Sequence[Box]) -> Table:
-    """The type of the running text. A plate has none."""
+    """Return the measures of the running text's type. They are NaN on a plate, which has none."""
     long = [it for it in lines if not it.sideways and it.length > LONG * it.thickness]
     body = [it for it in long if all(it.box.share_inside(figure) < 0.9 for figure in figures)]
     known = len(body) >= FEWEST_BODY_LINES
@@ -162,6 +166,7 @@ def body_type(lines: Sequence[Line], figures: Sequence[Box]) -> Table:
 
 
 def _pair(s: Setting, figures: Sequence[Box], figure: int) -> Pairing:
+    """Describe how each line of a setting lies to one of the figures."""
     lefts, tops, rights, bottoms = s.edges(figures)
     left, top, right, bottom = lefts[figure], tops[figure], rights[figure], bottoms[figure]
     width, height, centre = max(1, right - left), max(1, bottom - top), (left + right) / 2
@@ -230,7 +235,7 @@ def _pair(s: Setting, figures: Sequence[Box], figure: int) -> Pairing:
 
 
 def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column, kept: Column) -> Table:
-    """For the second pass: what the shortlisted lines say, and how the first pass scored those round them.
+    """Return the second pass's features: what the shortlisted lines say, and their neighbours' first scores.
 
     `kept` are the scores without those of lines that are plainly another figure's.
     """
@@ -265,7 +270,7 @@ def with_words(pairing: Pairing, readings: dict[int, Reading], scores: Column, k
 
 
 def in_context(pairing: Pairing, table: Table, kept: Column) -> Table:
-    """A title in a picture is its caption only where no better one is printed, and a credit is none."""
+    """Return how each line compares with the other titles, since one in a picture yields to a printed one."""
     s = pairing.setting
     tells = np.where(table["has a credit"] > 0, 0, kept * (table["letters"] > 3))
     is_inside = (table["gap below"] < -1) & (table["gap above"] < -1) & (table["gap across"] < 0)
@@ -282,12 +287,45 @@ def in_context(pairing: Pairing, table: Table, kept: Column) -> Table:
     }
 
 
+def style_of(pairings: Iterable[Pairing], captions: Sequence[Collection[Line]]) -> CaptionStyle:
+    """Return the caption style of one page, from the lines of each figure's caption."""
+    types, places = [], []
+    for pairing in pairings:
+        own = np.array([line in captions[pairing.figure] for line in pairing.setting.lines])
+        types += _type_measures(pairing)[own].tolist()
+        places += _place_measures(pairing)[own & ~(pairing.between & own).any(axis=1)].tolist()
+    return CaptionStyle(tuple(map(tuple, types)), tuple(map(tuple, places)), tuple(map(bool, captions)))
+
+
+def departures(pairing: Pairing, style: CaptionStyle) -> Table:
+    """Return how far each line is from the nearest of the book's caption lines, and from the usual one."""
+    table = {}
+    for name, measure, known in (
+        ("type", _type_measures, style.types),
+        ("place", _place_measures, style.places),
+    ):
+        distances = np.abs(measure(pairing)[:, None] - (known or np.nan)).sum(axis=2)
+        table[f"from the book's nearest {name}"] = distances.min(axis=1)
+        table[f"from the book's usual {name}"] = np.median(distances, axis=1)
+    return table
+
+
+def _type_measures(pairing: Pairing) -> np.ndarray:
+    own = pairing.setting.type
+    return np.log(np.column_stack([own["size"], own["pitch"], own["weight"] + 0.1]))
+
+
+def _place_measures(pairing: Pairing) -> np.ndarray:
+    return np.column_stack([np.arcsinh(pairing.table["gap below"]), 3 * pairing.table["off centre"]])
+
+
 def continuing_part(table: Table) -> Table:
-    """Whether a caption goes on does not depend on how long it is already, nor on the figure's shape."""
+    """Return the features that tell whether a caption goes on. Its length so far is not among them."""
     return {name: it for name, it in table.items() if name.endswith((" up", " down")) or name in CONTINUING}
 
 
 def wording_of(reading: Reading) -> dict[str, float]:
+    """Return the features of what a line says."""
     text = tidy(reading.text)
     letters, words = [sign for sign in text if sign.isalpha()], words_of(text)
     parts = part_caption([text])
@@ -309,6 +347,7 @@ def wording_of(reading: Reading) -> dict[str, float]:
 
 
 def as_matrix(table: Table, rows: Mask) -> NDArray[np.float32]:
+    """Return the features of some lines as a matrix, with a row for each."""
     matrix = np.empty((len(rows), len(table)), np.float32)
     for column, values in enumerate(table.values()):
         matrix[:, column] = values
@@ -316,19 +355,22 @@ def as_matrix(table: Table, rows: Mask) -> NDArray[np.float32]:
 
 
 def nearest(distances: Column, allowed: Mask) -> NDArray[np.intp]:
-    """For each row, the allowed column at the least distance, or -1."""
+    """Return for each row the allowed column at the least distance, or -1."""
     return np.where(allowed.any(axis=1), np.where(allowed, distances, np.inf).argmin(axis=1), -1)
 
 
 def at(values: Column, lines: NDArray[np.intp]) -> Column:
+    """Return the values of some lines, with NaN for the index -1."""
     return np.where(lines < 0, np.nan, values[lines])
 
 
 def largest(values: Column, among: Mask) -> Column:
+    """Return for each row of `among` the largest of the values that it marks, or NaN."""
     return np.fmax.reduce(np.where(among, values, np.nan), axis=-1)
 
 
 def mean(values: Column | Mask, among: Mask) -> Column:
+    """Return for each row of `among` the mean of the values that it marks, or NaN."""
     counted = among & ~np.isnan(values)
     count = counted.sum(axis=-1)
     return np.where(counted, values, 0).sum(axis=-1) / np.where(count, count, np.nan)

@@ -1,4 +1,4 @@
-"""The trained part: the chance that a line belongs to a figure's caption.
+"""The trained part: the probability that a line belongs to a figure's caption.
 
 There are two passes of boosted trees. The first sees only how lines are set, and picks the few that are worth
 reading. The second also sees their words.
@@ -23,10 +23,11 @@ from enrich.captions.features import (
     Table,
     as_matrix,
     continuing_part,
+    departures,
     in_context,
     with_words,
 )
-from enrich.captions.habit import Habit
+from enrich.core.book_context import CaptionStyle
 from enrich.core.trees import BoostedTrees
 from enrich.core.weights import read_weights, write_weights
 from enrich.text.lines import Line
@@ -45,20 +46,21 @@ Read = Callable[[Line, int], Reading]  # a line, at a clockwise turn
 
 @dataclass(frozen=True)
 class Pass:
-    """Goes down the page: a caption's first line is known by its place, a later one by the line above."""
+    """Two sets of trees: a caption's first line is known by its place, and a later one by the line above."""
 
     opening: BoostedTrees
     continuing: BoostedTrees
 
-    def chances(self, pairing: Pairing, table: Table, rows: Mask) -> Column:
-        setting, chances = pairing.setting, np.zeros(len(rows) + 1)  # the last stands for no line
+    def probabilities(self, pairing: Pairing, table: Table, rows: Mask) -> Column:
+        """Score the lines that `rows` marks, going down the page."""
+        setting, probabilities = pairing.setting, np.zeros(len(rows) + 1)  # the last stands for no line
         opens, continues = np.zeros((2, len(rows)))
         opens[rows] = expit(self.opening.log_odds(as_matrix(table, rows)))
         continues[rows] = expit(self.continuing.log_odds(as_matrix(continuing_part(table), rows)))
         for line in np.argsort(setting.y):
-            above = chances[setting.up[line]]
-            chances[line] = above * continues[line] + (1 - above) * opens[line]
-        return chances[:-1]
+            above = probabilities[setting.up[line]]
+            probabilities[line] = above * continues[line] + (1 - above) * opens[line]
+        return probabilities[:-1]
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,11 @@ class CaptionModel:
     by_setting: Pass
     by_words: Pass
 
-    def score(self, pairings: Sequence[Pairing], read: Read, habit: Habit) -> list[Column]:
-        """For each pairing, the chance of each of its lines."""
+    def score(self, pairings: Sequence[Pairing], read: Read, style: CaptionStyle) -> list[Column]:
+        """Return for each pairing the probability that each of its lines belongs to the caption."""
         return [
-            self.by_words.chances(*listed) for listed in shortlist(self.by_setting, pairings, read, habit)
+            self.by_words.probabilities(*listed)
+            for listed in shortlist(self.by_setting, pairings, read, style)
         ]
 
     @property
@@ -96,10 +99,10 @@ def load_model(path: Path = SHIPPED_WEIGHTS) -> CaptionModel:
 
 
 def shortlist(
-    by_setting: Pass, pairings: Sequence[Pairing], read: Read, habit: Habit
+    by_setting: Pass, pairings: Sequence[Pairing], read: Read, style: CaptionStyle
 ) -> Iterator[tuple[Pairing, Table, Mask]]:
-    """Each pairing with the second pass's features, and the lines that were worth reading."""
-    scored = [(it, by_setting.chances(it, it.table, it.near)) for it in pairings]
+    """Yield each pairing with the second pass's features, and which lines were worth reading."""
+    scored = [(it, by_setting.probabilities(it, it.table, it.near)) for it in pairings]
     for pairing, scores in scored:
         setting, others = pairing.setting, [other for other in scored if other[0] is not pairing]
         listed = (scores >= WORTH_READING) & (scores >= np.sort(scores)[-MOST_READ:][0])
@@ -111,4 +114,4 @@ def shortlist(
         own = np.where(rivals > scores + OUTBID, 0, scores)
         table = with_words(pairing, readings, scores, own)
         table |= {"rival's score": rivals, "other way's score": other_way}
-        yield pairing, table | in_context(pairing, table, own) | habit.departures(pairing), listed
+        yield pairing, table | in_context(pairing, table, own) | departures(pairing, style), listed

@@ -1,4 +1,4 @@
-"""A caption's printed lines, parted into its number, its text and its credit."""
+"""Splitting a caption's printed lines into its number, its text and its credit."""
 
 import re
 import tomllib
@@ -14,6 +14,7 @@ PHRASES = tomllib.loads(Path(__file__).with_name("phrases.toml").read_text("utf-
 ANY = {name: f"(?:{'|'.join(patterns)})" for name, patterns in PHRASES.items()}
 NUMBER_WORDS = {fold(word): word for word in reversed(PHRASES["numbers"])}
 NUMBER_LOOKALIKES = set(PHRASES["no_numbers"])
+SAME_WORDS = 0.85  # the similarity of two readings of one running head
 LIKE_A_NUMBER_WORD = 0.66  # two letters of three
 DIGIT_LOOKALIKES = str.maketrans("lIirOo§", "1111005")
 
@@ -58,6 +59,7 @@ class Parts(NamedTuple):
 
 
 def part_caption(lines: Sequence[str]) -> Parts:
+    """Split the lines of one caption into its text, its credit and its number."""
     number = None
     texts: list[str] = []
     credits: list[str] = []
@@ -71,7 +73,7 @@ def part_caption(lines: Sequence[str]) -> Parts:
 
 
 def split_number(line: str) -> tuple[str | None, str]:
-    """The "Fig. 12" that opens a line, put right if it was misread, and the rest of the line."""
+    """Return the "Fig. 12" that opens a line, put right if it was misread, and the rest of the line."""
     if not (match := NUMBER.match(line)) or not (word := _number_word(match["word"], match["stop"].strip())):
         return None, line
     numeral = re.sub(r"(?<=\d) (?=\d)", "", match["numeral"])
@@ -81,7 +83,7 @@ def split_number(line: str) -> tuple[str | None, str]:
 
 
 def split_entries(parts: Parts) -> list[Parts]:
-    """ "1. The nave. 2. The choir" as the captions that it lists. Empty unless their numbers count up."""
+    """Split "1. The nave. 2. The choir" into the captions that it lists, or none unless they count up."""
     legend = f"{parts.number}. {parts.text}" if parts.number else parts.text
     entries: list[list[str]] = []
     for start in (0, *(match.end() for match in SENTENCE_START.finditer(legend))):
@@ -96,7 +98,7 @@ def split_entries(parts: Parts) -> list[Parts]:
 
 
 def _split_off_number(line: str, is_first: bool) -> tuple[str | None, str]:
-    """A number opens a caption, or has a line or the last sentence of one to itself."""
+    """Take out a number that opens a caption, or that has a line or its last sentence to itself."""
     number, rest = split_number(line)
     if number and (is_first or not rest[:1].islower()):
         second, after = split_number(rest)  # "Plate 3, Figure 16"
@@ -111,7 +113,7 @@ def _split_off_number(line: str, is_first: bool) -> tuple[str | None, str]:
 
 
 def _number_word(word: str, stop: str) -> str | None:
-    """Small capitals defeat OCR: "FIG." comes out as "Fic.", "Fro." or "Vig.", and "FIGURE" as "FiGUEe"."""
+    """Return the word such as "Fig." that this stands for. OCR reads small capitals as "Fic." or "Fro."."""
     plain = fold(word).replace("1", "i")
     if known := NUMBER_WORDS.get(plain):
         word = word.replace("1", "I").strip("-")
@@ -121,17 +123,17 @@ def _number_word(word: str, stop: str) -> str | None:
         return None  # a short word needs its stop, or "Pig I" would be a number
     if stop and plain not in NUMBER_LOOKALIKES and len(plain) <= 3 and plain[0] in "fn":
         return NUMBER_WORDS["fig" if plain[0] == "f" else "no"]
-    likeness = {
+    similarity = {
         known: SequenceMatcher(None, plain, known).ratio()
         for known in NUMBER_WORDS
         if known.startswith("fig") or len(known) > 4
     }
-    best = max(likeness, key=lambda known: likeness[known])
-    return NUMBER_WORDS[best] if likeness[best] >= (LIKE_A_NUMBER_WORD if stop else 0.8) else None
+    best = max(similarity, key=lambda known: similarity[known])
+    return NUMBER_WORDS[best] if similarity[best] >= (LIKE_A_NUMBER_WORD if stop else 0.8) else None
 
 
 def split_credit(line: str) -> tuple[str, str]:
-    """A line without its credit, and the credit."""
+    """Return a line without its credit, and the credit."""
     if match := CREDIT.search(line):
         text, credit = f"{line[: match.start()].rstrip()} {line[match.end() :].lstrip(' .')}", match[0]
     elif SIGNATURE.search(line):
@@ -143,13 +145,13 @@ def split_credit(line: str) -> tuple[str, str]:
 
 
 def _unbracketed(credit: str) -> str:
-    """Printers often open a credit's bracket and never close it, or the other way round."""
+    """Drop a bracket that has no partner. Printers often open a credit's bracket and never close it."""
     credit = re.sub(r"^\W*(?=[\w©])", "", credit)
     return credit if "(" in credit else credit.rstrip(")]}」 ")
 
 
 def tidy(line: str) -> str:
-    """Modern letters and single spaces. "T H E  N A V E" closes up, where wider gaps part its words."""
+    """Return a line with modern letters and single spaces. Spaced capitals, "N A V E", are closed up."""
     line = unicodedata.normalize("NFC", line.translate(OLD_LETTERS))
     line = FRAKTUR_PAIRS.sub(lambda sign: {"<": "ch", ">": "ck"}[sign[0]], line)
     line = "".join(c for c in line if c.isprintable() or c.isspace())
@@ -157,6 +159,16 @@ def tidy(line: str) -> str:
         line = SMALL_CAPITALS.sub(lambda word: word[0].upper(), line)
     line = SPACED_LETTERS.sub(lambda letters: letters[0].replace(" ", ""), line)
     return re.sub(r"\s+(?=[.,;:](?:\s|$))", "", " ".join(line.split())).lstrip(STRAY_MARKS + ".")
+
+
+def letters_of(text: str) -> str:
+    """Return a line's folded letters, without the page number that changes in a running head."""
+    return "".join(filter(str.isalpha, fold(text)))
+
+
+def is_same_head(letters: str, other: str) -> bool:
+    """Tell whether two lines' letters are readings of one running head."""
+    return SequenceMatcher(None, letters, other).ratio() >= SAME_WORDS
 
 
 def _join_broken_lines(lines: list[str]) -> list[str]:
@@ -174,7 +186,7 @@ def _join_broken_lines(lines: list[str]) -> list[str]:
 
 
 def _is_compound(before: str, after: str) -> bool:
-    """ "Notre-/Dame" and "SOUTH-/WEST" keep their hyphens."""
+    """Tell whether a line-end hyphen is part of the word, as in "Notre-Dame" and "SOUTH-WEST"."""
     compass = re.match(r"(?i)(north|south|nord|sud) (east|west|o[uv]?est|est)", f"{before} {after}")
     return bool(compass) or (before[-1].islower() and after[0].isupper())
 
@@ -187,6 +199,6 @@ def _credit_goes_on(last: str, line: str) -> bool:
 
 
 def _trim(text: str) -> str:
-    """Without stray marks at the ends, or the closing full stop unless it ends an abbreviation."""
+    """Drop stray marks at both ends, and the closing full stop unless it ends an abbreviation."""
     text = text.strip(STRAY_MARKS)
     return text if re.search(r"\.\w\.$", text) else text.rstrip(STRAY_MARKS + ".")

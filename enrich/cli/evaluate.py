@@ -59,11 +59,11 @@ def layout(
 
     DATASET is a COCO file, a folder of PAGE files, or a folder of such collections.
     """
-    from enrich.captions import resolve_language
     from enrich.research.evaluation.layout.experiment import evaluate_layout
     from enrich.research.evaluation.layout.report import as_html
     from enrich.research.evaluation.layout.trials import Runner
     from enrich.research.evaluation.tables import as_json, as_markdown
+    from enrich.text.languages import language_named
 
     skipped = Skipped()
     tables, trials = evaluate_layout(
@@ -72,7 +72,7 @@ def layout(
         split=split,
         weights=weights,
         captions=not no_captions,
-        language=language and resolve_language(language),
+        language=language and language_named(language),
         model_dir=load_settings().model_path,
         runner=Runner(jobs, track, skipped.report),
         notify=say,

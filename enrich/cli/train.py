@@ -58,7 +58,7 @@ def train(dataset: tuple[Path, ...], method: str, out: Path | None, jobs: int) -
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     required=True,
-    help="The folder for the model's two files. Enrich reads those in index/fusion.",
+    help="The folder for the model's two files. Enrich reads those in enrich/matching.",
 )
 @click.option("--seed", default=0, show_default=True, help="For the titles that are made up.")
 @jobs_option

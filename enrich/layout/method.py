@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol, Self, runtime_checkable
 
 from enrich.core.regions import Region
 from enrich.core.weights import Weights
+from enrich.text.analysis import PageAnalysis
 from index.images import Pixels
 
 STUDY_PAGES = 12  # the most that a method is given to study a book by
@@ -19,8 +20,8 @@ class Method(Protocol):
         """The method with its shipped weights, or with those that `enrich train` wrote."""
         ...
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        """The regions of an upright page, boxed in its own pixels."""
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        """Propose the regions of an upright page, boxed in its own pixels."""
         ...
 
 
@@ -40,7 +41,7 @@ class Paints(Protocol):
 
 @runtime_checkable
 class Trainable(Protocol):
-    """A method whose `find_regions` is `find_described(describe(pixels))`.
+    """A method whose `find_regions` is `find_described(describe(page))`.
 
     The costly half needs no weights, so cross-validation runs it once for all folds.
     """
@@ -50,7 +51,7 @@ class Trainable(Protocol):
     @classmethod
     def untrained(cls, model_dir: Path | None = None) -> Self: ...
 
-    def describe(self, pixels: Pixels) -> Any:
+    def describe(self, page: PageAnalysis) -> Any:
         """A page's features: picklable, and small enough to hold for a thousand pages."""
         ...
 

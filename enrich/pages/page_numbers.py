@@ -10,10 +10,9 @@ from typing import NamedTuple
 import roman
 
 from enrich.core.regions import Word
-from enrich.text.lines import Line, rows_of, white_page
-from enrich.text.ocr import read_margins
+from enrich.text.analysis import PageAnalysis
+from enrich.text.lines import Line, rows_of
 from enrich.text.words import words_of
-from index.images import Pixels
 
 FEWEST_READINGS = 3  # two figure numbers follow each other by chance often enough
 WIDEST_GAP = 4  # scans between two readings of one run: chapter openings and plates print no number
@@ -115,9 +114,12 @@ def _label(number: Numeral, read: set[Numeral]) -> str:
     return f"{left}–{right}" if {left, right} <= read else str(number)
 
 
-def read_numerals(pixels: Pixels, language: str) -> list[str]:
-    """What may be the printed number of an upright page, at a fraction of the cost of reading it all."""
-    return _numerals(read_margins(white_page(pixels), language, LONGEST_NUMERAL))
+def read_numerals(page: PageAnalysis) -> list[str]:
+    """Return what may be the printed number of an upright page, without reading all of it."""
+    if page.own_text:
+        return numerals_among(page.own_text)
+    short = [line for line in page.margin_lines if line.length <= LONGEST_NUMERAL * line.thickness]
+    return _numerals([page.read(line).text for line in short])
 
 
 def numerals_among(words: Sequence[Word]) -> list[str]:

@@ -1,27 +1,31 @@
-"""Surveying a book and segmenting its pages into the library, where that is not done already."""
+"""The first phase of adding a book: it is surveyed, and its pages are segmented into the library."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import astuple, replace
 from importlib.metadata import version
 
-from enrich.captions import SAMPLE_PAGES, CaptionReader
+from enrich.captions.model import load_model
 from enrich.core.book_context import BookContext
 from enrich.library import Library
-from enrich.library.books import book_context, store_context
-from enrich.library.illustrations import page_illustrations, store_illustrations
+from enrich.library.illustrations import store_illustrations
 from enrich.library.page_text import store_page_text
 from enrich.library.pages import page_recipes, register_pages, store_page
+from enrich.library.readings import Survey, store_survey, stored_survey
 from enrich.library.rescans import keep_curated_page
 from enrich.pages.model import PageRef
 from enrich.pipeline.choices import ChosenMethod
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.options import AddOptions, recipe
-from enrich.pipeline.reading import PageReader, can_read_captions
 from enrich.pipeline.report import PAGES, Report
-from enrich.pipeline.segmenting import BookSegmenter, own_caption_model
+from enrich.pipeline.segmenting import BookReader, PageTurner, own_caption_model, report_missing_pack
 from enrich.pipeline.steps import SegmentedPage, Segmenter
 from enrich.pipeline.transcribing import number_pages
-from enrich.text.tesseract import installed_languages
+from enrich.text.languages import has_packs, packs_for
+from enrich.text.ocr import can_read
+from enrich.text.tesseract import available_packs
 from enrich.workers import Workers
+
+OUTGROWN = 2  # a book is surveyed again once it has more than so many times the pages
 
 
 async def read_book(
@@ -33,76 +37,58 @@ async def read_book(
     workers: Workers,
     report: Report,
 ) -> BookContext:
-    """Survey a book, and store those of its pages that are not in the library yet."""
-    intake = Intake(library, book_id, options, PageReader(pages, workers, report), method)
-    context = await intake.survey()
-    await intake.segment(context.language, lambda _: None)
-    return context
+    """Survey a book, and segment and store those of its pages that are new or out of date."""
+    if not options.title and not options.subject:
+        report.notice("Searches are far better with the book's --title or --subject.")
+    reader = BookReader(pages, workers, report)
+    segmenter = unprepared = Segmenter(method.method, model=own_caption_model(library.settings))
+    tools = (version("enrich-books"), method.identity, (segmenter.model or load_model()).digest)
+
+    wanted = recipe(tools, options.title, options.subject, options.language, available_packs())
+    survey = stored_survey(library, book_id)
+    if not survey or _is_outdated(survey, wanted, len(pages), method):
+        segmenter = await reader.prepare(segmenter)
+        book = await reader.survey(segmenter, options.title, options.subject, options.language)
+        store_survey(library, book_id, survey := Survey(book, wanted, len(pages)))
+    book = survey.context
+    report_missing_pack(book.language, bool(options.language), report)
+
+    learned = (book.language, sorted(book.furniture), astuple(book.caption_style))
+    made_by = recipe(tools, learned, has_packs() and packs_for(book.language))
+    page_ids, recipes = register_pages(library, book_id, pages), page_recipes(library, book_id)
+    # A run that lacks Tesseract or the backbone must not undo the work of one that had them.
+    is_makeshift = method.stands_in or not (has_packs() and can_read(book.language))
+    done = {page_id for page_id, own in recipes.items() if is_makeshift or own == made_by}
+    due = {place for place, page_id in enumerate(page_ids) if page_id not in done}
+    if due and segmenter is unprepared:
+        segmenter = await reader.prepare(segmenter)
+    turner = PageTurner(reader, replace(segmenter, book=book).for_library, due)
+
+    async def take(place: int) -> None:
+        if place in due and (segmented := await turner.page(place)):
+            _store(library, page_ids[place], segmented, made_by, report)
+        report.advance(PAGES)
+
+    report.expect(PAGES, len(pages))
+    await for_each(range(len(pages)), take, workers.capacity)
+    number_pages(library, book_id)
+    return book
 
 
-class Intake:
-    def __init__(
-        self, library: Library, book_id: int, options: AddOptions, reader: PageReader, method: ChosenMethod
-    ) -> None:
-        self._library, self._book_id, self._options = library, book_id, options
-        self._reader, self._report, self._chosen = reader, reader.report, method
-        self._captions = can_read_captions(options.language, reader.report)
-        self._model = own_caption_model(library.settings)
-        self._furniture: frozenset[str] = frozenset()
+def _is_outdated(survey: Survey, wanted: str, pages: int, method: ChosenMethod) -> bool:
+    """Tell whether a book must be surveyed again. A page that is added or replaced is no reason to."""
+    is_makeshift = method.stands_in or not has_packs()
+    return pages > OUTGROWN * survey.pages or (survey.recipe != wanted and not is_makeshift)
 
-    async def survey(self) -> BookContext:
-        title, subject, language = self._options.title, self._options.subject, self._options.language
-        if not title and not subject:
-            self._report.notice("Searches are far better with the book's --title or --subject.")
-        if not self._captions:
-            return book_context(self._library, self._book_id) or BookContext(subject=(subject or "").strip())
-        sampled = [page.key for page in self._reader.spread(SAMPLE_PAGES)]
-        wanted = recipe(version("enrich-books"), title, subject, language, installed_languages(), sampled)
-        if not (context := book_context(self._library, self._book_id, wanted)):
-            context = await self._reader.survey(title, subject, language)
-            store_context(
-                self._library, self._book_id, context, "" if self._reader.missed_a_sample else wanted
+
+def _store(library: Library, page_id: int, page: SegmentedPage, made_by: str, report: Report) -> None:
+    assert page.image
+    with library.transaction():
+        if keep_curated_page(library, page_id, page.layout, page.image):
+            report.notice(
+                f"{page.layout.file}: page {page.layout.number} shows something else now. "
+                "The old page is kept at the end of the book, since curators have worked on it."
             )
-        self._furniture = context.furniture
-        return context
-
-    async def segment(self, language: str, announce: Callable[[int], None]) -> None:
-        """Announce the id of each illustration, old or new, as soon as its page is in the library."""
-        captions = CaptionReader(language, self._furniture, self._model) if self._captions else None
-        wanted = recipe(version("enrich-books"), self._chosen.identity, captions and captions.identity)
-        page_ids = register_pages(self._library, self._book_id, self._reader.pages)
-        done = self._done(wanted)
-        due = {place for place, page_id in enumerate(page_ids) if page_id not in done}
-        self._report.expect(PAGES, len(page_ids))
-        method = self._chosen.method
-        segmenter = await self._reader.prepare(method, captions) if due else Segmenter(method, captions)
-        book = BookSegmenter(self._reader, segmenter.for_library, due, bool(captions))
-
-        async def take(place: int) -> None:
-            if place in due and (segmented := await book.page(place)):
-                self._store(page_ids[place], segmented, wanted)
-            self._report.advance(PAGES)
-            for illustration in page_illustrations(self._library, page_ids[place]):
-                announce(illustration.id)
-
-        await for_each(range(len(page_ids)), take, self._reader.workers.capacity)
-        number_pages(self._library, self._book_id)
-
-    def _done(self, wanted: str) -> set[int]:
-        # A run that lacks Tesseract or the backbone must not undo the work of one that had them.
-        makeshift = self._chosen.stands_in or not self._captions
-        recipes = page_recipes(self._library, self._book_id)
-        return {page_id for page_id, made_by in recipes.items() if makeshift or made_by == wanted}
-
-    def _store(self, page_id: int, page: SegmentedPage, made_by: str) -> None:
-        assert page.image
-        illustrations = list(zip(page.layout.illustrations, page.crops, strict=True))
-        with self._library.transaction():
-            if keep_curated_page(self._library, page_id, page.layout, page.image):
-                self._report.notice(
-                    f"{page.layout.file}: page {page.layout.number} shows something else now. "
-                    "The old page is kept at the end of the book, since curators have worked on it."
-                )
-            store_page(self._library, page_id, page.layout, page.image, made_by)
-            store_page_text(self._library, page_id, page.words, page.numerals)
-            store_illustrations(self._library, page_id, illustrations)
+        store_page(library, page_id, page.layout, page.image, made_by)
+        store_page_text(library, page_id, page.words, page.numerals)
+        store_illustrations(library, page_id, list(zip(page.layout.illustrations, page.crops, strict=True)))

@@ -1,26 +1,49 @@
-"""The steps that workers run. Each takes and gives plain values, and touches no library."""
+"""What workers do with a page: read → analyse → segment → caption. Each step takes and gives plain values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from enrich.captions import CaptionReader, TextSample, sample_text
-from enrich.captions.facing import is_bare_plate, with_facing_caption
-from enrich.captions.habit import Habit
-from enrich.captions.hints import with_mentions
+from enrich.captions import TextSample, decide_figures, observe_style, sample_text
+from enrich.captions.model import CaptionModel
+from enrich.captions.surroundings import is_bare_plate, lone_caption, with_citations, with_facing_caption
+from enrich.core.book_context import BookContext, CaptionStyle
 from enrich.core.geometry import turn_clockwise
 from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
 from enrich.core.regions import Caption, Kind, PageLayout, Region, Word
 from enrich.layout.method import Method, Paints, StudiesBook
 from enrich.layout.overlay import draw_regions
 from enrich.pages import decode_image, decode_page, region_in_input, straighten
-from enrich.pages.model import Leaf, Page, Scan
-from enrich.pages.page_numbers import numerals_among, read_numerals
+from enrich.pages.model import Page, Scan
+from enrich.pages.page_numbers import read_numerals
+from enrich.pages.upright.mapping import Leaf
+from enrich.text.analysis import Findings
 from index.images import Pixels
 from index.ranking import Description, Ranker
 
-FEWEST_WORDS = 30  # a file's own text with fewer may be only the scanner's watermark
-
 Leaves = Sequence[tuple[Leaf, Sequence[Region]]]
+
+
+@dataclass
+class PageNotes:
+    """What was found on a page while its book was studied. It is handed on, so that none is found twice."""
+
+    as_scanned: Findings = field(default_factory=Findings)
+    # By the bytes of each leaf's map to the input, which differ if it is straightened in another way.
+    leaves: dict[bytes, Findings] = field(default_factory=dict)
+    proposals: dict[bytes, Sequence[Region]] = field(default_factory=dict)
+
+    def straighten(self, page: Page, language: str) -> Sequence[Leaf]:
+        """Return a page's leaves, whose analyses start from these notes and add to them."""
+        leaves = straighten(page, language, self.as_scanned)
+        for leaf in leaves:
+            leaf.analysis.findings = self.leaves.setdefault(leaf.to_input.tobytes(), leaf.analysis.findings)
+        return leaves
+
+    def propose(self, method: Method, leaf: Leaf) -> Sequence[Region]:
+        """Return the regions that a layout method finds on a leaf."""
+        if (key := leaf.to_input.tobytes()) not in self.proposals:
+            self.proposals[key] = method.find_regions(leaf.analysis)
+        return self.proposals[key]
 
 
 @dataclass(frozen=True)
@@ -35,88 +58,82 @@ class SegmentedPage:
 
 @dataclass(frozen=True)
 class Segmenter:
+    """The steps for the pages of one book. Workers load the shipped caption model themselves."""
+
     method: Method
-    captions: CaptionReader | None
+    book: BookContext = field(default_factory=BookContext)
+    model: CaptionModel | None = None
+    reads_captions: bool = True
 
-    def layout_only(self, scan: Scan) -> SegmentedPage:
+    def layout_only(self, scan: Scan, notes: PageNotes | None = None) -> SegmentedPage:
+        """Return a page's regions with their captions."""
         page = decode_page(scan)
-        return self._segmented(page, self._find(page))
+        return self._segmented(page, self._decide(page, notes))
 
-    def with_overlay(self, scan: Scan) -> SegmentedPage:
-        """The image is the page with its regions drawn on it."""
+    def with_overlay(self, scan: Scan, notes: PageNotes | None = None) -> SegmentedPage:
+        """Return a page's regions, and an image of the page with them drawn on it."""
         page = decode_page(scan)
-        segmented = self._segmented(page, self._find(page))
+        segmented = self._segmented(page, self._decide(page, notes))
         shown = [region.scaled(page.pixels.shape[1] / page.width) for region in segmented.layout.regions]
         ground = self.method.paint(page.pixels) if isinstance(self.method, Paints) else page.pixels
         return replace(segmented, image=encode_jpeg(draw_regions(ground, shown), PAGE_SIDE))
 
-    def for_library(self, scan: Scan) -> SegmentedPage:
+    def for_library(self, scan: Scan, notes: PageNotes | None = None) -> SegmentedPage:
+        """Return all that a library keeps of a page."""
         page = decode_page(scan)
-        leaves = [(leaf, self._with_mentions(leaf, regions)) for leaf, regions in self._find(page)]
+        leaves = [(leaf, with_citations(leaf.analysis, own)) for leaf, own in self._decide(page, notes)]
         figures = ((leaf, it) for leaf, regions in leaves for it in regions if it.kind == Kind.ILLUSTRATION)
         return replace(
             self._segmented(page, leaves),
             image=encode_jpeg(page.pixels, PAGE_SIDE),
             crops=tuple(_crop(leaf, figure) for leaf, figure in figures),
             words=page.words_in_input,
-            numerals=tuple(numeral for leaf, _ in leaves for numeral in self._numerals(leaf)),
+            numerals=tuple(numeral for leaf, _ in leaves for numeral in read_numerals(leaf.analysis)),
         )
 
-    def habit(self, scan: Scan) -> list[Habit]:
-        """What each leaf tells of how the book sets its captions."""
-        assert self.captions
-        leaves = (leaf.pixels for leaf in straighten(decode_page(scan)))
-        return [self.captions.study(pixels, self.method.find_regions(pixels)) for pixels in leaves]
+    def sample_text(self, scan: Scan, notes: PageNotes) -> tuple[list[TextSample], PageNotes]:
+        """Return a few lines of each leaf, for the survey of the book."""
+        leaves = notes.straighten(decode_page(scan), self.book.language)
+        return [sample_text(leaf.analysis) for leaf in leaves], notes
 
-    def _find(self, page: Page) -> Leaves:
-        leaves = []
-        for leaf in straighten(page):
-            regions: Sequence[Region] = self.method.find_regions(leaf.pixels)
-            if self.captions:
-                regions = self.captions.read(leaf.pixels, regions, leaf.words)
+    def sample_style(self, scan: Scan, notes: PageNotes) -> tuple[list[CaptionStyle], PageNotes]:
+        """Return what each leaf shows of how the book sets its captions."""
+        leaves = notes.straighten(decode_page(scan), self.book.language)
+        proposals = ((leaf.analysis, notes.propose(self.method, leaf)) for leaf in leaves)
+        return [observe_style(*proposal, self.book, self.model) for proposal in proposals], notes
+
+    def sample_pixels(self, scan: Scan, notes: PageNotes) -> tuple[list[Pixels], PageNotes]:
+        """Return each leaf's pixels, for a method that studies the book."""
+        return [leaf.pixels for leaf in notes.straighten(decode_page(scan), self.book.language)], notes
+
+    def _decide(self, page: Page, notes: PageNotes | None) -> Leaves:
+        notes, leaves = notes or PageNotes(), []
+        for leaf in notes.straighten(page, self.book.language):
+            regions = notes.propose(self.method, leaf)
+            if self.reads_captions:
+                regions = decide_figures(leaf.analysis, regions, self.book, self.model)
             leaves.append((leaf, [region for region in regions if leaf.pixels[region.box.slices].size]))
         return leaves
 
     def _segmented(self, page: Page, leaves: Leaves) -> SegmentedPage:
         regions = tuple(region_in_input(region, leaf, page) for leaf, own in leaves for region in own)
         layout = PageLayout(page.file, page.number, page.width, page.height, regions)
-        if not self.captions or (layout.illustrations and not is_bare_plate(layout)):
+        if not self.reads_captions or (layout.illustrations and not is_bare_plate(layout)):
             return SegmentedPage(layout)
         empty = (leaf for leaf, own in leaves if all(region.kind != Kind.ILLUSTRATION for region in own))
-        lone = next(filter(None, (self.captions.read_lone(leaf.pixels, leaf.words) for leaf in empty)), None)
+        lone = next(filter(None, (lone_caption(leaf.analysis) for leaf in empty)), None)
         if lone and layout.illustrations:  # on the other page of an open book
             return SegmentedPage(with_facing_caption(layout, lone))
         return SegmentedPage(layout, lone)
 
-    def _with_mentions(self, leaf: Leaf, regions: Sequence[Region]) -> Sequence[Region]:
-        if not self.captions:
-            return regions
-        return with_mentions(leaf.pixels, regions, self.captions.language, _own_text(leaf))
 
-    def _numerals(self, leaf: Leaf) -> list[str]:
-        if words := _own_text(leaf):
-            return numerals_among(words)
-        return read_numerals(leaf.pixels, self.captions.language) if self.captions else []
-
-
-def _own_text(leaf: Leaf) -> Sequence[Word]:
-    return leaf.words if len(leaf.words) >= FEWEST_WORDS else ()
+def study_book(method: StudiesBook, sample: Sequence[Pixels]) -> Method:
+    """Return a method once it has studied some pages of a book."""
+    return method.study(sample)
 
 
 def _crop(leaf: Leaf, region: Region) -> Jpeg:
     return encode_jpeg(turn_clockwise(leaf.pixels[region.box.slices], region.rotation), PICTURE_SIDE)
-
-
-def sample_words(scan: Scan, language: str | None) -> list[TextSample]:
-    return [sample_text(leaf.pixels, language) for leaf in straighten(decode_page(scan))]
-
-
-def sample_pixels(scan: Scan) -> list[Pixels]:
-    return [leaf.pixels for leaf in straighten(decode_page(scan))]
-
-
-def study_book(method: StudiesBook, sample: Sequence[Pixels]) -> Method:
-    return method.study(sample)
 
 
 def prepare_photograph(data: bytes, name: str, ranker: Ranker) -> tuple[Jpeg, Description]:

@@ -14,7 +14,6 @@ from enrich.library.pages import find_page
 from enrich.pages import decode_page, straighten
 from enrich.pages.model import Scan
 from enrich.pages.page_numbers import numerals_among, printed_numbers
-from enrich.pages.upright.mapping import box_around, mapped
 from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.report import Observer, Report, Summary
 from enrich.text.languages import ENGLISH, resolve_language
@@ -40,6 +39,7 @@ def transcribe_book(
 
 
 def number_pages(library: Library, book_id: int) -> None:
+    """Store the printed number of each page, as far as the numerals in the margins count on."""
     margins = book_numerals(library, book_id)
     page_ids = list(margins)
     numbers = printed_numbers(list(margins.values()))
@@ -49,7 +49,7 @@ def number_pages(library: Library, book_id: int) -> None:
 async def _read_into_library(
     library: Library, book: Book, language: str, workers: Workers, report: Report, page_id: int
 ) -> None:
-    """The page may be removed or scanned anew at any moment, since no lock is held."""
+    """Read and store one page's words, unless it was removed or scanned anew meanwhile."""
     if not (page := find_page(library, page_id)):
         return
     try:
@@ -66,10 +66,10 @@ async def _read_into_library(
 
 
 def _transcribe(scan: Scan, language: str) -> tuple[list[Word], list[str]]:
-    """A worker's step: the words, with boxes in the input's pixels, and the numerals in the margins."""
+    """Return a page's words, boxed in the input's pixels, and the numerals in its margins."""
     words, numerals = [], []
-    for leaf in straighten(decode_page(scan)):
+    for leaf in straighten(decode_page(scan), language):
         read = read_page(leaf.pixels, language)
-        words += [replace(word, box=box_around(mapped(word.box.corners, leaf.to_input))) for word in read]
+        words += [replace(word, box=leaf.box_in_input(word.box)) for word in read]
         numerals += numerals_among(read)
     return words, numerals

@@ -1,5 +1,6 @@
-"""Pixels to lines and words, and words to forms that can be compared. Every step uses these.
+"""From pixels to lines and words, and from words to forms that can be compared. Every step uses these.
 
-Start at `ocr`, which reads the `lines` of a page with `ppocr` or `tesseract`. `paper`, `ink` and `lifting`
-prepare the pixels, and `letters` measures the type. `languages` and `words` are about text that is read.
+Start at `analysis`, which measures a page once for all steps. It finds lines cheaply as `chains` of letters,
+or exactly with PP-OCR's detector (`lines`), and reads them through `ocr`. `paper`, `lifting` and `ink`
+prepare the pixels. `languages` and `words` are about the text that is read.
 """

@@ -1,4 +1,8 @@
-"""The ink of a page: where it is, how large its type is, and boxes that fit it."""
+"""Masks of ink: their connected parts, and boxes that fit them.
+
+A page's ink is whatever is darker than `INK_LEVEL` once its paper is white (`PageAnalysis.ink`). The layout
+methods binarise their own reduced copy by Otsu's threshold instead, as their papers and weights expect.
+"""
 
 import cv2
 import numpy as np
@@ -10,6 +14,7 @@ from index.images import Pixels, to_grey
 
 Mask = NDArray[np.bool_]
 
+INK_LEVEL = 175  # of 255 for the paper; Otsu's level would lose a faint caption beside a dark photograph
 MIN_CONTRAST = 24  # grey levels; below this Otsu has only split the paper's grain
 DARKEST_PAPER = 90  # grey level
 LINES_PER_PAGE = 50  # stands in for the line height of a page with no text
@@ -26,7 +31,7 @@ SPECK_DISTANCE = 0.3  # in lines
 
 
 def binarise(pixels: Pixels) -> Mask:
-    """True where there is ink, by Otsu's threshold. A blank page has none."""
+    """Return where there is ink by Otsu's threshold. A blank page has none."""
     grey = to_grey(pixels)
     _, ink = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     if not ink.any() or ink.all() or cv2.mean(grey, 1 - ink)[0] - cv2.mean(grey, ink)[0] < MIN_CONTRAST:
@@ -35,7 +40,7 @@ def binarise(pixels: Pixels) -> Mask:
 
 
 def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """A map of the connected parts, numbered from 1, and a row of x, y, width, height and area for each."""
+    """Label the connected parts from 1, and return the labels and each part's x, y, width, height, area."""
     count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=8)
     numbers = np.asarray(labels, np.int32)
     # OpenCV's own statistics visit every pixel, which takes twice as long as going through the runs of ink.
@@ -52,7 +57,7 @@ def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
 
 
 def _runs(mask: Mask) -> tuple[NDArray[np.int32], ...]:
-    """The row of each run of true values, its first column, and the one after its last."""
+    """Return the row of each run of true values, its first column, and the column after its last."""
     framed = np.zeros((mask.shape[0], mask.shape[1] + 2), np.bool_)
     framed[:, 1:-1] = mask
     changes = np.flatnonzero(framed[:, 1:] != framed[:, :-1]).astype(np.int32)
@@ -61,12 +66,12 @@ def _runs(mask: Mask) -> tuple[NDArray[np.int32], ...]:
 
 
 def keep_components(numbers: NDArray[np.int32], kept: Mask) -> Mask:
-    """The mask of those parts of `components` for whose row `kept` is true."""
+    """Return the mask of those parts from `components` for which `kept` is true."""
     return np.concatenate([[False], kept]).take(numbers)
 
 
 def printed_ink(pixels: Pixels) -> Mask:
-    """Like `binarise`, without the scanner's bed, the binding and the shadows round the page."""
+    """Binarise a page, leaving out the scanner's bed, the binding and the shadows round it."""
     grey = to_grey(pixels)
     ink = binarise(grey)
     if ink.mean() > 0.5 and _is_paper(tones := grey[::4, ::4][ink[::4, ::4]]):  # on a bed whiter than itself
@@ -81,7 +86,7 @@ def printed_ink(pixels: Pixels) -> Mask:
 
 
 def _is_paper(tones: Pixels) -> bool:
-    """Light and even, as no ink and no picture is."""
+    """Tell whether these tones are light and even, as no ink and no picture is."""
     if not tones.size:
         return False
     lower, upper = np.percentile(tones, (35, 75))
@@ -89,7 +94,7 @@ def _is_paper(tones: Pixels) -> bool:
 
 
 def scanner_border(ink: Mask) -> Mask:
-    """Ink that reaches the image's edge and keeps to its margin. A picture that bleeds off does not."""
+    """Return the ink that reaches the image's edge and keeps to its margin, as no picture does."""
     rows, columns = ink.shape
     numbers, stats = components(ink)
     x, y, width, height, area = stats.T
@@ -104,7 +109,7 @@ def scanner_border(ink: Mask) -> Mask:
 
 
 def line_height(ink: Mask) -> float:
-    """The distance between baselines in pixels, judged by the size of the letters."""
+    """Estimate the distance between baselines in pixels from the size of the letters."""
     side = max(ink.shape)
     x, y, width, height, _ = components(ink)[1].T
     sized = (height > side / 300) & (height < side / 25) & (width < 3 * height)
@@ -121,7 +126,7 @@ def line_height(ink: Mask) -> float:
 
 
 def close_gaps(mask: Mask, across: float, down: float) -> Mask:
-    """Morphological closing: fills the white runs shorter than this many pixels."""
+    """Fill the white runs that are shorter than this many pixels (morphological closing)."""
     width, height = int(across) | 1, int(down) | 1  # an even element would shift the result
     padded = np.pad(mask.view(np.uint8), ((height, height), (width, width)))  # or ink would join the edge
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((height, width), np.uint8))
@@ -129,13 +134,13 @@ def close_gaps(mask: Mask, across: float, down: float) -> Mask:
 
 
 def remove_specks(ink: Mask, line: float) -> Mask:
-    """Drops tiny marks that stand alone. Dots and accents lie close to a letter, and stay."""
+    """Drop tiny marks that stand alone. Dots and accents lie close to a letter, and stay."""
     numbers, stats = components(close_gaps(ink, SPECK_DISTANCE * line, SPECK_DISTANCE * line))
     return ink & keep_components(numbers, stats[:, 2:4].max(axis=1, initial=0) > SPECK_SIZE * line)
 
 
 def fit_to_ink(ink: Mask, box: Box) -> Box | None:
-    """The smallest box round the ink inside `box`, or None where there is none."""
+    """Return the smallest box round the ink inside `box`, or None where there is none."""
     box = box.clipped(ink.shape[1], ink.shape[0])
     if not box.area:
         return None

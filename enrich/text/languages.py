@@ -5,16 +5,19 @@ Everywhere else, a language is the name of its Tesseract pack: "eng", "frk", "ch
 
 import re
 import tomllib
-from collections.abc import Iterable
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import langcodes
 
 from enrich.core.errors import OcrError, UsageError
-from enrich.text.tesseract import install_command, installed_languages, require_packs
-from enrich.text.words import fold
+from enrich.text.tesseract import available_packs, install_command, installed_languages, require_packs
+from enrich.text.words import fold, words_of
 
 ENGLISH = "eng"
 GERMAN = "deu"
@@ -23,46 +26,59 @@ FRAKTUR_PACKS = (FRAKTUR, "deu_latf")  # one pack, which Tesseract renamed in 20
 FRAKTUR_CODES = {*FRAKTUR_PACKS, "fraktur", "de_latf"}
 PACKS_BY_ANOTHER_NAME = {"nob": "nor", "nno": "nor"}  # than their language's ISO 639-2 code
 LEAST_EVIDENCE = 2  # common words; a single one may be a slip or a name
+USUAL_SHARE = 0.15  # of a text's words are common ones; with fewer, further languages are tried
+ENOUGH_WORDS = 20  # to try them on
+COMMONEST = 60  # the words of a further language that count as common
+CLEAR_LEAD = 1.5  # it must have so many times as many
+
+
+def language_named(code: str) -> str:
+    """Return Tesseract's name for "en", "eng", "en-GB" or "English", whether or not its pack is installed."""
+    wanted = code.strip().lower().replace("-", "_")
+    if wanted in FRAKTUR_CODES:
+        return FRAKTUR
+    if wanted in available_packs():
+        return wanted
+    if (named := _parse(wanted)) and _pack_of(named) in _published_packs():
+        return _pack_of(named)
+    raise UsageError(
+        f"There is no language {code!r}. Give a code such as en, it, fr, de or es, or the name of an "
+        f"installed Tesseract pack: {', '.join(available_packs()) or 'there is none'}."
+    )
 
 
 def resolve_language(code: str) -> str:
-    """Tesseract's name for "en", "eng", "en-GB" or "English". Raises unless its pack is installed."""
-    wanted = code.strip().lower().replace("-", "_")
-    if wanted in FRAKTUR_CODES:
-        language = FRAKTUR
-    elif wanted in installed_languages():
-        language = wanted
-    elif (named := _parse(wanted)) and _pack_of(named) in _published_packs():
-        language = _pack_of(named)
-    else:
-        raise UsageError(
-            f"There is no language {code!r}. Give a code such as en, it, fr, de or es, or the name of an "
-            f"installed Tesseract pack: {', '.join(installed_languages())}."
-        )
-    require_packs(_own_packs(language))
+    """Return Tesseract's name for a language, or raise `OcrError` if its pack is not installed."""
+    require_packs(_own_packs(language := language_named(code)))
     return language
+
+
+def refuse_unknown_language(code: str | None) -> None:
+    """Raise `UsageError` for a code that names no language, so that a wrong call stops before any work."""
+    if code:
+        language_named(code)
 
 
 @cache
 def iso_code(language: str) -> str:
-    """The two letters of ISO 639-1, or three where there are none. A pack of no language is English."""
+    """Return a language's ISO 639-1 code, or three letters if it has none. An unknown pack is English."""
     named = _parse(GERMAN if language == FRAKTUR else language.partition("_")[0])
     return (named and named.language) or "en"
 
 
 @cache
 def script_of(language: str) -> str:
-    """By ISO 15924: "Latn", "Cyrl", "Jpan"."""
+    """Return a language's script by ISO 15924: "Latn", "Cyrl", "Jpan"."""
     return langcodes.get(iso_code(language)).maximize().script or "Latn"
 
 
 def language_name(language: str) -> str:
-    """In English."""
+    """Return a language's name in English."""
     return langcodes.get(iso_code(language)).display_name()
 
 
 def packs_for(language: str) -> str:
-    """The installed packs that read a language: its own, or else English, or else any."""
+    """Return the installed packs that read a language: its own, or else English, or else any."""
     if is_installed(language):
         return _own_packs(language)
     if not (installed := installed_languages()):
@@ -71,24 +87,66 @@ def packs_for(language: str) -> str:
 
 
 def is_installed(language: str) -> bool:
-    return set(_own_packs(language).split("+")) <= set(installed_languages())
+    """Tell whether Tesseract has the language's own pack."""
+    return set(_own_packs(language).split("+")) <= set(available_packs())
+
+
+def has_packs() -> bool:
+    """Tell whether Tesseract is installed, with any language."""
+    return bool(available_packs())
 
 
 @cache
 def common_words() -> dict[str, frozenset[str]]:
-    """The folded articles, prepositions and the like of each language that can be detected."""
-    table = tomllib.loads(Path(__file__).with_name("common_words.toml").read_text("utf-8"))
+    """Return the folded articles, prepositions and the like of each language that has a list of them."""
+    table = _tables()["common_words"]
     return {language: frozenset(map(fold, words.split())) for language, words in table.items()}
 
 
 def detect_language(words: Iterable[str]) -> str | None:
-    """The language whose common words are the most frequent, or None when too few are seen."""
+    """Return the language in Latin script whose common words are the most frequent, or None if few are."""
     folded = [word for word in map(fold, words) if len(word) > 1]  # OCR makes single letters of any speck
     counts = {pack: sum(word in common for word in folded) for pack, common in common_words().items()}
     if (misread := counts.pop(FRAKTUR)) >= max(LEAST_EVIDENCE, counts[GERMAN] / 8):
         counts[FRAKTUR] = counts[GERMAN] + misread
     best = max(counts, key=lambda pack: counts[pack])
+    if counts[best] < USUAL_SHARE * len(folded) and len(folded) >= ENOUGH_WORDS:
+        others = _count_common_words(folded, "Latn")
+        if max(others.values()) > max(
+            CLEAR_LEAD * counts[best], USUAL_SHARE / 2 * len(folded), LEAST_EVIDENCE
+        ):
+            return max(others, key=lambda pack: others[pack])
     return best if counts[best] >= LEAST_EVIDENCE else None
+
+
+def language_of_script(text: str) -> str | None:
+    """Return the likeliest language of a text in another script than Latin, or None if it is mostly Latin."""
+    scripts = Counter(unicodedata.name(sign, "?").split()[0] for sign in text if sign.isalpha())
+    if scripts["HIRAGANA"] + scripts["KATAKANA"] > scripts["CJK"] / 10:  # Japanese mixes three scripts
+        scripts["JAPANESE"] = sum(scripts.pop(it, 0) for it in ("HIRAGANA", "KATAKANA", "CJK"))
+    if not scripts or not (language := language_by_script(scripts.most_common(1)[0][0])):
+        return None
+    counts = {language: 0} | _count_common_words([*map(fold, words_of(text))], script_of(language))
+    return max(counts, key=lambda pack: counts[pack])
+
+
+def language_by_script(script: str) -> str | None:
+    """Return the usual language of a script, named as in Unicode or by Tesseract. Latin has none."""
+    return _tables()["scripts"].get(script.lower())
+
+
+def _count_common_words(folded: Sequence[str], script: str) -> dict[str, int]:
+    """Count the words that are among the commonest of each further language in a script."""
+    import wordfreq
+
+    codes = [code for code in _tables()["further"] if script_of(code) == script]
+    common = {code: set(map(fold, wordfreq.top_n_list(code, COMMONEST, "small"))) for code in codes}
+    return {language_named(code): sum(word in own for word in folded) for code, own in common.items()}
+
+
+@cache
+def _tables() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8"))
 
 
 def _parse(code: str) -> langcodes.Language | None:
@@ -105,7 +163,7 @@ def _parse(code: str) -> langcodes.Language | None:
 
 
 def _published_packs() -> list[str]:
-    return Path(__file__).with_name("packs.txt").read_text("utf-8").partition("\n")[2].split()
+    return _tables()["packs"].split()
 
 
 def _pack_of(language: langcodes.Language) -> str:
@@ -115,10 +173,10 @@ def _pack_of(language: langcodes.Language) -> str:
 
 
 def _own_packs(language: str) -> str:
-    """German books mix roman type and Fraktur, often on one page, so both packs read them."""
+    """Return a language's own packs. German books mix roman type and Fraktur, so both packs read them."""
     if language not in (GERMAN, FRAKTUR):
         return language
-    installed = installed_languages()
+    installed = available_packs()
     fraktur = next((pack for pack in FRAKTUR_PACKS if pack in installed), FRAKTUR)
     first, second = (GERMAN, fraktur) if language == GERMAN else (fraktur, GERMAN)
     return f"{first}+{second}" if second in installed else first

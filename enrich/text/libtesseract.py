@@ -35,7 +35,7 @@ SIGNATURES = {
     "TessBaseAPIGetTsvText": (c_void_p, [c_void_p, c_int]),
     "TessBaseAPIDetectOrientationScript": (
         c_int,
-        [c_void_p, POINTER(c_int), POINTER(c_float), *[c_void_p] * 2],
+        [c_void_p, POINTER(c_int), POINTER(c_float), POINTER(c_char_p), POINTER(c_float)],
     ),
     "TessBaseAPIAnalyseLayout": (c_void_p, [c_void_p]),
     "TessPageIteratorBoundingBox": (c_int, [c_void_p, c_int, *[POINTER(c_int)] * 4]),
@@ -52,7 +52,7 @@ class EngineError(Exception):
 
 
 class Engine:
-    """For one thread at a time. With no packs it can only analyse layout."""
+    """A loaded Tesseract, for one thread at a time. With no packs it can only analyse layout."""
 
     _handle = None
 
@@ -73,19 +73,19 @@ class Engine:
             self._library.TessBaseAPIDelete(self._handle)
 
     def table(self, images: Sequence[Pixels]) -> str:
-        """What the command prints as TSV for a file with these pages."""
+        """Return what the command would print as TSV for a file with these pages."""
         self._library.TessBaseAPIClearAdaptiveClassifier(self._handle)  # what older packs learn as they read
         return "".join(self._rows(image, number) for number, image in enumerate(images))
 
-    def orientation(self, image: Pixels) -> tuple[int, float]:
-        """How far the text is turned clockwise, and how surely. Both are 0 where there is too little."""
+    def orientation(self, image: Pixels) -> tuple[int, float, str]:
+        """Return how far the text is turned clockwise, how surely, and its script. Too little gives 0."""
         self._show(image)
-        degrees, confidence = c_int(), c_float()
-        self._library.TessBaseAPIDetectOrientationScript(self._handle, degrees, confidence, None, None)
-        return degrees.value, confidence.value
+        degrees, confidence, script = c_int(), c_float(), c_char_p()
+        self._library.TessBaseAPIDetectOrientationScript(self._handle, degrees, confidence, script, c_float())
+        return degrees.value, confidence.value, (script.value or b"").decode()
 
     def blocks(self, image: Pixels) -> list[tuple[int, list[int]]]:
-        """The PolyBlockType of each block, and its left, top, right and bottom edge."""
+        """Return the PolyBlockType of each block, and its left, top, right and bottom edge."""
         self._show(image)
         if not (cursor := self._library.TessBaseAPIAnalyseLayout(self._handle)):
             return []  # a blank page
@@ -122,7 +122,7 @@ class Engine:
         self._library.TessBaseAPISetVariable(self._handle, name.encode(), value.encode())
 
     def _lacks(self, packs: str) -> bool:
-        """It starts as long as one of them loads."""
+        """Tell whether a pack failed to load. The engine starts as long as one of them does."""
         names = self._library.TessBaseAPIGetLoadedLanguagesAsVector(self._handle)
         loaded = set(takewhile(bool, names))
         self._library.TessDeleteTextArray(names)
@@ -131,7 +131,7 @@ class Engine:
 
 @contextmanager
 def borrow_engine(packs: str, variables: Variables) -> Iterator[Engine]:
-    """An idle engine, or a new one. One that fails is not lent again."""
+    """Lend an idle engine, or a new one. One that fails is not lent again."""
     idle = _idle_engines(packs, variables, os.environ.get("TESSDATA_PREFIX"))
     try:
         engine = idle.get_nowait()

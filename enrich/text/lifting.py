@@ -12,7 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.core.geometry import Box
-from enrich.text.ink import LINE_PER_LETTER, Mask, close_gaps, components, keep_components, line_height
+from enrich.text.ink import (
+    INK_LEVEL,
+    LINE_PER_LETTER,
+    Mask,
+    close_gaps,
+    components,
+    keep_components,
+    line_height,
+)
 from enrich.text.paper import on_white, paper_tone
 from index.images import Pixels, to_grey
 
@@ -26,7 +34,6 @@ HUE_SPREAD = 35  # degrees either way that count as one ink
 MAX_INKS = 3
 GLANCE = 4  # a first look takes one pixel in this many, each way
 MIN_MARK = 120  # pixels
-INK_LEVEL = 190  # of 255 for the paper
 PALEST_MARK = 225
 MIN_LETTER = 8  # pixels
 BLACKEST = 20  # of 255; below it a channel holds only noise
@@ -50,7 +57,7 @@ NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
 def lift_marks(pixels: Pixels) -> Pixels:
-    """A page, or a part of one, without the coloured marks that cross its lines of type.
+    """Return a page, or a part of one, without the coloured marks that cross its lines of type.
 
     Type that is itself in colour stays. With nothing to lift, the result is the very array that was given.
     """
@@ -73,14 +80,14 @@ def lift_marks(pixels: Pixels) -> Pixels:
 
 
 def _coloured(white: Pixels) -> tuple[Mask, Pixels]:
-    """Where the ink is neither black nor brown, and each pixel's hue in steps of two degrees."""
+    """Return where the ink is neither black nor brown, and each pixel's hue in steps of two degrees."""
     hue, saturation, value = cv2.split(cv2.cvtColor(white, cv2.COLOR_RGB2HSV))
     is_brown = (hue > BROWN[0] // 2) & (hue < BROWN[1] // 2)
     return (cv2.multiply(saturation, value, scale=1 / 255) > MIN_CHROMA) & ~is_brown, hue.astype(np.uint8)
 
 
 def _inks(white: Pixels) -> Iterator[Mask]:
-    """Where each coloured ink lies, the commonest first."""
+    """Yield a mask for each coloured ink, the commonest first."""
     coloured, hue = _coloured(white)
     counts = np.bincount(hue[coloured], minlength=180)
     apart = 2 * np.abs((np.arange(180)[:, None] - np.arange(180) + 90) % 180 - 90)
@@ -93,7 +100,7 @@ def _inks(white: Pixels) -> Iterator[Mask]:
 
 
 def _marks(ink: Mask, size: float) -> list[Box]:
-    """Boxes round the groups of strokes, with room to show what they cross."""
+    """Return boxes round the groups of strokes, with room to show what they cross."""
     groups = components(close_gaps(ink, MARK_GAP * size, MARK_GAP * size))[1]
     boxes = [Box(*group[:4]) for group in groups.tolist() if max(group[2:4]) > MIN_MARK_SIZE * size]
     boxes = [box for box in boxes if np.count_nonzero(ink[box.slices]) > MIN_MARK]
@@ -101,7 +108,7 @@ def _marks(ink: Mask, size: float) -> list[Box]:
 
 
 def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
-    """The same part of the page with the print alone, or None if this ink is no mark on it."""
+    """Return this part of the page with the print alone, or None if the coloured ink is no mark on it."""
     grey = to_grey(white)
     alone, clear = mark & (grey < PALEST_MARK), (grey < INK_LEVEL) & ~_grown(mark, 2)
     if not _is_ink_on_paper(white, alone) or np.count_nonzero(clear) < size:
@@ -122,7 +129,7 @@ def _print_beneath(white: Pixels, mark: Mask, size: float) -> Pixels | None:
 
 
 def _is_ink_on_paper(white: Pixels, mark: Mask) -> bool:
-    """A binding, a painted picture and the fringes of old print have colour too, but are no marks."""
+    """Tell a mark from a binding, a painted picture and the fringes of old print, which have colour too."""
     if mark.mean() < MIN_COVER or np.mean(to_grey(white) >= PALEST_MARK) < MIN_PAPER:
         return False
     colours = white[mark]
@@ -131,7 +138,7 @@ def _is_ink_on_paper(white: Pixels, mark: Mask) -> bool:
 
 
 def _ink_density(densities: Density) -> Density:
-    """That of the darker half, since a stroke's edges are half paper."""
+    """Return the density of the darker half of an ink's pixels, since a stroke's edges are half paper."""
     strength = densities.sum(axis=1)
     return np.median(densities[strength >= np.median(strength)], axis=0)
 
@@ -141,7 +148,7 @@ def _angle(a: Density, b: Density) -> float:
 
 
 def _lies_on_type(mark: Mask, printed: Mask, size: float) -> bool:
-    """Where both inks look like type, the coloured one is the mark only if it crosses little else."""
+    """Tell whether the mark crosses type. If it looks like type itself, it must cross little else."""
     if np.count_nonzero(mark & _grown(printed, 1)) > MAX_FRINGE * np.count_nonzero(mark):
         return False
     crossed = printed & _grown(mark, 1)
@@ -153,7 +160,7 @@ def _lies_on_type(mark: Mask, printed: Mask, size: float) -> bool:
 
 
 def _lines(ink: Mask, size: float) -> Mask:
-    """The long, thin bands that letters run into, level or sideways."""
+    """Return the long, thin bands that letters run into, level or sideways."""
     lines = np.zeros_like(ink)
     for gaps, along, across in (((WORD_GAP * size, 1), 2, 3), ((1, WORD_GAP * size), 3, 2)):
         numbers, bands = components(close_gaps(ink, *gaps))

@@ -1,20 +1,17 @@
-"""The lines of type on a page, level or sideways: found by PP-OCR's detector, then measured on their ink."""
+"""Lines of type, level or sideways, and the exact way to find them: PP-OCR's detector, then their own ink."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 
 from enrich.core.geometry import Box, turn_clockwise
 from enrich.text import ppocr
-from enrich.text.ink import components
-from enrich.text.letters import letter_height
-from enrich.text.paper import on_white
-from index.images import Pixels, to_grey
+from enrich.text.ink import INK_LEVEL, components
+from index.images import Pixels
 
-INK_LEVEL = 175  # of 255 for the paper; Otsu's level would lose a faint caption beside a dark photograph
 DETECTED_LETTER = 7  # pixels; the detector's time grows with the square of this
 DETECTED_SIDE = (736, 1280)  # the least and the most pixels along the page
 PLATE_SIDE = 896  # where there are too few letters to measure
@@ -22,7 +19,7 @@ SMALLEST_PICTURE = 60  # this and the next three are pixels at that size
 PLATE_MARGIN = 96
 LEAST_INK = 150
 LINE_REACH = 15
-IN_CORE = 0.25  # the detector's chance for a pixel
+IN_CORE = 0.25  # the detector's probability for a pixel
 IS_LINE = 0.45  # and its mean over a line
 UNCLIP = 1.5  # the detector marks a line shrunk by its area over its perimeter, times this (Liao et al. 2020)
 STEEPEST = 0.2  # slope; steeper words are a map's names
@@ -41,6 +38,8 @@ OTHER_TYPE = 0.2
 
 @dataclass(frozen=True)
 class Line:
+    """One line of type, found by the detector or as a chain of letters."""
+
     box: Box  # round its ink
     size: float  # the height of its small letters, or of its capitals if it has no others
     thickness: float  # with room for ascenders and descenders
@@ -49,60 +48,62 @@ class Line:
     strokes: float = 0.0  # how many one meets along a length of `size`: few in capitals, many in Fraktur
     weight: float = 0.0  # the share of ink between the letters' feet and heads
     gaps: tuple[tuple[int, int], ...] = ()  # where each wide space begins and ends, along the page
+    # The edges of each letter. Only a line that was found as a chain has them.
+    letters: np.ndarray = field(default_factory=lambda: np.zeros((0, 4)), compare=False, repr=False)
 
     @property
     def length(self) -> int:
         return self.box.height if self.sideways else self.box.width
 
 
-def white_page(pixels: Pixels) -> Pixels:
-    """Grey, with the paper white: the form in which lines are found and read."""
-    return on_white(to_grey(pixels))
+def detect_lines(grey: Pixels, type_size: float | None = None, scale: float | None = None) -> list[Line]:
+    """Return the lines of a page whose paper is white, from the top down.
 
-
-def find_lines(grey: Pixels, scale: float | None = None) -> list[Line]:
-    """From the top down. With no `scale`, the detector is shown the page as small as its type allows."""
-    if not scale and (letter := letter_height(grey)):
-        scale = float(np.clip(DETECTED_LETTER / letter, *np.divide(DETECTED_SIDE, max(grey.shape))))
-    return lines_of(grey, ppocr.text_map(ppocr.for_detector(grey, scale)) if scale else _map_of_plate(grey))
+    :param type_size: the height of its letters, if it has running text. The detector is then shown the page
+        as small as that type allows.
+    :param scale: how much to reduce the page for the detector, whatever its type.
+    """
+    if type_size and not scale:
+        scale = float(np.clip(DETECTED_LETTER / type_size, *np.divide(DETECTED_SIDE, max(grey.shape))))
+    probabilities = ppocr.text_map(ppocr.for_detector(grey, scale)) if scale else _map_of_plate(grey)
+    to_page = np.divide(grey.shape, probabilities.shape)[::-1]
+    lines = [
+        line for rough in _joined(_rough_lines(probabilities, to_page)) if (line := _measure(grey, rough))
+    ]
+    return sorted(_split_at_gutters(grey, lines), key=lambda line: (line.box.y, line.box.x))
 
 
 def _map_of_plate(grey: Pixels) -> np.ndarray:
-    """A scan exposed for a picture wears its caption thin, so unexplained ink is seen again, darker.
+    """Return the detector's map of a page that has no running text, with a second look round its picture.
 
-    So is a sideways caption, turned level, since the detector runs its lines together.
+    A scan exposed for a picture wears its caption thin, so unexplained ink is shown again, darker. A sideways
+    caption is shown again turned level, since the detector runs its lines together.
     """
     small = ppocr.for_detector(grey, scale := PLATE_SIDE / max(grey.shape))
-    chances, page = ppocr.text_map(small), Box(0, 0, small.shape[1], small.shape[0])
+    probabilities, page = ppocr.text_map(small), Box(0, 0, small.shape[1], small.shape[0])
     marks = components(small < INK_LEVEL)[1][:, :4]
     if not (masses := [Box(*mark) for mark in marks.tolist() if min(mark[2:]) > SMALLEST_PICTURE]):
-        return chances
+        return probabilities
     picture = Box.around(masses)
     darker = ppocr.for_detector(np.asarray(cv2.erode(grey, np.ones((3, 3), np.uint8)), np.uint8), scale)
-    unexplained = (darker < INK_LEVEL) & (cv2.blur(chances, (LINE_REACH, LINE_REACH)) < IN_CORE / 10)
+    unexplained = (darker < INK_LEVEL) & (cv2.blur(probabilities, (LINE_REACH, LINE_REACH)) < IN_CORE / 10)
     sides = (Box(x, 0, PLATE_MARGIN, page.height) for x in (picture.x - PLATE_MARGIN, picture.right))
     for margin in (Box(0, picture.bottom, page.width, PLATE_MARGIN), *sides):
-        strip, cores = margin.grown(2 * ppocr.STRIDE).slices, chances[margin.slices] > IN_CORE
+        strip, cores = margin.grown(2 * ppocr.STRIDE).slices, probabilities[margin.slices] > IN_CORE
         is_worn = np.count_nonzero(unexplained[margin.slices]) > LEAST_INK
         if cores.sum(axis=0).max(initial=0) > PLATE_MARGIN:
-            chances[strip] = np.rot90(_map_at_size(np.rot90((darker if is_worn else small)[strip])), -1)
+            probabilities[strip] = np.rot90(_map_at_size(np.rot90((darker if is_worn else small)[strip])), -1)
         elif is_worn:
-            chances[strip] = np.maximum(chances[strip], _map_at_size(darker[strip]))
-    return chances
+            probabilities[strip] = np.maximum(probabilities[strip], _map_at_size(darker[strip]))
+    return probabilities
 
 
 def _map_at_size(grey: Pixels) -> np.ndarray:
     return cv2.resize(ppocr.text_map(ppocr.for_detector(grey, 1)), grey.shape[::-1])
 
 
-def lines_of(grey: Pixels, chances: np.ndarray) -> list[Line]:
-    to_page = np.divide(grey.shape, chances.shape)[::-1]
-    lines = [line for rough in _joined(_rough_lines(chances, to_page)) if (line := _measure(grey, rough))]
-    return sorted(_parted_at_gutters(grey, lines), key=lambda line: (line.box.y, line.box.x))
-
-
 def cut_line(grey: Pixels, line: Line, rotation: int = 0, margin: float = 0.3) -> Pixels:
-    """The line level, after a clockwise turn of the page, with `margin` thicknesses more at each end."""
+    """Return a line's image, level after a clockwise turn, with `margin` thicknesses more at each end."""
     size = round(line.length + 2 * margin * line.thickness), max(1, round(line.thickness))
     size = size[::-1] if line.sideways else size
     turn = np.array([[1, -line.slope], [line.slope, 1]])
@@ -114,14 +115,14 @@ def cut_line(grey: Pixels, line: Line, rotation: int = 0, margin: float = 0.3) -
 
 
 def turned(box: Box, degrees: int) -> Box:
-    """A box after a clockwise turn about the origin. Only its place among other boxes has meaning."""
+    """Turn a box clockwise about the origin. Only its place among other turned boxes has meaning."""
     for _ in range(degrees % 360 // 90):
         box = Box(-box.bottom, box.x, box.height, box.width)
     return box
 
 
 def rows_of(lines: Iterable[Line], rotation: int = 0) -> list[list[Line]]:
-    """Lines that stand side by side after a clockwise turn: from the top down, and each row from the left."""
+    """Group lines that stand side by side after a clockwise turn: from the top down, and from the left."""
     boxes = {line: turned(line.box, rotation) for line in lines}
     rows: list[list[Line]] = []
     for line in sorted(boxes, key=lambda line: boxes[line].y + boxes[line].bottom):
@@ -131,11 +132,12 @@ def rows_of(lines: Iterable[Line], rotation: int = 0) -> list[list[Line]]:
     return [sorted(row, key=lambda line: boxes[line].x) for row in rows]
 
 
-def _rough_lines(chances: np.ndarray, to_page: np.ndarray) -> Iterator[Line]:
-    in_core = (chances > IN_CORE).view(np.uint8)
+def _rough_lines(probabilities: np.ndarray, to_page: np.ndarray) -> Iterator[Line]:
+    """Yield a box for each core in the detector's map, grown back to the size of its line."""
+    in_core = (probabilities > IN_CORE).view(np.uint8)
     cores, _ = cv2.findContours(in_core, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     for core in sorted(cores, key=len, reverse=True)[:MOST_LINES]:
-        window = chances[Box(*cv2.boundingRect(core)).slices]
+        window = probabilities[Box(*cv2.boundingRect(core)).slices]
         if window[window > IN_CORE].mean() < IS_LINE or min(window.shape) < 2:
             continue
         (x, y), (width, height), angle = cv2.minAreaRect(((core + 0.5) * to_page).astype(np.float32))
@@ -155,7 +157,7 @@ def _rough_lines(chances: np.ndarray, to_page: np.ndarray) -> Iterator[Line]:
 
 
 def _joined(pieces: Iterable[Line]) -> list[Line]:
-    """The detector often finds a sideways line word by word. The longest takes in those on its axis."""
+    """Join the pieces of each sideways line, which the detector often finds word by word."""
     waiting, lines = sorted(pieces, key=lambda line: line.length), []
     while waiting:
         line = waiting.pop()
@@ -168,13 +170,14 @@ def _joined(pieces: Iterable[Line]) -> list[Line]:
 
 
 def _goes_on(line: Line, piece: Box) -> bool:
+    """Tell whether a piece lies on a sideways line's axis, and close to one of its ends."""
     own, unit = line.box, line.thickness
     is_on_axis = max(abs(piece.x - own.x), abs(piece.right - own.right)) < unit / 3
     return is_on_axis and max(piece.y - own.bottom, own.y - piece.bottom) < unit
 
 
 def _measure(grey: Pixels, rough: Line) -> Line | None:
-    """The line fitted to its ink, or None if it has none."""
+    """Fit a line to its ink and measure its type. Return None if it has no ink."""
     ink = cut_line(grey, rough, margin=0) < INK_LEVEL
     ink = ink.T if rough.sideways else ink
     # Counting where strokes begin, and not all ink, keeps a rule or a picture's edge out of the band.
@@ -209,7 +212,7 @@ def _measure(grey: Pixels, rough: Line) -> Line | None:
 
 
 def split_line(grey: Pixels, line: Line, gutters: Sequence[tuple[int, int]]) -> list[Line]:
-    """A level line in pieces, at some of its `gaps`."""
+    """Cut a level line into pieces at some of its `gaps`."""
     if not gutters:
         return [line]
     edges = [line.box.x, *(edge for gutter in gutters for edge in gutter), line.box.right]
@@ -221,47 +224,53 @@ def split_line(grey: Pixels, line: Line, gutters: Sequence[tuple[int, int]]) -> 
     return list(filter(None, pieces))
 
 
-def _parted_at_gutters(grey: Pixels, lines: list[Line]) -> list[Line]:
-    """The detector joins a caption to the text that is wrapped round it, or to its neighbour's caption.
+def _split_at_gutters(grey: Pixels, lines: list[Line]) -> list[Line]:
+    """Cut the lines in which the detector joined a caption to wrapped text, or to its neighbour's caption.
 
-    Each cut bares more of a column's edge, which may show the next.
+    Each cut bares more of a column's edge, which may show the next gutter, so lines near it are tried again.
     """
+    tried = set(lines)
     for _ in range(MOST_JOINED):
         long = [it.box for it in lines if it.length > 3 * it.thickness]
         edges = np.reshape([(box.x, box.right, box.y) for box in long], (-1, 3)).T
-        pieces = [it for line in lines for it in split_line(grey, line, list(_gutters(grey, line, *edges)))]
-        if pieces == lines:
-            break
-        lines = pieces
+        pieces = {line: split_line(grey, line, _gutters(grey, line, edges)) for line in tried}
+        cut_at = [line.box.y for line, own in pieces.items() if own != [line]]
+        lines = [piece for line in lines for piece in pieces.get(line, [line])]
+        tried = {it for it in lines if any(abs(it.box.y - y) < NEARBY * it.thickness for y in cut_at)}
     return lines
 
 
-def _gutters(
-    grey: Pixels, line: Line, lefts: np.ndarray, rights: np.ndarray, tops: np.ndarray
-) -> Iterator[tuple[int, int]]:
-    """Spaces that are very wide, or that go on, up or down, along the edge of a column."""
+def _gutters(grey: Pixels, line: Line, edges: np.ndarray) -> list[tuple[int, int]]:
+    """Return those of a line's spaces that are very wide, or that go on along the edge of a column."""
     if line.sideways or not line.gaps:
-        return
+        return []
+    widths = np.diff(line.gaps).ravel() / line.thickness
+    plain = max(PLAIN_GUTTER, 1.5 * np.median(widths) * (len(widths) > 2))
+    shorter, longer = np.sort(_column_edges(line, *edges), axis=0)
+    return [
+        gap
+        for gap, width, less, more in zip(line.gaps, widths, shorter, longer, strict=True)
+        if width > (plain if more > SHORT_EDGE else WIDEST_SPACE)
+        or (more > LONG_EDGE and (less > SHORT_EDGE or _type_changes(grey, line, gap)))
+    ]
+
+
+def _column_edges(line: Line, lefts: np.ndarray, rights: np.ndarray, tops: np.ndarray) -> np.ndarray:
+    """For each space of a line, add up the lengths of the lines that end or begin there, below and above."""
     unit, gaps, slack = line.thickness, np.array(line.gaps), FLUSH * line.thickness
-    flush = np.zeros((2, len(gaps)))  # the length of the lines that end or begin there, below and above
+    flush = np.zeros((2, len(gaps)))
     for way, away in enumerate(((tops - line.box.y) / unit, (line.box.y - tops) / unit)):
         left, right, away = (it[(away > 0.4) & (away < NEARBY)] for it in (lefts, rights, away))
         for sides, edge in ((right, gaps[:, :1]), (left, gaps[:, 1:])):
             crossing = (left + slack < edge) & (edge < right - slack)
             is_clear = away < np.where(crossing, away, NEARBY).min(axis=1, keepdims=True, initial=NEARBY)
-            flush[way] = np.maximum(
-                flush[way], (is_clear & (abs(sides - edge) < slack)) @ (right - left) / unit
-            )
-    widths = np.diff(gaps).ravel() / unit
-    plain = max(PLAIN_GUTTER, 1.5 * np.median(widths) * (len(widths) > 2))
-    for gap, width, less, more in zip(line.gaps, widths, *np.sort(flush, axis=0), strict=True):
-        is_wide = width > (plain if more > SHORT_EDGE else WIDEST_SPACE)
-        if is_wide or (more > LONG_EDGE and (less > SHORT_EDGE or _type_changes(grey, line, gap))):
-            yield gap
+            lengths = (is_clear & (abs(sides - edge) < slack)) @ (right - left) / unit
+            flush[way] = np.maximum(flush[way], lengths)
+    return flush
 
 
 def _type_changes(grey: Pixels, line: Line, gap: tuple[int, int]) -> bool:
-    """In its size or its level."""
+    """Tell whether the type on one side of a gap differs from the other's in size or baseline."""
     pieces = [it for it in split_line(grey, line, [gap]) if it.length > 2.5 * it.thickness]
     bands = [(it.size, it.box.y + it.box.height / 2) for it in pieces]
     return len(bands) == 2 and bool(np.abs(np.diff(bands, axis=0)).sum() > OTHER_TYPE * line.size)

@@ -1,4 +1,8 @@
-"""Pixels to words. PP-OCR reads old type better, and Tesseract knows more scripts and has dictionaries."""
+"""One interface to both OCR engines.
+
+PP-OCR reads Latin script, Chinese and Japanese, and is better on old type. Tesseract, which is optional,
+reads Fraktur, other scripts and whole pages.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -7,21 +11,21 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from enrich.core.geometry import Box
+from enrich.core.errors import OcrError
 from enrich.core.regions import Word
 from enrich.text import ppocr, tesseract
-from enrich.text.languages import iso_code, packs_for, script_of
-from enrich.text.lines import INK_LEVEL, Line, cut_line, find_lines, rows_of, turned
+from enrich.text.languages import has_packs, is_installed, iso_code, packs_for, script_of
+from enrich.text.lines import Line, turned
+from enrich.text.tesseract import Orientation
+from enrich.text.words import is_right_to_left
 from index.images import Pixels, resize, to_grey
 
 PPOCR_SCRIPTS = {"Latn", "Hans", "Hant", "Jpan"}
-LAYER_CONFIDENCE = 0.4  # most files' own text is somebody's OCR, so it wins only where ours fails
+OWN_TEXT_CONFIDENCE = 0.4  # most files' own text is somebody's OCR, so it wins only where ours fails
 LEGIBLE = 0.5
 TESSERACT_LETTER = 22  # pixels
 BORDER = 10  # pixels of white; Tesseract misreads letters that touch the edge
 WIDEST = 6000  # pixels
-MARGIN = 0.14  # of a page's height: where its running head and its number stand
-MARGIN_SIDE = 736  # pixels along the page, at which those are looked for
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,12 @@ class Reading:
 
     @property
     def confidence(self) -> float:
-        """The mean over its letters, from 0 to 1."""
+        """The mean confidence of its letters, from 0 to 1."""
         return self.sure_letters / max(1, self.letters)
 
     @property
     def sure_letters(self) -> float:
+        """The number of its letters, each counted by its confidence."""
         return sum(word.confidence * len(word.text) for word in self.words)
 
     @property
@@ -48,51 +53,76 @@ class Reading:
         return sum(len(word.text) for word in self.words)
 
 
-class LineReader:
-    """Reads the lines of one page when they are asked for, and none twice. `layer` is the file's own text."""
+def can_read(language: str) -> bool:
+    """Tell whether the lines of a language can be read on this machine."""
+    return script_of(language) in PPOCR_SCRIPTS or is_installed(language)
 
-    def __init__(self, grey: Pixels, language: str, layer: Sequence[Word] = ()) -> None:
-        self._grey, self._language, self._layer = grey, language, layer
-        self._readings: dict[tuple[Box, int], Reading] = {}
 
-    def read(self, line: Line, rotation: int = 0) -> Reading:
-        """`rotation` is the clockwise turn that sets the line upright."""
-        if (key := (line.box, rotation)) not in self._readings:
-            self._readings[key] = self._recognise(cut_line(self._grey, line, rotation), line.size)
-        own = self._readings[key]
-        layer = self._from_layer(line, rotation) if own.confidence < LAYER_CONFIDENCE else Reading()
-        return layer if layer.letters >= own.letters / 2 and layer.words else own
+def recognise(image: Pixels, size: float, language: str) -> Reading:
+    """Read the image of one upright line whose letters are `size` pixels high.
 
-    def rotation_of(self, line: Line) -> int:
-        """A sideways line runs up or down the page: whichever way it reads better."""
-        return max((90, 270), key=lambda turn: self.read(line, turn).sure_letters)
+    On roman type, adding Tesseract spoils more words than it mends. But German may be in Fraktur, so both
+    read it. A script that nothing here can read gives no words.
+    """
+    if script_of(language) not in PPOCR_SCRIPTS:
+        return _by_tesseract(image, size, language) if is_installed(language) else Reading()
+    reading = Reading(tuple(ppocr.read_line(image, language)))
+    if iso_code(language) == "de" and has_packs():
+        return vote([_by_tesseract(image, size, language), reading])
+    return reading
 
-    def _recognise(self, image: Pixels, size: float) -> Reading:
-        """On roman type, adding Tesseract spoils more words than it mends. But German may be in Fraktur."""
-        if script_of(self._language) not in PPOCR_SCRIPTS:
-            return self._tesseract(image, size)
-        reading = Reading(tuple(ppocr.read_line(image, self._language)))
-        return vote([self._tesseract(image, size), reading]) if iso_code(self._language) == "de" else reading
 
-    def _tesseract(self, image: Pixels, size: float) -> Reading:
-        scale = max(size / TESSERACT_LETTER, image.shape[1] / WIDEST)
-        height, width = (max(1, round(side / scale)) for side in image.shape)
-        smooth = cv2.GaussianBlur(resize(image, width, height), (0, 0), 0.6)  # a bitonal scan has steps
-        padded = np.pad(np.asarray(smooth, np.uint8), BORDER, constant_values=255)
-        (words,) = tesseract.read_words([padded], packs_for(self._language))
-        return Reading(tuple(replace(it, box=it.box.moved(-BORDER, -BORDER).scaled(scale)) for it in words))
+def skim(image: Pixels, size: float, language: str) -> Reading:
+    """Read a line of running text as cheaply as can be: Tesseract takes a third of PP-OCR's time."""
+    return _by_tesseract(image, size, language) if has_packs() else recognise(image, size, language)
 
-    def _from_layer(self, line: Line, rotation: int) -> Reading:
-        room = line.box.grown(line.size)
-        own = [word for word in self._layer if word.box.share_inside(room) > 0.7 and word.text.isprintable()]
-        start = turned(line.box, rotation).x
-        words = [Word(it.text, turned(it.box, rotation).moved(-start, 0), LAYER_CONFIDENCE) for it in own]
-        runs_this_way = all(one.box.x < other.box.x for one, other in pairwise(words))
-        return Reading(tuple(words) if runs_this_way else ())
+
+def or_own_text(reading: Reading, words: Sequence[Word], line: Line, rotation: int) -> Reading:
+    """Return a line's reading, or where that is poor, those of the file's own words that lie on the line."""
+    if reading.confidence >= OWN_TEXT_CONFIDENCE:
+        return reading
+    room, start = line.box.grown(line.size), turned(line.box, rotation).x
+    own = [
+        Word(word.text, turned(word.box, rotation).moved(-start, 0), OWN_TEXT_CONFIDENCE)
+        for word in words
+        if word.box.share_inside(room) > 0.7 and word.text.isprintable()
+    ]
+    if is_right_to_left("".join(word.text for word in own)):  # files keep such words in either order
+        return Reading(tuple(sorted(own, key=lambda word: -word.box.x)))
+    runs_this_way = all(one.box.x < other.box.x for one, other in pairwise(own))
+    stand_in = Reading(tuple(own))
+    return stand_in if own and runs_this_way and stand_in.letters >= reading.letters / 2 else reading
+
+
+def orientation_of(images: Sequence[Pixels], sizes: Sequence[float]) -> Orientation:
+    """Ask Tesseract which way up the images of some lines are, and in which script. Without it, none is."""
+    strips = [_for_tesseract(image, size)[0] for image, size in zip(images, sizes, strict=True)]
+    width = max(strip.shape[1] for strip in strips)
+    stacked = np.vstack(
+        [np.pad(it, ((0, 0), (0, width - it.shape[1])), constant_values=255) for it in strips]
+    )
+    try:
+        return tesseract.detect_orientation(stacked)
+    except OcrError:
+        return Orientation(0, 0)
+
+
+def _for_tesseract(image: Pixels, size: float) -> tuple[Pixels, float]:
+    """Return a line at the size that suits Tesseract, with a white border, and the factor that reduced it."""
+    scale = max(size / TESSERACT_LETTER, image.shape[1] / WIDEST)
+    height, width = (max(1, round(side / scale)) for side in image.shape)
+    smooth = cv2.GaussianBlur(resize(image, width, height), (0, 0), 0.6)  # a bitonal scan has steps
+    return np.pad(np.asarray(smooth, np.uint8), BORDER, constant_values=255), scale
+
+
+def _by_tesseract(image: Pixels, size: float, language: str) -> Reading:
+    padded, scale = _for_tesseract(image, size)
+    (words,) = tesseract.read_words([padded], packs_for(language))
+    return Reading(tuple(replace(it, box=it.box.moved(-BORDER, -BORDER).scaled(scale)) for it in words))
 
 
 def vote(readings: Sequence[Reading]) -> Reading:
-    """Along the line, the surest words of any reading. The first reading wins a tie."""
+    """Take each stretch of a line from the reading that is surest of it. The first reading wins a tie."""
     words: list[Word] = []
     for rivals in _side_by_side(readings):
         best = max(rivals, key=lambda reading: reading.confidence)
@@ -102,7 +132,7 @@ def vote(readings: Sequence[Reading]) -> Reading:
 
 
 def _side_by_side(readings: Sequence[Reading]) -> Iterator[list[Reading]]:
-    """The line cut wherever all the readings have a space, and what each has between two cuts."""
+    """Cut a line wherever all readings have a space, and yield what each has between two cuts."""
     placed = [(word, source) for source, reading in enumerate(readings) for word in reading.words]
     stretches: list[list[tuple[Word, int]]] = []
     end = -np.inf
@@ -117,16 +147,5 @@ def _side_by_side(readings: Sequence[Reading]) -> Iterator[list[Reading]]:
 
 
 def read_page(pixels: Pixels, language: str) -> list[Word]:
-    """All the words of an upright page, in reading order."""
+    """Return all the words of an upright page in reading order. This needs Tesseract."""
     return tesseract.read_words([to_grey(pixels)], packs_for(language), tesseract.WHOLE_PAGE)[0]
-
-
-def read_margins(grey: Pixels, language: str, longest: float = np.inf) -> list[str]:
-    """The lines of a page's first and last row, up to a length in their own thicknesses."""
-    depth, texts = max(1, round(MARGIN * len(grey))), []
-    for strip, outermost in ((grey[:depth], 0), (grey[-depth:], -1)):
-        if strip.min() < INK_LEVEL:
-            lines = [it for it in find_lines(strip, MARGIN_SIDE / max(grey.shape)) if not it.sideways]
-            row, reader = rows_of(lines)[outermost] if lines else [], LineReader(strip, language)
-            texts += [reader.read(line).text for line in row if line.length <= longest * line.thickness]
-    return texts

@@ -19,13 +19,13 @@ MARGIN = 0.1  # of each side, where the scanner's bed may show
 
 
 def on_white(pixels: Pixels, paper: NDArray[np.integer] | None = None) -> Pixels:
-    """Ink filters the light that the paper reflects, so dividing by the paper leaves the inks alone."""
+    """Return the image as it would be on white paper. Dividing by the paper's tone leaves the inks alone."""
     tone = paper_tone(pixels) if paper is None else np.broadcast_to(paper, pixels.shape).astype(np.uint8)
     return np.asarray(cv2.divide(pixels, np.maximum(tone, 1), scale=255), np.uint8)
 
 
 def paper_tone(pixels: Pixels) -> Pixels:
-    """The page as it would be with nothing on it: one colour, shaded by age and by the binding."""
+    """Estimate the page as it would be with nothing on it: one colour, shaded by age and by the binding."""
     step = max(1, max(pixels.shape) // (4 * SAMPLES))
     sample = np.ascontiguousarray(pixels[::step, ::step])
     usual = _usual_tone(sample[::4, ::4])
@@ -37,7 +37,7 @@ def paper_tone(pixels: Pixels) -> Pixels:
 
 
 def _usual_tone(sample: Pixels) -> NDArray[np.floating]:
-    """The commonest light tone in the middle of the page."""
+    """Return the commonest light tone in the middle of the page."""
     inner = np.ascontiguousarray(middle(sample))
     grey = to_grey(inner).astype(np.int64)
     counts = np.bincount(grey[grey >= PAPER_RANGE * np.percentile(grey, LIGHTEST)], minlength=256)
@@ -46,5 +46,6 @@ def _usual_tone(sample: Pixels) -> NDArray[np.floating]:
 
 
 def middle(image: np.ndarray) -> np.ndarray:
+    """Return the image without its margins."""
     top, left = (int(MARGIN * side) for side in image.shape[:2])
     return image[top : len(image) - top, left : image.shape[1] - left]

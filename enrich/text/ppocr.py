@@ -30,23 +30,24 @@ WIDEST_LINE = 3200  # bounds the work on a long thin scrap
 
 
 def for_detector(grey: Pixels, scale: float) -> Pixels:
+    """Scale an image to sides that the detector takes."""
     height, width = (STRIDE * max(1, round(side * scale / STRIDE)) for side in grey.shape)
     return resize(grey, width, height)
 
 
 def text_map(sized: Pixels) -> NDArray[np.float32]:
-    """The chance that each pixel lies in the core of a line."""
+    """Return the probability that each pixel lies in the core of a line."""
     return _run(DETECTOR, sized)[0]
 
 
 def read_line(image: Pixels, language: str | None = None) -> list[Word]:
-    """The words of one upright line. With a language, doubtful ones are weighed against its usual words."""
+    """Return the words of one upright line. With a language, doubtful ones are weighed against its words."""
     height, width = image.shape
     scaled_width = int(np.clip(width * LINE_HEIGHT / height, LINE_HEIGHT, WIDEST_LINE))
-    chances = _run(RECOGNISER, resize(image, scaled_width, LINE_HEIGHT))
+    probabilities = _run(RECOGNISER, resize(image, scaled_width, LINE_HEIGHT))
     if language and script_of(language) == "Latn":
-        chances *= _is_for_latin()  # or a worn letter is read as its Greek twin, and a blot as Chinese
-    best, step = chances.argmax(axis=1), width / len(chances)
+        probabilities *= _is_for_latin()  # or a worn letter is read as its Greek twin, and a blot as Chinese
+    best, step = probabilities.argmax(axis=1), width / len(probabilities)
     # CTC decoding: class 0 is a blank, and a class that stays for several steps is one letter.
     steps = np.flatnonzero((best > 0) & (np.diff(best, prepend=0) != 0))
     words = []
@@ -56,20 +57,22 @@ def read_line(image: Pixels, language: str | None = None) -> list[Word]:
         own = np.fromiter(group, np.intp)
         start, end = steps[steps < own[0]].max(initial=-1) + 1, steps[steps > own[-1]].min(initial=len(best))
         text = "".join(_alphabet()[it] for it in best[own])
-        confidence = _confidence(text, chances[own])
+        confidence = _confidence(text, probabilities[own])
         if language:
-            text, confidence = respell(text, confidence, chances[start:end], _classes(), language)
+            text, confidence = respell(text, confidence, probabilities[start:end], _classes(), language)
         words.append(Word(text, Box.from_edges(own[0] * step, 0, (own[-1] + 1) * step, height), confidence))
     return words
 
 
-def _confidence(word: str, chances: NDArray[np.float32]) -> float:
-    """Small capitals are as much of one case as of the other, and a dash's length does not matter."""
+def _confidence(word: str, probabilities: NDArray[np.float32]) -> float:
+    """Return the probability of a word, whatever its case and punctuation, which small capitals confuse."""
     cases = ([_classes()[it] for it in {sign, sign.swapcase()} if it in _classes()] for sign in word)
     sure = [
-        step[own].sum() for sign, own, step in zip(word, cases, chances, strict=True) if sign not in MARKS
+        step[own].sum()
+        for sign, own, step in zip(word, cases, probabilities, strict=True)
+        if sign not in MARKS
     ]
-    return float(np.prod(sure or chances.max(axis=1)))
+    return float(np.prod(sure or probabilities.max(axis=1)))
 
 
 def _run(model: str, grey: Pixels) -> NDArray[np.float32]:

@@ -1,7 +1,7 @@
 """A doubtful word, weighed against the usual words of its language by Bayes's rule.
 
-The recogniser gives the chance of every letter at every step along the word, so the image stays the judge:
-"CHAFTER" becomes "CHAPTER" only where that F is nearly as like a P. The frequencies are `wordfreq`'s.
+The recogniser gives the probability of every letter at every step along the word, so the image stays the
+judge: "CHAFTER" becomes "CHAPTER" only where that F is nearly as like a P. The frequencies are `wordfreq`'s.
 """
 
 import re
@@ -20,7 +20,7 @@ FLATTENING = 0.75  # a power of all frequencies, since captions are not everyday
 LISTED = 30_000
 LENGTHS = range(3, 16)
 MOST_TRIED = 300
-UNSEEN = 1e-3  # added to the chance of each letter when the list is first thinned out
+UNSEEN = 1e-3  # added to the probability of each letter when the list is first thinned out
 PUNCTUATED = re.compile(r"(\W*)([^\W\d_](?:[^\s\d'’—–.-]*[^\W\d_])?)(\W*)")
 MARKS = ".,;:!?'\"()[]-"
 
@@ -33,22 +33,28 @@ class WordList:
 
 
 def respell(
-    text: str, confidence: float, chances: NDArray[np.float32], classes: Mapping[str, int], language: str
+    text: str,
+    confidence: float,
+    probabilities: NDArray[np.float32],
+    classes: Mapping[str, int],
+    language: str,
 ) -> tuple[str, float]:
-    """The likeliest word and its confidence. `chances` has a row for each step and a column per class."""
+    """Return the likeliest word and its confidence. `probabilities` has steps as rows, classes as columns."""
     if confidence >= DOUBTFUL or not (match := PUNCTUATED.fullmatch(text)):
         return text, confidence
     before, read, after = match.groups()
     if len(read) not in LENGTHS or not (known := _word_list(iso_code(language))):
         return text, confidence
 
-    def chance_of(*signs: str) -> NDArray[np.float64]:
-        return chances[:, list({classes[sign] for sign in signs if sign in classes})].sum(axis=1, dtype=float)
+    def probability_of(*signs: str) -> NDArray[np.float64]:
+        return probabilities[:, list({classes[sign] for sign in signs if sign in classes})].sum(
+            axis=1, dtype=float
+        )
 
-    blank = chance_of("", " ", *MARKS)
-    letters = np.column_stack([chance_of(letter, letter.upper()) for letter in known.letters])
+    blank = probability_of("", " ", *MARKS)
+    letters = np.column_stack([probability_of(letter, letter.upper()) for letter in known.letters])
     own = [sign for sign in read.lower() if sign.isalpha()]
-    as_read = np.column_stack([chance_of(letter, letter.upper()) for letter in own])
+    as_read = np.column_stack([probability_of(letter, letter.upper()) for letter in own])
     prior = known.frequencies.get(read.lower(), UNLISTED) ** FLATTENING
     odds = {read.lower(): prior * _likelihoods(as_read, blank, np.arange(len(own))[None]).item()}
     for length in known.by_length.keys() & range(len(read) - 1, len(read) + 2):
@@ -69,7 +75,7 @@ def respell(
 def _likelihoods(
     letters: NDArray[np.float64], blank: NDArray[np.float64], words: NDArray[np.intp]
 ) -> NDArray[np.float64]:
-    """The forward algorithm of CTC (Graves et al. 2006), for many words of one length at once."""
+    """Return the likelihoods of many words of one length, by CTC's forward algorithm (Graves et al. 2006)."""
     on_letter, after_letter = np.zeros((2, len(words), words.shape[1] + 1))  # column 0 is the start
     after_letter[:, 0] = 1
     differs = np.diff(words, axis=1, prepend=-1) != 0  # a double letter needs a blank inside
@@ -100,6 +106,10 @@ def _word_list(code: str) -> WordList | None:
         words = [word for word in frequencies if len(word) == length]
         by_length[length] = (
             words,
-            np.array([[*map(letters.index, word)] for word in words], np.intp).reshape(-1, length),
+            np.searchsorted(_codes(letters), _codes("".join(words))).reshape(-1, length),
         )
     return WordList(letters, frequencies, by_length)
+
+
+def _codes(text: str) -> NDArray[np.uint32]:
+    return np.frombuffer(text.encode("utf-32-le"), np.uint32)

@@ -24,24 +24,24 @@ STEMMERS = {
 
 
 def words_of(text: str) -> list[str]:
-    """The words of a text, with elided articles dropped: "dell'atrio" gives "atrio"."""
+    """Split a text into words, dropping elided articles: "dell'atrio" gives "atrio"."""
     return WORD.findall(ELISION.sub(" ", unicodedata.normalize("NFKC", text).translate(APOSTROPHES)))
 
 
 def fold_text(text: str) -> str:
-    """In lower case and without accents. Spaces and punctuation stay."""
+    """Return a text in lower case and without accents. Spaces and punctuation stay."""
     return without_accents(text).translate(PLAIN_LETTERS)
 
 
 @lru_cache(WORDS_CACHED)
 def fold(word: str) -> str:
-    """The form in which two spellings of a word are equal: its plain letters and digits."""
+    """Return the form in which two spellings of a word are equal: its plain letters and digits."""
     return "".join(filter(str.isalnum, fold_text(word).translate(APOSTROPHES).removesuffix("'s")))
 
 
 @lru_cache(WORDS_CACHED)
 def stem(word: str, language: str = "en") -> str:
-    """Snowball's stem, folded. `language` is an ISO 639-1 code; one with no stemmer only folds.
+    """Return a word's Snowball stem, folded. `language` is an ISO 639-1 code; one with no stemmer only folds.
 
     Folding comes first, since capitals and file names often drop their accents.
     """
@@ -52,4 +52,11 @@ def stem(word: str, language: str = "en") -> str:
 
 
 def is_in_capitals(text: str) -> bool:
+    """Tell whether most of a text's letters are capitals."""
     return sum(map(str.isupper, text)) > 1.5 * sum(map(str.islower, text))
+
+
+def is_right_to_left(text: str) -> bool:
+    """Tell whether most of a text's letters are of a script such as Hebrew or Arabic."""
+    directions = [unicodedata.bidirectional(sign) for sign in text]
+    return directions.count("R") + directions.count("AL") > directions.count("L")

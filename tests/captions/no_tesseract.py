@@ -1,7 +1,5 @@
 """Machines that lack a part of Tesseract."""
 
-import pytesseract
-
 from enrich.text import libtesseract, tesseract
 
 
@@ -12,7 +10,7 @@ def hide_library(monkeypatch):
 
 def hide_tesseract(monkeypatch):
     hide_library(monkeypatch)
-    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", "no-such-program")
+    monkeypatch.setattr(tesseract, "PROGRAM", "no-such-program")
 
 
 def forbid_tesseract(monkeypatch):

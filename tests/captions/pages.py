@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
-from enrich.captions import CaptionReader
+from enrich.captions import decide_figures
+from enrich.core.book_context import BookContext
 from enrich.core.regions import Region
 from enrich.research.composing.sheet import Sheet
 from enrich.research.composing.typesetting import Style, find_face, paragraphs
+from enrich.text.analysis import PageAnalysis
 from enrich.text.tesseract import installed_languages
 
 SERIF = find_face("LiberationSerif-Regular.ttf")
@@ -37,8 +39,12 @@ def with_text(sheet, language="en", head="THE OLD TOWN"):
 def read(page, language="eng", words=(), furniture=()):
     """The page's illustrations, read knowing only their boxes."""
     bare = [Region(figure.kind, figure.box) for figure in page.illustrations]
-    return CaptionReader(language, frozenset(furniture)).read(page.pixels, bare, words)
+    return decide_figures(
+        PageAnalysis(page.pixels, words, language),
+        bare,
+        BookContext(language, furniture=frozenset(furniture)),
+    )
 
 
 def read_regions(page, *regions):
-    return CaptionReader("eng").read(page.pixels, regions)
+    return decide_figures(PageAnalysis(page.pixels), regions, BookContext())

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from enrich.captions import CaptionReader
+from enrich.captions.surroundings import lone_caption
 from enrich.core.geometry import Box
 from enrich.research.composing import sample as photographs
 from enrich.research.composing.pictures import engrave
 from enrich.research.composing.typesetting import paragraphs
+from enrich.text.analysis import PageAnalysis
 from tests.captions.pages import needs, new_sheet
 
 pytestmark = needs("eng")
@@ -57,4 +58,4 @@ def test_a_title_or_the_end_of_a_chapter_is_no_caption():
         ending.finish().pixels,
         new_sheet().finish().pixels,
     )
-    assert [CaptionReader("eng").read_lone(page) for page in pages] == [None] * 4
+    assert [lone_caption(PageAnalysis(page)) for page in pages] == [None] * 4

@@ -3,13 +3,11 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
-import pytesseract
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
-from enrich.captions.page import PageText
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region, Word
 from enrich.research.captions.examples import COMPOSED
@@ -17,6 +15,8 @@ from enrich.research.captions.pages import PLACINGS, compose
 from enrich.research.composing.sheet import Composed
 from enrich.research.composing.typesetting import Wording, paragraphs
 from enrich.research.evaluation.layout.captions import word_f1
+from enrich.text.analysis import PageAnalysis
+from enrich.text.tesseract import read_words
 from tests.captions.pages import STYLE, needs, new_sheet, picture, read, read_regions, with_text
 
 pytestmark = needs("eng")
@@ -149,8 +149,8 @@ def test_small_capitals_are_read_with_confidence():
     for word in ("POINT", "DE", "VENISE", "BARS"):
         page = with_lines(page, (word[0], x, 660, 1), (word[1:], x + 18, 660, 0.72))
         x += 18 + 13 * len(word)
-    text = PageText.of(page.pixels, "eng")
-    reading = text.reader.read(text.lines[-1])
+    text = PageAnalysis(page.pixels)
+    reading = text.read(text.lines[-1])
     assert (reading.text.upper(), reading.confidence > 0.85) == ("POINT DE VENISE BARS", True)
 
 
@@ -234,7 +234,7 @@ def test_type_that_a_bitonal_scan_has_worn_thin_is_still_read():
     blurred = cv2.GaussianBlur(page.pixels[..., 1], (0, 0), 0.7)
     worn = replace(page, pixels=np.where(blurred < 112, 0, 255).astype(np.uint8))
     box = page.illustrations[0].caption.box
-    plain = pytesseract.image_to_string(worn.pixels[box.grown(9).slices], config="--psm 7")
+    plain = " ".join(word.text for word in read_words([worn.pixels[box.grown(9).slices]], "eng")[0])
     assert word_f1(text, plain) < 0.7 <= word_f1(text, read(worn)[0].caption.text)
 
 

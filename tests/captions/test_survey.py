@@ -6,10 +6,12 @@ from pathlib import Path
 import pytest
 
 from enrich.captions import sample_text, survey_book
+from enrich.captions.survey import missing_pack
 from enrich.core.errors import OcrError, UsageError
 from enrich.core.geometry import Box
 from enrich.pages import decode_image
 from enrich.research.composing.typesetting import Wording
+from enrich.text.analysis import PageAnalysis
 from enrich.text.languages import iso_code, resolve_language
 from enrich.text.tesseract import installed_languages
 from tests.captions.pages import needs, new_sheet, picture, read, with_text
@@ -32,7 +34,7 @@ def only_english(tmp_path, monkeypatch, changing_packs):
 
 
 def context_of(page):
-    sample = pickle.loads(pickle.dumps(sample_text(page.pixels, None)))
+    sample = pickle.loads(pickle.dumps(sample_text(PageAnalysis(page.pixels))))
     return survey_book([sample], "A Book", None, None)
 
 
@@ -89,7 +91,7 @@ def test_one_page_tells_the_language_and_its_caption_keeps_its_accents(code, lan
     sheet.figure(picture(), Box(150, 400, 700, 400), Wording(caption, scale=1))
     page = with_text(sheet, code)
     context = context_of(page)
-    assert (context.language, context.notice) == (language, None)
+    assert (context.language, missing_pack(context.language)) == (language, None)
     assert len(context.vocabulary) > 20
     assert read(page, context.language)[0].caption.text.replace("’", "'") == caption
 
@@ -98,7 +100,9 @@ def test_one_page_tells_the_language_and_its_caption_keeps_its_accents(code, lan
 def test_real_fraktur_is_told_from_roman_type(data):
     for book, language in (("*1858__*", "frk"), ("beck_eisen01*", "deu")):
         paths = sorted((data / "pages/dta/images").glob(book))[:2]
-        samples = [sample_text(decode_image(path.read_bytes(), path.name, 2400)) for path in paths]
+        samples = [
+            sample_text(PageAnalysis(decode_image(path.read_bytes(), path.name, 2400))) for path in paths
+        ]
         assert survey_book(samples, None).language == language
 
 
@@ -106,7 +110,9 @@ def test_real_fraktur_is_told_from_roman_type(data):
 def test_a_language_whose_pack_is_missing_is_named_and_kept(only_english):
     context = context_of(with_text(new_sheet(), "fr"))
     assert context.language == "fra"
-    assert re.fullmatch(r"The book seems to be in French.*'fra'.*Install it: .*", context.notice)
+    assert re.fullmatch(
+        r"The book is taken to be in French.*'fra'.*Install it: .*", missing_pack(context.language)
+    )
 
 
 @needs("ita")
@@ -127,7 +133,7 @@ def test_what_many_pages_have_in_their_margins_is_furniture_but_a_plate_s_number
         sheet = new_sheet()
         sheet.heading(f"Plate {number}. View", 40)
         sheet.heading(own, 1220)
-        return sample_text(sheet.finish().pixels)
+        return sample_text(PageAnalysis(sheet.finish().pixels))
 
     samples = [
         sample("XI", "Town Library, 12"),

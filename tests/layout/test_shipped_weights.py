@@ -12,6 +12,7 @@ from enrich.layout import load_method
 from enrich.layout.correlation import Correlation
 from enrich.layout.pyramid import Pyramid
 from enrich.research.evaluation.layout.scores import illustration_boxes
+from enrich.text.analysis import PageAnalysis
 from tests.layout.drawn_pages import text_page, wrapped_page
 
 NAMES = ["correlation", "pyramid", "pyramid-bayes", "pyramid-kmeans"]
@@ -21,7 +22,7 @@ NAMES = ["correlation", "pyramid", "pyramid-bayes", "pyramid-kmeans"]
 @pytest.mark.parametrize("seed", [0, 1], ids=["photograph", "engraving"])
 def test_a_figure_is_parted_from_its_caption_and_the_text_round_it(name, seed):
     page = wrapped_page(seed)
-    [box] = illustration_boxes(load_method(name).find_regions(page.pixels))
+    [box] = illustration_boxes(load_method(name).find_regions(PageAnalysis(page.pixels)))
     assert box.iou(page.illustrations[0].box) > 0.93
 
 
@@ -29,13 +30,15 @@ def test_a_figure_is_parted_from_its_caption_and_the_text_round_it(name, seed):
 def test_a_scan_three_times_as_fine_gives_the_same_figure(name):
     page = wrapped_page()
     method = pickle.loads(pickle.dumps(load_method(name)))  # as a worker gets it
-    [box] = illustration_boxes(method.find_regions(cv2.resize(page.pixels, None, fx=3, fy=3)))
+    [box] = illustration_boxes(method.find_regions(PageAnalysis(cv2.resize(page.pixels, None, fx=3, fy=3))))
     assert box.iou(page.illustrations[0].box.scaled(3)) > 0.93
 
 
 @pytest.mark.parametrize("name", NAMES[:3])
 def test_a_page_of_text_holds_only_text(name):
-    assert {region.kind for region in load_method(name).find_regions(text_page().pixels)} == {"text"}
+    assert {region.kind for region in load_method(name).find_regions(PageAnalysis(text_page().pixels))} == {
+        "text"
+    }
 
 
 @pytest.mark.parametrize("name", ["correlation", "pyramid-kmeans"])
@@ -43,14 +46,14 @@ def test_a_page_of_text_holds_only_text(name):
     ("shape", "tone"), [((300, 200, 3), 255), ((300, 200), 0), ((1, 1), 9), ((2, 3000), 200)]
 )
 def test_an_empty_page_of_any_shape_gives_nothing(name, shape, tone):
-    assert load_method(name).find_regions(np.full(shape, tone, np.uint8)) == []
+    assert load_method(name).find_regions(PageAnalysis(np.full(shape, tone, np.uint8))) == []
 
 
 @pytest.mark.parametrize("name", NAMES[:2])
 @pytest.mark.parametrize("shape", [(1, 400), (400, 2), (5, 5)])
 def test_regions_stay_inside_a_scrap_of_noise(name, shape):
     noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
-    boxes = [region.box for region in load_method(name).find_regions(noise)]
+    boxes = [region.box for region in load_method(name).find_regions(PageAnalysis(noise))]
     assert boxes == [box.clipped(shape[1], shape[0]) for box in boxes]
 
 

@@ -5,8 +5,11 @@ import pytest
 from PIL import Image, ImageDraw, ImageOps
 from skimage import data as samples
 
+from enrich.captions import decide_figures
+from enrich.core.book_context import BookContext
 from enrich.core.geometry import Box
 from enrich.core.regions import Caption, Kind, Region
+from enrich.layout import load_method
 from enrich.pages import region_in_input, straighten
 from enrich.pages.model import Page, Word
 from enrich.research.composing.sheet import Sheet
@@ -39,6 +42,17 @@ def mask_of(box):
     return mask
 
 
+def rotations(page):
+    """The whole turn of each illustration: the scan's, and the one that is decided with its caption."""
+    method = load_method("patches")
+    return [
+        region_in_input(region, leaf, page).rotation
+        for leaf in straighten(page)
+        for region in decide_figures(leaf.analysis, method.find_regions(leaf.analysis), BookContext())
+        if region.kind is Kind.ILLUSTRATION
+    ]
+
+
 def lean_of(leaf):
     return np.degrees(np.arctan2(-leaf.to_input[1, 0], leaf.to_input[0, 0]))
 
@@ -59,7 +73,7 @@ def test_a_turned_page_is_set_upright_and_its_regions_map_back(turn):
     page = page_of(clean().rotate(turn, expand=True), (Word("west", lying(figure.caption.box)),))
     (leaf,) = straighten(page)
     assert difference(leaf.pixels, clean()) == 0
-    assert leaf.words == (Word("west", figure.caption.box),)
+    assert leaf.analysis.words == (Word("west", figure.caption.box),)
     plate = Region(Kind.ILLUSTRATION, figure.box, 1, 270, figure.box.corners, figure.caption)
     found = region_in_input(plate, leaf, page)
     assert (found.box, found.caption.box) == (lying(figure.box), lying(figure.caption.box))
@@ -90,7 +104,7 @@ def in_crumbs(caption):
 
 @pytest.mark.parametrize("turn", [0, 90, 180, 270])
 def test_a_plate_is_set_upright_by_its_one_line_of_capitals(turn):
-    assert straighten(page_of(plate()[0].rotate(turn, expand=True)))[0].turn == turn
+    assert rotations(page_of(plate()[0].rotate(turn, expand=True))) == [turn]
 
 
 def test_an_upright_plate_needs_no_tesseract(monkeypatch):
@@ -143,7 +157,7 @@ def test_a_level_picture_is_not_tilted_to_suit_a_slanting_title():
 @pytest.mark.parametrize("turn", [0, 180])
 def test_a_real_plate_is_set_upright_by_its_worn_caption(name, own_turn, turn, data):
     image = Image.open(data / "pages" / "cathedral-guides" / "images" / f"pg23668__{name}.png").convert("L")
-    assert straighten(page_of(image.rotate(turn)))[0].turn == own_turn + turn
+    assert rotations(page_of(image.rotate(turn))) == [own_turn + turn]
 
 
 @pytest.mark.parametrize("turn", [90, 270])
@@ -200,7 +214,7 @@ def test_the_right_page_s_regions_and_words_are_its_own():
     words = Word("left", Box(200, 50, 40, 20)), Word("right", Box(1200, 50, 40, 20))
     page = page_of(side_by_side(Image.new("L", clean().size, 255), clean()), words)
     _, right = straighten(page)
-    (word,) = right.words
+    (word,) = right.analysis.words
     assert region_in_input(Region(Kind.TEXT, word.box), right, page).box == words[1].box
 
 
@@ -211,7 +225,7 @@ def test_each_page_of_an_open_book_is_levelled_by_itself():
 
 def test_a_sideways_plate_in_an_open_book_is_turned_by_itself():
     sideways = ImageOps.pad(plate()[0].rotate(90, expand=True), clean().size, color=255)
-    assert [leaf.turn for leaf in straighten(page_of(side_by_side(clean(), sideways)))] == [0, 90]
+    assert rotations(page_of(side_by_side(clean(), sideways))) == [0, 90]
 
 
 def test_pages_of_unequal_width_each_keep_a_margin():

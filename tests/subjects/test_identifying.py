@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from enrich.captions import BookContext
+from enrich.core.book_context import BookContext
 from enrich.core.geometry import Box
 from enrich.core.jpeg import encode_jpeg
 from enrich.core.regions import Caption, Kind, Region

@@ -6,7 +6,7 @@ import pytest
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.pages.page_numbers import numerals_among, read_numerals
-from enrich.text.lines import find_lines, white_page
+from enrich.text.analysis import PageAnalysis
 from enrich.text.ocr import Reading, read_page, vote
 from enrich.text.spelling import _likelihoods, respell
 from tests.captions.pages import needs, new_sheet, with_text
@@ -23,7 +23,7 @@ def test_lines_are_found_where_they_were_printed_level_or_sideways(turn):
         sheet.heading("A LINE OF CAPITALS", 300),
         sheet.heading("and a smaller one under it", 360, 0.8),
     ]
-    lines = find_lines(white_page(np.ascontiguousarray(np.rot90(sheet.finish().pixels, turn))))
+    lines = PageAnalysis(np.ascontiguousarray(np.rot90(sheet.finish().pixels, turn))).lines
     assert [line.sideways for line in lines] == [bool(turn)] * 2
     assert sorted(line.length for line in lines) == pytest.approx(sorted(box.width for box in printed), abs=8)
 
@@ -31,7 +31,7 @@ def test_lines_are_found_where_they_were_printed_level_or_sideways(turn):
 @needs("eng")
 def test_the_page_number_is_read_from_the_margin_or_taken_from_the_words():
     pixels = with_text(new_sheet()).pixels
-    assert read_numerals(pixels, "eng") == numerals_among(read_page(pixels, "eng")) == ["42"]
+    assert read_numerals(PageAnalysis(pixels)) == numerals_among(read_page(pixels, "eng")) == ["42"]
 
 
 def test_each_stretch_of_a_line_is_taken_from_the_surer_reading():

@@ -5,7 +5,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pytesseract
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
@@ -39,7 +38,7 @@ def either_way(request, monkeypatch):
     if request.param == "command":
         hide_library(monkeypatch)
     else:
-        monkeypatch.delattr(pytesseract.pytesseract, "run_tesseract")
+        monkeypatch.delattr(tesseract, "_launch")
 
 
 def test_each_image_gets_its_own_words(either_way):
@@ -59,7 +58,7 @@ def test_the_library_reads_as_the_command_does_whatever_it_read_before(packs, mo
 @pytest.mark.parametrize("turn", [0, 90, 180])
 def test_the_turn_that_sets_text_upright_is_found(either_way, turn):
     found = detect_orientation(np.rot90(np.vstack(LINES), turn // 90))
-    assert found.turn == turn
+    assert (found.turn, found.script) == (turn, "Latin")
     assert found.confidence > 1
 
 
@@ -116,7 +115,7 @@ def test_a_hung_or_failing_command_is_one_line(script, message, tmp_path, monkey
     hide_library(monkeypatch)
     (program := tmp_path / "tesseract").write_text(f"#!/bin/sh\n{script}\n")
     program.chmod(0o755)
-    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", str(program))
+    monkeypatch.setattr(tesseract, "PROGRAM", str(program))
     monkeypatch.setattr(tesseract, "TIMEOUT", 0.2 if "sleep" in script else 60)
     with pytest.raises(OcrError, match=message):
         read_words([BLANK], "eng")

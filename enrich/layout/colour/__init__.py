@@ -8,8 +8,8 @@ from enrich.core.regions import Region
 from enrich.core.weights import Weights, read_weights_as
 from enrich.layout.colour.blocks import ColourPage, Tree, describe_page
 from enrich.layout.colour.frames import name_regions
+from enrich.text.analysis import PageAnalysis
 from enrich.text.paper import Rgb
-from index.images import Pixels
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Colour:
     def untrained(cls, model_dir: Path | None = None) -> Self:
         return cls()
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        return self.find_described(self.describe(pixels))
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        return self.find_described(self.describe(page))
 
-    def describe(self, pixels: Pixels) -> ColourPage:
-        return describe_page(pixels, self.background)
+    def describe(self, page: PageAnalysis) -> ColourPage:
+        return describe_page(page.pixels, self.background)
 
     def find_described(self, features: ColourPage) -> list[Region]:
         assert self.tree, "an untrained method can only describe"

@@ -16,6 +16,7 @@ from enrich.core.weights import Weights, read_weights_as
 from enrich.layout.figures import regions_from_votes
 from enrich.layout.scaled import InkedPage, inked_page
 from enrich.layout.xy_cut import xy_cut
+from enrich.text.analysis import PageAnalysis
 from index.images import Pixels
 
 Floats = NDArray[np.float32]
@@ -137,11 +138,11 @@ class Correlation:
     def untrained(cls, model_dir: Path | None = None) -> Self:
         return cls()
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        return self.find_described(self.describe(pixels))
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        return self.find_described(self.describe(page))
 
-    def describe(self, pixels: Pixels) -> DescribedBlocks:
-        return describe_blocks(pixels)
+    def describe(self, page: PageAnalysis) -> DescribedBlocks:
+        return describe_blocks(page.pixels)
 
     def find_described(self, features: DescribedBlocks) -> list[Region]:
         assert self.svm, "an untrained method can only describe"

@@ -1,7 +1,7 @@
 """The default method: a small trained network on the backbone's patch tokens.
 
-A page goes through `features`, `network`, `grouping`, `detections` and `merging`, and then `upright` and
-`text`. `boxes` joins the middle steps.
+A page goes through `features`, `network`, `detections` and `parts`, and then `upright` and `text`. `boxes`
+joins the middle steps.
 """
 
 from dataclasses import dataclass, field, replace
@@ -17,8 +17,8 @@ from enrich.layout.patches.boxes import boxed_regions
 from enrich.layout.patches.features import TOKEN_WIDTH, Features, describe_page
 from enrich.layout.patches.text import find_text
 from enrich.layout.patches.upright import describe_sides, find_rotation
+from enrich.text.analysis import PageAnalysis
 from index.backbone import load_backbone
-from index.images import Pixels
 
 UPRIGHT, VERIFIER, MERGER = "upright", "verifier", "merger"  # in the weights, beside the networks
 
@@ -51,21 +51,21 @@ class Patches:
         load_backbone(model_dir)
         return cls({}, model_dir)
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        return self.find_described(self.describe(pixels))
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        return self.find_described(self.describe(page))
 
-    def describe(self, pixels: Pixels) -> Features:
-        return describe_page(pixels, load_backbone(self.model_dir))
+    def describe(self, page: PageAnalysis) -> Features:
+        return describe_page(page, load_backbone(self.model_dir))
 
     def find_described(self, features: Features) -> list[Region]:
         """The regions of a page from the top down."""
         if features.tokens is None:
-            return _on_page(find_text(features.grey, [], None), features)
+            return _on_page(find_text(features.ink, [], None), features)
         tokens = features.tokens.unpack()
         prediction = network.predict(self._networks(), tokens)
-        boxed = boxed_regions(features.grey, prediction, self._trees(VERIFIER), self._trees(MERGER))
+        boxed = boxed_regions(features, prediction, self._trees(VERIFIER), self._trees(MERGER))
         writing = find_text(
-            features.grey, [r.box for r in boxed if r.kind is not Kind.STAMP], prediction.classes
+            features.ink, [r.box for r in boxed if r.kind is not Kind.STAMP], prediction.classes
         )
         return [self._oriented(region, tokens, features) for region in _on_page(boxed + writing, features)]
 

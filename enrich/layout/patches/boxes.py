@@ -7,6 +7,7 @@ from itertools import combinations
 from enrich.core.regions import Kind, Region
 from enrich.core.trees import BoostedTrees
 from enrich.layout.patches.detections import LOWEST_SCORE, Detection, detection_features, find_detections
+from enrich.layout.patches.features import Features
 from enrich.layout.patches.fitting import contrast, split_at_gutter
 from enrich.layout.patches.network import Prediction
 from enrich.layout.patches.parts import PageParts, agglomerate, figure_regions, find_parts, patch_size
@@ -22,22 +23,23 @@ THINNEST_PICTURE = 1.5  # patches
 
 
 def boxed_regions(
-    grey: Pixels,
+    features: Features,
     prediction: Prediction,
     verifier: BoostedTrees | None = None,
     merger: BoostedTrees | None = None,
 ) -> list[Region]:
-    """Illustrations, ornaments, tables, music and stamps, in the pixels of `grey`."""
+    """Illustrations, ornaments, tables, music and stamps, in the pixels of the reduced page."""
+    grey = features.grey
     patch, detections = patch_size(grey, prediction), find_detections(grey, prediction)
     examined = [detection for detection in detections if detection.may_be_picture]
     if verifier and examined:
-        verdicts = (verifier.log_odds(detection_features(grey, examined, patch)) > 0).tolist()
+        verdicts = (verifier.log_odds(detection_features(features, examined, patch)) > 0).tolist()
     else:
         verdicts = [_is_plainly_a_picture(grey, detection, patch) for detection in examined]
     accepted = [detection for detection, verdict in zip(examined, verdicts, strict=True) if verdict]
     pictures = as_pictures(grey, accepted)
     if merger and len(parts := find_parts(grey, [picture.box for picture in pictures], patch)) > 1:
-        page = PageParts(grey, prediction, parts, patch)
+        page = PageParts(features, prediction, parts, patch)
         pictures = figure_regions(page, pictures, agglomerate(page, lambda _, rows: merger.log_odds(rows)))
     others = (_as_other_kind(detection) for detection in detections if detection not in accepted)
     return pictures + [region for region in others if region]

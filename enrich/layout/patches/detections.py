@@ -11,6 +11,7 @@ import numpy as np
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind
+from enrich.layout.patches.features import Features
 from enrich.layout.patches.fitting import contrast, find_marks, fit_box, snap_to_frame, trim_captions
 from enrich.layout.patches.network import BOXED, CLASSES, Array, Prediction, centres
 from enrich.layout.patches.parts import Edges, edges_of, line_under, overlaps, patch_size, smeared_lines
@@ -131,9 +132,9 @@ def _is_leftover(small: Detection, larger: Detection, patch: float) -> bool:
     return small.box.share_inside(larger.box.grown(FRINGE * patch)) >= MOST_INSIDE
 
 
-def detection_features(grey: Pixels, detections: Sequence[Detection], patch: float) -> Array:
+def detection_features(page: Features, detections: Sequence[Detection], patch: float) -> Array:
     """A row for each: what the network says, its size and ink, and the type round it."""
-    found, sideways = smeared_lines(grey, [], patch)
+    grey, (found, sideways) = page.grey, smeared_lines(page.ink, [], patch)
     lines, (darkest, paper) = edges_of(found) / patch, np.percentile(grey[::6, ::6], (1, 75)).clip(1)
     rows = []
     for detection in detections:

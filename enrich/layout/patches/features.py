@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from enrich.core.geometry import Box
 from enrich.layout.patches.network import Array
-from enrich.text.ink import binarise, components, printed_ink
-from enrich.text.letters import letter_height
+from enrich.text.analysis import PageAnalysis
+from enrich.text.ink import Mask, binarise, components, printed_ink
 from index.backbone import PATCH, WIDTH, Backbone
 from index.images import Pixels, resize, shrink, to_grey
 
@@ -54,33 +54,33 @@ class PatchTokens:
 @dataclass(frozen=True)
 class Features:
     grey: Pixels  # at most SIDE pixels long
+    ink: Mask  # of `grey`
     window: Box  # the part of the given pixels that is described
     tokens: PatchTokens | None  # a page that is plainly text needs none
 
 
-def describe_page(pixels: Pixels, backbone: Backbone) -> Features:
-    small, window = shrink(pixels, SIDE), Box(0, 0, *pixels.shape[1::-1])
-    if leaf := _small_leaf(to_grey(small)):
-        window = leaf.scaled(len(pixels) / len(small)).intersection(window)
-        small = shrink(pixels[window.slices], SIDE)
-    grey = to_grey(small)
-    tokens = None if is_plainly_text(grey) else _tokens(small, backbone)
-    return Features(grey, window, tokens)
+def describe_page(page: PageAnalysis, backbone: Backbone) -> Features:
+    small, window = shrink(page.pixels, SIDE), page.box
+    if (leaf := _small_leaf(to_grey(small))) and page.type_size:
+        window = leaf.scaled(window.height / len(small)).intersection(window)
+        small = shrink(page.pixels[window.slices], SIDE)
+    ink = printed_ink(grey := to_grey(small))
+    return Features(grey, ink, window, None if is_plainly_text(grey, ink) else _tokens(small, backbone))
 
 
 def _small_leaf(grey: Pixels) -> Box | None:
-    """All that is not blank, if that is a lesser part of the scan and has running text."""
+    """Return the box of all that is not blank, if that is a lesser part of the scan."""
     columns, rows = (np.flatnonzero(np.ptp(grey, axis) > BLANK) for axis in (0, 1))
     if not (columns.size and rows.size):
         return None
     marked = Box.from_edges(columns[0], rows[0], columns[-1] + 1, rows[-1] + 1)
     leaf = marked.grown(RIM * max(marked[2:])).clipped(*grey.shape[::-1])
-    return leaf if leaf.area < MOSTLY_PAGE * grey.size and letter_height(grey[leaf.slices]) else None
+    return leaf if leaf.area < MOSTLY_PAGE * grey.size else None
 
 
-def is_plainly_text(grey: Pixels) -> bool:
+def is_plainly_text(grey: Pixels, ink: Mask) -> bool:
     """Many letters, nothing larger than a word but rules, and no faint marks away from the print."""
-    width, height = components(printed_ink(grey))[1][:, 2:4].T / max(grey.shape)
+    width, height = components(ink)[1][:, 2:4].T / max(grey.shape)
     tall = (height > TALLEST_WORD) & (width > THICKEST_RULE)
     long = (width > LONGEST_WORD) & (height > THICKEST_RULE)
     if (tall | long).any() or (height > SMALLEST_LETTER).sum() < FEWEST_LETTERS:

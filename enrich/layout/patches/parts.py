@@ -15,9 +15,10 @@ from scipy.spatial.distance import cdist
 
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
+from enrich.layout.patches.features import Features
 from enrich.layout.patches.fitting import LETTER, SPECK, find_marks
 from enrich.layout.patches.network import CLASSES, Array, Prediction
-from enrich.text.ink import Mask, close_gaps, components, keep_components, printed_ink
+from enrich.text.ink import Mask, close_gaps, components, keep_components
 from index.images import Pixels
 
 Edges = NDArray[np.float64]  # rows of left, top, right and bottom
@@ -96,9 +97,9 @@ def neighbouring_pairs(parts: Sequence[Part], patch: float) -> list[tuple[Part, 
     return [(parts[a], parts[b]) for a, b in np.argwhere(np.triu(near | near.T)).tolist()]
 
 
-def smeared_lines(grey: Pixels, parts: Sequence[Part], patch: float) -> tuple[list[Box], bool]:
+def smeared_lines(ink: Mask, parts: Sequence[Part], patch: float) -> tuple[list[Box], bool]:
     """The lines of type outside the parts, and whether they run up the page; if so, they are transposed."""
-    ink = printed_ink(grey)
+    ink = ink.copy()
     for part in parts:
         cv2.fillConvexPoly(ink.view(np.uint8), part.hull, (0,))
     labels, stats = components(ink)
@@ -123,11 +124,12 @@ def _level_lines(letters: Mask, space: float, patch: float) -> list[Box]:
 class PageParts:
     """A page's parts and lines of type. A sideways page is transposed, so that its captions run level."""
 
-    def __init__(self, grey: Pixels, prediction: Prediction, parts: Sequence[Part], patch: float) -> None:
+    def __init__(self, page: Features, prediction: Prediction, parts: Sequence[Part], patch: float) -> None:
+        grey = page.grey
         self.scan, self.patch = grey, patch
         self.grey, self.parts, self.joins = grey, parts, prediction.joins
         self.pictorial = prediction.classes[..., CLASSES.index(Kind.ILLUSTRATION)]
-        self.lines, self.sideways = smeared_lines(grey, parts, patch)
+        self.lines, self.sideways = smeared_lines(page.ink, parts, patch)
         if self.sideways:
             self.grey, self.pictorial, self.joins = (
                 grey.T,

@@ -9,8 +9,7 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.layout.patches.network import CLASSES, Array
 from enrich.layout.xy_cut import xy_cut
-from enrich.text.ink import Mask, components, fit_to_ink, keep_components, line_height, printed_ink
-from index.images import Pixels
+from enrich.text.ink import Mask, components, fit_to_ink, keep_components, line_height
 
 RULE_LENGTH = 6  # in lines
 RULE_SLENDERNESS = 25  # length over breadth
@@ -21,17 +20,17 @@ NUDGE = 8  # pixels: about half a line
 SMALLEST_BLOCK = 0.3  # in lines, both ways
 
 
-def find_text(grey: Pixels, boxed: Sequence[Box], classes: Array | None) -> list[Region]:
+def find_text(ink: Mask, boxed: Sequence[Box], classes: Array | None) -> list[Region]:
     """With no `classes` from the network, all the ink is print. Text runs on under a stamp, so pass none."""
-    ink = printed_ink(grey)
+    ink = ink.copy()
     for box in boxed:
         ink[box.grown(1).slices] = False
     line = line_height(ink)
     rules, ink = _take_rules(ink, line)
     notes = []
     if classes is not None:
-        notes = list(_handwriting(classes[..., CLASSES.index(Kind.HANDWRITING)], grey.shape))
-        ink &= _spread(classes[..., CLASSES.index(Kind.TEXT)], grey.shape) > LIKELY_WRITING
+        notes = list(_handwriting(classes[..., CLASSES.index(Kind.HANDWRITING)], ink.shape))
+        ink &= _spread(classes[..., CLASSES.index(Kind.TEXT)], ink.shape) > LIKELY_WRITING
     parts = (part for block in xy_cut(ink, line) for part in _unwrap(ink, block, boxed))
     blocks = (box for box in parts if min(box.width, box.height) > SMALLEST_BLOCK * line)
     return [*(Region(Kind.TEXT, box) for box in blocks), *notes, *rules]

@@ -14,8 +14,8 @@ from enrich.core.regions import Region
 from enrich.core.weights import Weights, read_weights_as
 from enrich.layout.pyramid.features import Floats, strongest_first
 from enrich.layout.pyramid.mask import LINE, MaskedPage, describe_regions, outline_regions
+from enrich.text.analysis import PageAnalysis
 from enrich.text.ink import Mask
-from index.images import Pixels
 
 Areas = NDArray[np.int32]
 
@@ -98,17 +98,17 @@ class Pyramid:
     def untrained(cls, model_dir: Path | None = None) -> Self:
         return cls()
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        return self.find_described(self.describe(pixels))
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        return self.find_described(self.describe(page))
 
-    def describe(self, pixels: Pixels) -> MaskedPage:
-        return describe_regions(pixels)
+    def describe(self, page: PageAnalysis) -> MaskedPage:
+        return describe_regions(page.pixels)
 
     def find_described(self, features: MaskedPage) -> list[Region]:
         assert self.samples, "an untrained method can only describe"
         points = self.samples.place(features.features, features.areas)
-        chances = self.classify(points, features.areas, self.samples)
-        return [features.page.restore(region) for region in outline_regions(features, chances)]
+        probabilities = self.classify(points, features.areas, self.samples)
+        return [features.page.restore(region) for region in outline_regions(features, probabilities)]
 
     def weights(self) -> Weights:
         return vars(self.samples)

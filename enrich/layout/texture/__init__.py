@@ -13,6 +13,7 @@ from enrich.layout.figures import regions_from_votes
 from enrich.layout.scaled import inked_page
 from enrich.layout.texture.clusters import ClusterMap, Textures, map_clusters, paint_clusters, spread
 from enrich.layout.texture.features import describe_page
+from enrich.text.analysis import PageAnalysis
 from index.images import Pixels
 
 LINE = 20  # pixels, of the page on which boxes are fitted
@@ -31,8 +32,8 @@ class Texture:
     def study(self, sample: Sequence[Pixels]) -> Self:
         return type(self)(Textures.of([describe_page(pixels) for pixels in sample]))
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        return self.find_clustered(pixels, self.cluster(pixels))
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        return self.find_clustered(page.pixels, self.cluster(page.pixels))
 
     def cluster(self, pixels: Pixels) -> ClusterMap:
         page = describe_page(pixels)

@@ -1,5 +1,5 @@
 """Setting a scan upright. Start at `leaves.straighten`; `mapping` leads back to the input's pixels.
 
-A `study` finds the scan's chains of letters, and on a plate the `bands` of a worn caption. They tell the
-`turn` and the `skew`. `gutter` parts two pages.
+`turn` and `skew` say how the scan lies, and `gutter` where two pages meet. A plate that was printed sideways
+is no fault of the scan: it stays as it lies, and its rotation is decided with its caption.
 """

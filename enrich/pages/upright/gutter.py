@@ -20,7 +20,7 @@ END_SHARE = 0.05  # of the height, at the head and the foot, where the page's ow
 
 
 def find_gutter(pixels: Pixels) -> int | None:
-    """A column near the middle that no print crosses. A fold's shadow runs down it, so crosses nothing."""
+    """Return a column near the middle that no print crosses, or None. A fold's shadow crosses nothing."""
     height, width = pixels.shape[:2]
     if width < MIN_ASPECT * height:
         return None
@@ -39,7 +39,7 @@ def find_gutter(pixels: Pixels) -> int | None:
 
 
 def _without_ends(grey: Pixels) -> Pixels:
-    """The rows that show paper, and not the scanner's bed or the book's edges."""
+    """Return the rows that show paper, and not the scanner's bed or the book's edges."""
     light = np.percentile(grey, 75, axis=1)
     paper = np.flatnonzero(light >= 0.75 * np.median(light))
     margin = round(END_SHARE * (paper[-1] - paper[0]))
@@ -47,7 +47,7 @@ def _without_ends(grey: Pixels) -> Pixels:
 
 
 def _crossings(grey: Pixels) -> NDArray[np.floating]:
-    """For each column, how many edges one meets on the way down it and its neighbours."""
+    """Count for each column the edges that one meets on the way down it and its neighbours."""
     smooth = cv2.blur(grey, (GRAIN, 1)).astype(np.int16)
     edges = np.abs(smooth[2:] - smooth[:-2]) > EDGE_CONTRAST
     starts = np.count_nonzero(edges[1:] & ~edges[:-1], axis=0)

@@ -1,6 +1,6 @@
-"""The way back: what was found on a leaf → the input's own pixels."""
+"""A leaf, and the way back from what was found on it to the input's own pixels."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from enrich.core.geometry import Box, Outline
 from enrich.core.regions import Region
-from enrich.pages.model import Leaf, Page
-from index.images import to_grey
+from enrich.pages.model import Page
+from enrich.text.analysis import PageAnalysis
+from index.images import Pixels, to_grey
 
 Affine = NDArray[np.float64]  # 2 × 3
 Points = NDArray[np.float64]  # a row of x and y for each
@@ -18,8 +19,24 @@ PRINT_CONTRAST = 14  # grey levels from the paper; low, so that a pale sky count
 PAPER_MARGIN = 12  # pixels round a figure, where the paper's tone is taken
 
 
+@dataclass(frozen=True)
+class Leaf:
+    """One printed page, upright and straight. A scan of an open book holds two."""
+
+    analysis: PageAnalysis
+    to_input: Affine  # from its own pixels to the input's
+    turn: int = 0  # the clockwise turn that set it upright
+
+    @property
+    def pixels(self) -> Pixels:
+        return self.analysis.pixels
+
+    def box_in_input(self, box: Box) -> Box:
+        return box_around(mapped(box.corners, self.to_input))
+
+
 def region_in_input(region: Region, leaf: Leaf, page: Page) -> Region:
-    """`rotation` becomes the whole turn that sets the figure upright as it lies in the input."""
+    """Map a region to the input. Its `rotation` becomes the whole turn that sets it upright there."""
 
     def in_input(points: ArrayLike) -> Points:
         return mapped(points, leaf.to_input).clip(0, (page.width, page.height))
@@ -52,7 +69,10 @@ def _is_slanted(affine: Affine) -> bool:
 
 
 def _extent(box: Box, leaf: Leaf) -> ArrayLike:
-    """The hull of the print in a box. A slanted box's corners would stand far out from a round figure."""
+    """Return the hull of the print in a box.
+
+    A slanted box's corners would stand far out from a round figure.
+    """
     if not leaf.pixels[box.slices].size:
         return box.corners
     around = to_grey(leaf.pixels[box.grown(PAPER_MARGIN).slices])

@@ -1,13 +1,14 @@
 """How far a page leans: by its lines of type, and a plate also by its straight edges."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from enrich.pages.upright.study import Study
-from enrich.text.letters import Chain
-from index.images import Pixels, resize
+from enrich.text.analysis import PageAnalysis
+from enrich.text.lines import Line
+from index.images import Pixels, resize, to_grey
 
 MIN_LENGTH = 12  # in letter heights; a shorter line's slope is mostly chance
 MIN_LETTERS = 15  # that agree: one caption
@@ -28,24 +29,23 @@ MAX_POINTS = 4000  # a sample of this many shows a long edge as well as all do
 ONE_WAY = 1.3  # the most that edges score where they line up in one direction only
 
 
-def skew_to_mend(study: Study, turn: int) -> float:
-    """Degrees clockwise, or 0 where the page is level enough or nothing tells."""
-    skew = find_skew(study.view(turn).lines)
-    if skew is None:  # a plate's caption may run down the page
-        skew = find_skew(study.view((turn + 90) % 180).lines)
+def skew_to_mend(page: PageAnalysis) -> float:
+    """Return a page's lean in degrees clockwise, or 0 where it is level enough or nothing tells."""
+    is_plate, skew = not page.type_size, find_skew(page.chains)
+    if skew is None and is_plate and not page.is_blank:  # its caption may run down the page, or be worn
+        skew = find_skew(page.chains_down) or find_skew(page.lines)
     if skew is not None and abs(skew) < MIN_SKEW:
         return 0
-    by_type = skew or 0
-    return _checked_by_edges(study.grey, by_type) if study.is_plate else by_type
+    return _checked_by_edges(to_grey(page.pixels), skew or 0) if is_plate else skew or 0
 
 
-def find_skew(lines: list[Chain]) -> float | None:
-    """Degrees clockwise, or None where the lines are too few or disagree, as the names on a map do."""
-    long = [line for line in lines if line.box.width >= MIN_LENGTH * line.height]
+def find_skew(lines: Sequence[Line]) -> float | None:
+    """Return the lean of some lines in degrees clockwise, or None if they are few or disagree."""
+    long = [line for line in lines if line.length >= MIN_LENGTH * line.size]
     if not long:
         return None
     angles = np.array([math.degrees(math.atan(line.slope)) for line in long])
-    letters = np.array([len(line.letters) for line in long])
+    letters = np.array([len(line.letters) or line.length / line.size for line in long])
     weights = letters**2  # a long line is both likelier to be type and better measured
     agreeing = np.abs(angles - np.quantile(angles, 0.5, weights=weights, method="inverted_cdf")) < AGREEMENT
     if letters[agreeing].sum() < MIN_LETTERS or weights[agreeing].sum() < MIN_AGREEING_SHARE * weights.sum():
@@ -55,7 +55,7 @@ def find_skew(lines: list[Chain]) -> float | None:
 
 
 def _checked_by_edges(grey: Pixels, skew: float) -> float:
-    """A plate may have no line of type, or a title in handwriting that runs uphill below its photograph."""
+    """Correct a plate's skew by its picture's edges, since it may have no type, or an uphill title."""
     leans = np.arange(-MAX_SKEW, MAX_SKEW + STEP, STEP)
     scores = sharpness(grey, leans)
     if scores.max() > SHARPER_TO_TILT * scores[np.abs(leans - skew) <= STEP].max():
@@ -77,7 +77,7 @@ def sharpness(grey: Pixels, leans: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _inner(grey: Pixels) -> NDArray[np.int16]:
-    """Without the scan's own edges, and reduced by a whole factor, which is fast."""
+    """Return the page without the scan's own edges, reduced by a whole factor, which is fast."""
     factor = max(1, round(max(grey.shape) / SIDE))
     height, width = (max(3, int((1 - 2 * SCAN_EDGE) * side) // factor) for side in grey.shape)
     top, left = (round(SCAN_EDGE * side) for side in grey.shape)
@@ -85,7 +85,7 @@ def _inner(grey: Pixels) -> NDArray[np.int16]:
 
 
 def _alignment(grey: NDArray[np.int16], slopes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Sums the steps in tone along each slope. A straight edge's add up, where a texture's cancel."""
+    """Sum the steps in tone along each slope. A straight edge's add up, where a texture's cancel."""
     steps = grey[2:] - grey[:-2]
     rows, columns = np.nonzero(np.abs(steps) > FAINTEST)
     stride = len(rows) // MAX_POINTS + 1

@@ -10,12 +10,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from enrich.captions.habit import Habit
+from enrich.captions.assignment import sideways_turn
+from enrich.captions.features import Pairing, pair_up, style_of
 from enrich.captions.model import Read
-from enrich.captions.page import PageText
-from enrich.captions.parting import part_captions
+from enrich.captions.splitting import split_captions
 from enrich.captions.wording import part_caption, split_credit
-from enrich.core.book_context import BookContext
+from enrich.core.book_context import BookContext, CaptionStyle
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
@@ -23,9 +23,8 @@ from enrich.research.captions.pages import PLACINGS, compose
 from enrich.research.evaluation.layout.captions import survey
 from enrich.research.evaluation.layout.trials import Runner
 from enrich.research.labels import LabelledPage
-from enrich.text.languages import ENGLISH
+from enrich.text.analysis import Findings, PageAnalysis
 from enrich.text.lines import Line, turned
-from enrich.text.ocr import LineReader
 from enrich.text.words import fold
 from enrich.workers import parallel_map
 
@@ -38,7 +37,6 @@ CLOSE = 3
 BODY = 12  # a line of the running text is tried as if it were so much further off
 
 COMPOSED = 12 * len(PLACINGS)
-COMPOSED_BOOK = "composed"
 COMPOSED_BOOKS = 6  # they are dealt into so many, since training holds out whole books
 
 
@@ -113,33 +111,44 @@ class Example:
     """A page's figures with their captions' lines, or None where the typed caption could not be found."""
 
     book: str
-    text: PageText
+    page: PageAnalysis
     figures: Sequence[Box]
     captions: Sequence[set[Line] | None]
+    is_composed: bool = False
 
     @classmethod
-    def of(cls, book: str, text: PageText, regions: Sequence[Region]) -> "Example":
+    def of(cls, book: str, page: PageAnalysis, regions: Sequence[Region]) -> "Example":
         """An illustration with no typed caption is taken to have none."""
         figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
         boxes = [figure.box for figure in figures]
-        text = part_captions(text, boxes)
-        sideways = text.sideways_turn(boxes)
+        page = split_captions(page, boxes)
+        sideways = sideways_turn(page, boxes)
 
         def lines_of(figure: Region) -> set[Line] | None:
             if not (caption := figure.caption):
                 return set()
             typed = " ".join(filter(None, (caption.number, caption.text, caption.credit)))
-            return caption_lines(typed, figure.box, text.lines, text.reader.read, sideways)
+            return caption_lines(typed, figure.box, page.lines, page.read, sideways)
 
-        return cls(book, text, boxes, [lines_of(figure) for figure in figures])
+        return cls(book, page, boxes, [lines_of(figure) for figure in figures])
 
-    def habit(self) -> Habit:
-        return Habit.of(self.text.pair_up(self.figures), [lines or () for lines in self.captions])
+    def pair_up(self, figures: Sequence[Box], lines: Sequence[Line] | None = None) -> list[Pairing]:
+        """Pair some boxes with the page's lines, or with only some of them."""
+        sideways = sideways_turn(self.page, figures)
+        return pair_up(self.page.lines if lines is None else lines, figures, self.page.box, sideways)
+
+    def style(self) -> CaptionStyle:
+        return style_of(self.pair_up(self.figures), [lines or () for lines in self.captions])
 
 
 @contextmanager
-def page_texts(pages: Sequence[LabelledPage], runner: Runner) -> Iterator[dict[LabelledPage, PageText]]:
-    """Of the pages that have an illustration. Their pixels wait on disk, since most lines are never read."""
+def analysed_pages(
+    pages: Sequence[LabelledPage], runner: Runner
+) -> Iterator[dict[LabelledPage, PageAnalysis]]:
+    """Analyse the pages that have an illustration.
+
+    Their pixels wait on disk, as most lines are never read.
+    """
     books: dict[str, list[LabelledPage]] = defaultdict(list)
     for page in pages:
         books[page.book].append(page)
@@ -149,14 +158,15 @@ def page_texts(pages: Sequence[LabelledPage], runner: Runner) -> Iterator[dict[L
     with TemporaryDirectory(prefix="enrich-", ignore_cleanup_errors=True) as folder:
         tasks = [(page, Path(folder, f"{number}.npy")) for number, page in enumerate(illustrated)]
         found = runner.track(parallel_map(_find_lines, tasks, runner.jobs), "Pages", len(tasks))
-        texts = {}
+        analyses = {}
         for (page, path), lines in zip(tasks, found, strict=True):
             if isinstance(lines, InputError):
                 runner.skip(lines)
                 continue
-            grey, book = np.load(path, mmap_mode="r"), contexts[page.book]
-            texts[page] = PageText(grey, lines, LineReader(grey, book.language), book.furniture)
-        yield texts
+            white = np.load(path, mmap_mode="r")
+            analyses[page] = PageAnalysis(white, (), contexts[page.book].language, Findings(lines))
+            analyses[page].white = white
+        yield analyses
 
 
 def composed_examples(runner: Runner, count: int = COMPOSED) -> list[Example]:
@@ -175,26 +185,27 @@ def _survey(pages: Sequence[LabelledPage]) -> BookContext:
 def _find_lines(task: tuple[LabelledPage, Path]) -> Sequence[Line] | InputError:
     page, path = task
     try:
-        text = PageText.of(page.pixels(), ENGLISH)
+        analysis = PageAnalysis(page.pixels())
     except InputError as error:
         return error
-    np.save(path, text.grey)
-    return text.lines
+    np.save(path, analysis.white)
+    return analysis.lines
 
 
 def _composed_example(seed: int) -> Example:
     page, book = compose(seed), seed // len(PLACINGS) % COMPOSED_BOOKS
-    example = Example.of(f"{COMPOSED_BOOK} {book}", PageText.of(page.pixels, ENGLISH), page.regions)
+    example = Example.of(f"composed {book}", PageAnalysis(page.pixels), page.regions)
     return replace(
         example,
-        captions=[_printed(example.text, *it) for it in zip(page.regions, example.captions, strict=True)],
+        is_composed=True,
+        captions=[_printed(example.page, *it) for it in zip(page.regions, example.captions, strict=True)],
     )
 
 
-def _printed(text: PageText, figure: Region, matched: set[Line] | None) -> set[Line] | None:
+def _printed(page: PageAnalysis, figure: Region, matched: set[Line] | None) -> set[Line] | None:
     """It is known where a composed caption stands, but for a credit on a line apart."""
     if not figure.caption or matched is None:
         return matched
-    sideways = text.sideways_turn([figure.box])
-    credits = {it for it in matched if split_credit(text.reader.read(it, sideways * it.sideways).text)[1]}
-    return credits | {it for it in text.lines if it.box.share_inside(figure.caption.box.grown(it.size)) > 0.8}
+    sideways = sideways_turn(page, [figure.box])
+    credits = {it for it in matched if split_credit(page.read(it, sideways * it.sideways).text)[1]}
+    return credits | {it for it in page.lines if it.box.share_inside(figure.caption.box.grown(it.size)) > 0.8}

@@ -7,13 +7,13 @@ from random import Random
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from enrich.captions.features import Mask, Pairing, Table, as_matrix, continuing_part, pair_up
-from enrich.captions.habit import Habit
+from enrich.captions.features import Mask, Pairing, Table, as_matrix, continuing_part
 from enrich.captions.model import CaptionModel, Matrix, Pass, shortlist
+from enrich.core.book_context import CaptionStyle
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
 from enrich.core.trees import BoostedTrees
-from enrich.research.captions.examples import COMPOSED_BOOK, Example, composed_examples, page_texts
+from enrich.research.captions.examples import Example, analysed_pages, composed_examples
 from enrich.research.evaluation.layout.trials import Runner
 from enrich.research.labels import LabelledPage
 from enrich.text.lines import Line
@@ -25,11 +25,11 @@ JITTER = 0.012  # of the page's side: how far a found box's edge may be from the
 CROPPED = 0.1  # of the page's height: the most text that is left round the figures
 LOOSE = 0.15  # the share of found boxes that take in their caption
 FADED = 0.3  # and of the others, those that miss the picture's foot
-PAGES_SEEN = (0, 1, 2, 4, 4, 4)  # of those that tell a book's habit
+PAGES_SEEN = (0, 1, 2, 4, 4, 4)  # of those that tell a book's style
 UNUSUAL = 0.3  # the share of composed pages that depart from it
 TYPE_SPREAD, PLACE_SPREAD = 0.06, 0.25
 
-View = tuple[Example, list[Pairing], Habit]
+View = tuple[Example, list[Pairing], CaptionStyle]
 Batch = tuple[Example, Pairing, Table, Mask]  # with the features, and the lines to learn from
 
 
@@ -38,24 +38,24 @@ def train_captions(pages: Sequence[LabelledPage], out: Path, runner: Runner) -> 
     if not any(region.caption for page in pages for region in page.regions):
         raise UsageError(TOO_FEW_LABELS)
     out.parent.mkdir(parents=True, exist_ok=True)  # a wrong place shows now, not after the training
-    with page_texts(pages, runner) as texts:
-        labelled = runner.track(texts.items(), "Captions", len(texts))
-        examples = [Example.of(page.book, text, page.regions) for page, text in labelled]
+    with analysed_pages(pages, runner) as analyses:
+        labelled = runner.track(analyses.items(), "Captions", len(analyses))
+        examples = [Example.of(page.book, analysis, page.regions) for page, analysis in labelled]
         train(examples + composed_examples(runner)).save(out)
     return len(examples)
 
 
 def train(examples: Sequence[Example], seed: int = 0) -> CaptionModel:
     """The second pass learns from first scores of books that the first had not seen, as it will meet them."""
-    chance = Random(seed)
-    habits = [(example, example.habit()) for example in examples]
+    rng = Random(seed)
+    styles = [(example, example.style()) for example in examples]
     views = [
-        (example, pairings, _known_habit(chance, example, habits))
+        (example, pairings, _known_style(rng, example, styles))
         for example in examples
-        for pairings in _views(example, chance)
+        for pairings in _views(example, rng)
     ]
     books = sorted({example.book for example in examples})
-    chance.shuffle(books)
+    rng.shuffle(books)
     by_setting, shortlisted = _fit_by_setting(views, seed), []
     for fold in (books[start::INNER_FOLDS] for start in range(INNER_FOLDS)):
         unseen = _fit_by_setting([view for view in views if view[0].book not in fold], seed)
@@ -63,38 +63,36 @@ def train(examples: Sequence[Example], seed: int = 0) -> CaptionModel:
     return CaptionModel(by_setting, _fit_pass(shortlisted, seed, trees=250, rate=0.025))
 
 
-def _views(example: Example, chance: Random) -> Iterator[list[Pairing]]:
+def _views(example: Example, rng: Random) -> Iterator[list[Pairing]]:
     """As labelled; with boxes as a layout method might draw them; and with little or no running text."""
-    text, figures = example.text, example.figures
-    yield text.pair_up(figures)
+    page, figures = example.page, example.figures
+    yield example.pair_up(figures)
     pairs = zip(figures, example.captions, strict=True)
-    yield text.pair_up([_jittered(chance, box, own or set(), text.box) for box, own in pairs])
-    yield text.pair_up([_overgrown(chance, box, text.lines) for box in figures])
+    yield example.pair_up([_jittered(rng, box, own or set(), page.box) for box, own in pairs])
+    yield example.pair_up([_overgrown(rng, box, page.lines) for box in figures])
     if None not in example.captions:
         own = {line for lines in example.captions for line in lines or ()}
         whole = Box.around([*figures, *(line.box for line in own)])
-        reach = whole.grown(chance.choice((0, chance.uniform(0, CROPPED))) * text.box.height)
-        kept = [line for line in text.lines if line in own or line.box.intersection(reach).area]
-        yield pair_up(kept, figures, text.box, text.sideways_turn(figures))
+        reach = whole.grown(rng.choice((0, rng.uniform(0, CROPPED))) * page.box.height)
+        kept = [line for line in page.lines if line in own or line.box.intersection(reach).area]
+        yield example.pair_up(figures, kept)
 
 
-def _known_habit(chance: Random, example: Example, habits: Sequence[tuple[Example, Habit]]) -> Habit:
+def _known_style(
+    rng: Random, example: Example, styles: Sequence[tuple[Example, CaptionStyle]]
+) -> CaptionStyle:
     """From some other pages of its book, or from none. A composed page has no book, so one is made up."""
-    others = [habit for it, habit in habits if it.book == example.book and it is not example]
-    sample = sum(chance.sample(others, min(len(others), chance.choice(PAGES_SEEN))), Habit())
-    if not example.book.startswith(COMPOSED_BOOK) or not sample.types:
+    others = [style for it, style in styles if it.book == example.book and it is not example]
+    sample = sum(rng.sample(others, min(len(others), rng.choice(PAGES_SEEN))), CaptionStyle())
+    if not example.is_composed or not sample.types:
         return sample
-    own = (
-        chance.choice(others)
-        if chance.random() < UNUSUAL
-        else next(it for page, it in habits if page is example)
-    )
-    own = own if own.types else chance.choice(others)
+    own = rng.choice(others) if rng.random() < UNUSUAL else next(it for page, it in styles if page is example)
+    own = own if own.types else rng.choice(others)
     types, places = (
-        tuple(tuple(value + chance.gauss(0, spread) for value in row) for row in 2 * rows)
+        tuple(tuple(value + rng.gauss(0, spread) for value in row) for row in 2 * rows)
         for rows, spread in ((own.types, TYPE_SPREAD), (own.places, PLACE_SPREAD))
     )
-    return Habit(types, places)
+    return CaptionStyle(types, places)
 
 
 def _labels(example: Example, pairing: Pairing) -> Mask | None:
@@ -111,8 +109,10 @@ def _fit_by_setting(views: Sequence[View], seed: int) -> Pass:
     )
 
 
-def _shortlisted(by_setting: Pass, example: Example, pairings: list[Pairing], habit: Habit) -> list[Batch]:
-    return [(example, *listed) for listed in shortlist(by_setting, pairings, example.text.reader.read, habit)]
+def _shortlisted(
+    by_setting: Pass, example: Example, pairings: list[Pairing], style: CaptionStyle
+) -> list[Batch]:
+    return [(example, *listed) for listed in shortlist(by_setting, pairings, example.page.read, style)]
 
 
 def _fit_pass(batches: Sequence[Batch], seed: int, trees: int, rate: float) -> Pass:
@@ -145,19 +145,19 @@ def _fit(batches: Sequence[tuple[Matrix, Mask]], seed: int, trees: int, rate: fl
     return BoostedTrees.from_classifier(classifier.fit(rows, labels))
 
 
-def _overgrown(chance: Random, box: Box, lines: Sequence[Line]) -> Box:
+def _overgrown(rng: Random, box: Box, lines: Sequence[Line]) -> Box:
     """Up to a line close above it, such as the running head or the last figure's caption."""
     reach = box._replace(y=box.y - box.height // 4, height=box.height // 4)
     above = [line.box for line in lines if line.box.intersection(reach).area]
     nearest = max(above, key=lambda it: it.bottom, default=box)
-    top = min(box.y, chance.randint(nearest.y, nearest.bottom)) if above else box.y
+    top = min(box.y, rng.randint(nearest.y, nearest.bottom)) if above else box.y
     return Box.from_edges(box.x, top, box.right, box.bottom)
 
 
-def _jittered(chance: Random, box: Box, caption: set[Line], page: Box) -> Box:
-    if chance.random() < LOOSE:
+def _jittered(rng: Random, box: Box, caption: set[Line], page: Box) -> Box:
+    if rng.random() < LOOSE:
         box = Box.around([box, *(line.box for line in caption)])
-    elif chance.random() < FADED:
-        box = box._replace(height=round(box.height * chance.uniform(0.8, 1)))
+    elif rng.random() < FADED:
+        box = box._replace(height=round(box.height * rng.uniform(0.8, 1)))
     reach = min(JITTER * max(page.width, page.height), min(box.width, box.height) / 12)
-    return Box.from_edges(*(edge + chance.gauss(0, reach) for edge in (box.x, box.y, box.right, box.bottom)))
+    return Box.from_edges(*(edge + rng.gauss(0, reach) for edge in (box.x, box.y, box.right, box.bottom)))

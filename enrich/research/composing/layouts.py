@@ -28,33 +28,33 @@ ROTATIONS = (0, 0, 0, 0, 90, 90, 270, 270, 180)
 class Compositor:
     """Sets pages in one style from one stock of pictures."""
 
-    chance: Random
+    rng: Random
     stock: Stock
     style: Style
 
     @classmethod
-    def at_random(cls, chance: Random, stock: Stock, faces: Sequence[str | None]) -> "Compositor":
-        size, leading = chance.randint(11, 20), chance.uniform(1.05, 1.5)
-        return cls(chance, stock, Style(chance.choice(faces), None, size, leading, WHITE, INK))
+    def at_random(cls, rng: Random, stock: Stock, faces: Sequence[str | None]) -> "Compositor":
+        size, leading = rng.randint(11, 20), rng.uniform(1.05, 1.5)
+        return cls(rng, stock, Style(rng.choice(faces), None, size, leading, WHITE, INK))
 
     def text_page(self) -> Composed:
         """One or two columns that flow round figures, tables, music and ornaments."""
         sheet = self._sheet()
-        sheet.running_head(self._words(3).upper(), self.chance.randint(1, 400))
+        sheet.running_head(self._words(3).upper(), self.rng.randint(1, 400))
         pieces: list[Callable[[Sheet, Box], None]] = [self._figure, self._table, self._music, self._ornament]
         weights = (8 if self.stock.illustrations else 2, 2, 1.5, 8 if self.stock.ornaments else 1)
-        for band in self._cut(sheet.frame, self.chance.choice((1, 2, 2, 3, 3)), 3 * self.style.size):
-            self.chance.choices(pieces, weights)[0](sheet, band)
-        for column in self._cut(sheet.frame, self.chance.choice((1, 1, 2)), self.style.size, across=True):
+        for band in self._cut(sheet.frame, self.rng.choice((1, 2, 2, 3, 3)), 3 * self.style.size):
+            self.rng.choices(pieces, weights)[0](sheet, band)
+        for column in self._cut(sheet.frame, self.rng.choice((1, 1, 2)), self.style.size, across=True):
             sheet.text(self._prose(), column)
         return sheet.finish(grain=0)
 
     def full_page(self, kind: Kind) -> Composed:
         """A table or a score under a heading, and nothing else."""
-        sheet = self._sheet(landscape=self.chance.random() < 0.2)
+        sheet = self._sheet(landscape=self.rng.random() < 0.2)
         sheet.heading(self._words(3), sheet.frame.y - 2 * self.style.size)
         draw = draw_table if kind is Kind.TABLE else draw_music
-        piece = draw(self.chance, sheet.frame.width, sheet.frame.height, self.style)
+        piece = draw(self.rng, sheet.frame.width, sheet.frame.height, self.style)
         sheet.place(kind, piece, sheet.frame.x, sheet.frame.y)
         return sheet.finish(grain=0)
 
@@ -74,45 +74,43 @@ class Compositor:
         for part in (head, foot):
             top = part.y
             while top < part.bottom - 3 * self.style.size:
-                scale = self.chance.uniform(1, 3 if part is head else 1.4)
+                scale = self.rng.uniform(1, 3 if part is head else 1.4)
                 words = self._words(6).upper()[: int(1.3 * part.width / (scale * self.style.size))]
-                top = sheet.heading(words, top, scale).bottom + self.chance.randint(2, 25)
+                top = sheet.heading(words, top, scale).bottom + self.rng.randint(2, 25)
         return sheet, middle
 
     def chapter_end(self) -> Composed:
         """Text between a headpiece and a large tailpiece."""
         sheet = self._sheet()
-        frame, size = sheet.frame, self.chance.randint(90, 300)
+        frame, size = sheet.frame, self.rng.randint(90, 300)
         lent = [ornament for ornament in self.stock.ornaments if ornament.shape[1] > 3 * len(ornament)]
-        band = self.chance.choice([*lent, *lent, draw_band(self.chance, frame.width, size // 4)])
+        band = self.rng.choice([*lent, *lent, draw_band(self.rng, frame.width, size // 4)])
         sheet.place(Kind.ORNAMENT, fit_long_side(band, frame.width), frame.x, frame.y)
-        tail = fit_long_side(
-            self.chance.choice(self.stock.ornaments or [draw_tailpiece(self.chance, size)]), size
-        )
-        top = frame.bottom - size - self.chance.randint(0, 100)
+        tail = fit_long_side(self.rng.choice(self.stock.ornaments or [draw_tailpiece(self.rng, size)]), size)
+        top = frame.bottom - size - self.rng.randint(0, 100)
         sheet.place(Kind.ORNAMENT, tail, frame.x + (frame.width - tail.shape[1]) // 2, top)
         sheet.text(self._prose(), frame._replace(height=top - frame.y - self.style.size))
         return sheet.finish(grain=0)
 
     def plate(self) -> Composed:
         """Several figures close together, with or without captions, upright or sideways."""
-        sheet, rotation = self._sheet(landscape=self.chance.random() < 0.2), self.chance.choice(ROTATIONS)
-        captioned = self.chance.random() < 0.6
-        for cell in self._cells(sheet.frame.grown(self.chance.uniform(0, 40))):
+        sheet, rotation = self._sheet(landscape=self.rng.random() < 0.2), self.rng.choice(ROTATIONS)
+        captioned = self.rng.random() < 0.6
+        for cell in self._cells(sheet.frame.grown(self.rng.uniform(0, 40))):
             wording = self._wording(cell) if captioned else None
-            picture = _stretch(self._picture(), cell, rotation, self.chance.choice((1.2, 2)))
+            picture = _stretch(self._picture(), cell, rotation, self.rng.choice((1.2, 2)))
             sheet.figure(picture, cell, wording, rotation=rotation)
         return sheet.finish(grain=0)
 
     def album_page(self) -> Composed:
         """Prints pasted on card, which may be darker than their skies."""
-        width, height = self._size(landscape=self.chance.random() < 0.6)
-        card = np.full((height, width, 3), self.chance.choice(MOUNTS), np.uint8)
-        border, regions = self.chance.choice((0, 0, 0, 5, 9)), []
-        for cell in self._cells(Box(0, 0, width, height).grown(-self.chance.uniform(30, 120))):
-            box = cell.grown(-border - self.chance.choice((0, 0, 0.08)) * min(cell.width, cell.height))
-            rotation = self.chance.choice(ROTATIONS)
-            picture = turn_clockwise(as_old_print(self.chance, self._picture()), -rotation)
+        width, height = self._size(landscape=self.rng.random() < 0.6)
+        card = np.full((height, width, 3), self.rng.choice(MOUNTS), np.uint8)
+        border, regions = self.rng.choice((0, 0, 0, 5, 9)), []
+        for cell in self._cells(Box(0, 0, width, height).grown(-self.rng.uniform(30, 120))):
+            box = cell.grown(-border - self.rng.choice((0, 0, 0.08)) * min(cell.width, cell.height))
+            rotation = self.rng.choice(ROTATIONS)
+            picture = turn_clockwise(as_old_print(self.rng, self._picture()), -rotation)
             card[box.grown(border).slices] = 245
             card[box.slices] = resize(picture, box.width, box.height)
             regions.append(Region(Kind.ILLUSTRATION, box, rotation=rotation))
@@ -120,19 +118,19 @@ class Compositor:
 
     def loose_sheet(self) -> Composed:
         """One picture or faint sketch that fills nearly all the scan."""
-        picture, rotation = self._picture(), self.chance.choice(ROTATIONS)
-        if self.chance.random() < 0.6:
-            picture = as_sketch(self.chance, picture)
+        picture, rotation = self._picture(), self.rng.choice(ROTATIONS)
+        if self.rng.random() < 0.6:
+            picture = as_sketch(self.rng, picture)
         picture = fit_long_side(turn_clockwise(picture, -rotation), LONG_SIDE - 100)
-        left, top, right, bottom = (round(self.chance.expovariate(1 / 35)) for _ in range(4))
+        left, top, right, bottom = (round(self.rng.expovariate(1 / 35)) for _ in range(4))
         pixels = np.pad(picture, ((top, bottom), (left, right), (0, 0)), constant_values=255)
         box = Box(left, top, picture.shape[1], picture.shape[0])
         return Composed(pixels, (Region(Kind.ILLUSTRATION, box, rotation=rotation),))
 
     def manuscript(self) -> Composed:
-        sheet, size = self._sheet(), self.chance.randint(6, 12)
-        lines = self.chance.randint(2, sheet.frame.height // (4 * size))
-        writing = draw_handwriting(self.chance, sheet.frame.width, lines, size)
+        sheet, size = self._sheet(), self.rng.randint(6, 12)
+        lines = self.rng.randint(2, sheet.frame.height // (4 * size))
+        writing = draw_handwriting(self.rng, sheet.frame.width, lines, size)
         sheet.place(Kind.HANDWRITING, writing, sheet.frame.x, sheet.frame.y)
         return sheet.finish(grain=0)
 
@@ -142,77 +140,77 @@ class Compositor:
         return sheet.finish(grain=0)
 
     def blank_page(self) -> Composed:
-        return self._sheet(landscape=self.chance.random() < 0.3).finish(grain=0)
+        return self._sheet(landscape=self.rng.random() < 0.3).finish(grain=0)
 
     def _figure(self, sheet: Sheet, band: Box) -> None:
         room = self._part_of(band, 0.3)
-        if room.width > 0.7 * band.width and self.chance.random() < 0.4:
-            for half in self._cut(room, 2, self.chance.randint(8, 40), across=True):
+        if room.width > 0.7 * band.width and self.rng.random() < 0.4:
+            for half in self._cut(room, 2, self.rng.randint(8, 40), across=True):
                 sheet.figure(self._picture(), half, self._wording(half))
         else:
-            sheet.figure(self._picture(), room, self._wording(room), self.chance.choice(SIDES))
+            sheet.figure(self._picture(), room, self._wording(room), self.rng.choice(SIDES))
 
     def _table(self, sheet: Sheet, band: Box) -> None:
         room = self._part_of(band, 0.55)
-        sheet.place(Kind.TABLE, draw_table(self.chance, room.width, room.height, self.style), room.x, room.y)
+        sheet.place(Kind.TABLE, draw_table(self.rng, room.width, room.height, self.style), room.x, room.y)
 
     def _music(self, sheet: Sheet, band: Box) -> None:
         room = self._part_of(band, 0.7)
-        sheet.place(Kind.MUSIC, draw_music(self.chance, room.width, room.height, self.style), room.x, room.y)
+        sheet.place(Kind.MUSIC, draw_music(self.rng, room.width, room.height, self.style), room.x, room.y)
 
     def _ornament(self, sheet: Sheet, band: Box) -> None:
-        size = min(band.height, self.chance.randint(50, 140))
+        size = min(band.height, self.rng.randint(50, 140))
         if self.stock.ornaments:
-            ornament = self.chance.choice(self.stock.ornaments)
+            ornament = self.rng.choice(self.stock.ornaments)
             ornament = fit_long_side(ornament, min(band.width, size * max(ornament.shape) // len(ornament)))
-            opens_text = self.chance.random() < 0.6
-        elif opens_text := self.chance.random() < 0.4:
-            ornament = draw_initial(self.chance, size, self.style.face)
-        elif self.chance.random() < 0.5:
-            ornament = draw_band(self.chance, band.width, size // 2)
+            opens_text = self.rng.random() < 0.6
+        elif opens_text := self.rng.random() < 0.4:
+            ornament = draw_initial(self.rng, size, self.style.face)
+        elif self.rng.random() < 0.5:
+            ornament = draw_band(self.rng, band.width, size // 2)
         else:
-            ornament = draw_tailpiece(self.chance, size)
+            ornament = draw_tailpiece(self.rng, size)
         indent = 0 if opens_text else (band.width - ornament.shape[1]) // 2
         sheet.place(Kind.ORNAMENT, ornament, band.x + indent, band.y)
 
     def _picture(self) -> Pixels:
-        return self.stock.picture(self.chance, self.style.face)
+        return self.stock.picture(self.rng, self.style.face)
 
     def _wording(self, room: Box) -> Wording | None:
-        if self.chance.random() < 0.25 or min(room.width, room.height) < 8 * self.style.size:
+        if self.rng.random() < 0.25 or min(room.width, room.height) < 8 * self.style.size:
             return None
-        wording = Wording(self._words(self.chance.randint(1, room.width // 60 + 1)), scale=0.7)
-        number = self.chance.choice((None, f"Fig. {self.chance.randint(1, 99)}"))
-        return replace(wording, number=number, capitals=self.chance.random() < 0.5)
+        wording = Wording(self._words(self.rng.randint(1, room.width // 60 + 1)), scale=0.7)
+        number = self.rng.choice((None, f"Fig. {self.rng.randint(1, 99)}"))
+        return replace(wording, number=number, capitals=self.rng.random() < 0.5)
 
     def _prose(self) -> list[str]:
-        return paragraphs(self.chance.choice(list(PROSE)), self.chance.getrandbits(16))
+        return paragraphs(self.rng.choice(list(PROSE)), self.rng.getrandbits(16))
 
     def _words(self, count: int) -> str:
-        return " ".join(self.chance.sample(PROSE["en"].split(), count))
+        return " ".join(self.rng.sample(PROSE["en"].split(), count))
 
     def _size(self, landscape: bool) -> tuple[int, int]:
-        short = round(LONG_SIDE * self.chance.uniform(0.6, 0.8))
+        short = round(LONG_SIDE * self.rng.uniform(0.6, 0.8))
         return (LONG_SIDE, short) if landscape else (short, LONG_SIDE)
 
     def _sheet(self, landscape: bool = False) -> Sheet:
         return Sheet(*self._size(landscape), self.style)
 
     def _part_of(self, band: Box, narrowest: float) -> Box:
-        width = round(band.width * min(1, self.chance.uniform(narrowest, 1.2)))
-        height = round(band.height * self.chance.uniform(0.55, 1))
-        x = band.x + round((band.width - width) * self.chance.choice((0, 0.5, 1)))
-        return Box(x, band.y + self.chance.randint(0, band.height - height), width, height)
+        width = round(band.width * min(1, self.rng.uniform(narrowest, 1.2)))
+        height = round(band.height * self.rng.uniform(0.55, 1))
+        x = band.x + round((band.width - width) * self.rng.choice((0, 0.5, 1)))
+        return Box(x, band.y + self.rng.randint(0, band.height - height), width, height)
 
     def _cells(self, frame: Box) -> Iterator[Box]:
-        gutter = self.chance.choice((8, 12, 18, 28, 45))
-        rows = self.chance.choice((1, 1, 2, 2, 2, 3, 4) if frame.height > frame.width else (1, 1, 2, 3))
+        gutter = self.rng.choice((8, 12, 18, 28, 45))
+        rows = self.rng.choice((1, 1, 2, 2, 2, 3, 4) if frame.height > frame.width else (1, 1, 2, 3))
         for row in self._cut(frame, rows, gutter):
-            yield from self._cut(row, self.chance.randint(1, min(rows + 1, 3)), gutter, across=True)
+            yield from self._cut(row, self.rng.randint(1, min(rows + 1, 3)), gutter, across=True)
 
     def _cut(self, box: Box, count: int, gutter: int, across: bool = False) -> list[Box]:
         """Unequal parts of a box, one under another or side by side."""
-        shares = [self.chance.uniform(1, 1.5) for _ in range(count)]
+        shares = [self.rng.uniform(1, 1.5) for _ in range(count)]
         length = (box.width if across else box.height) + gutter
         cuts = [round(length * share / sum(shares)) for share in accumulate(shares, initial=0)]
         spans = [(start, end - start - gutter) for start, end in pairwise(cuts)]

@@ -53,10 +53,10 @@ class Stock:
     illustrations: tuple[Pixels, ...] = ()
     ornaments: tuple[Pixels, ...] = ()
 
-    def picture(self, chance: Random, face: str | None = None) -> Pixels:
-        if self.illustrations and chance.random() < 0.85:
-            return vary(chance, chance.choice(self.illustrations))
-        return to_rgb(draw_diagram(chance, face)) if chance.random() < 0.55 else photograph(chance)
+    def picture(self, rng: Random, face: str | None = None) -> Pixels:
+        if self.illustrations and rng.random() < 0.85:
+            return vary(rng, rng.choice(self.illustrations))
+        return to_rgb(draw_diagram(rng, face)) if rng.random() < 0.55 else photograph(rng)
 
 
 def cut_out(page: Pixels, box: Box, rotation: int = 0) -> Pixels:
@@ -66,21 +66,21 @@ def cut_out(page: Pixels, box: Box, rotation: int = 0) -> Pixels:
     return cut_to_ink(turn_clockwise((crop * (255 / paper)).clip(0, 255).astype(np.uint8), rotation))
 
 
-def vary(chance: Random, picture: Pixels) -> Pixels:
+def vary(rng: Random, picture: Pixels) -> Pixels:
     """Mirrored or not, and whole or a detail, so that one picture makes many."""
-    if chance.random() < 0.5:
-        picture = cut_to_ink(picture[_detail(chance, picture).slices])
-    return np.ascontiguousarray(picture[:, :: chance.choice((1, -1))])
+    if rng.random() < 0.5:
+        picture = cut_to_ink(picture[_detail(rng, picture).slices])
+    return np.ascontiguousarray(picture[:, :: rng.choice((1, -1))])
 
 
-def as_vignette(chance: Random, picture: Pixels) -> Pixels:
+def as_vignette(rng: Random, picture: Pixels) -> Pixels:
     """In an oval, like a portrait or a medal, or with a ragged outline and no frame."""
-    if chance.random() < 0.4:
+    if rng.random() < 0.4:
         picture = resize(picture, len(picture), len(picture))
     height, width = picture.shape[:2]
     radius = np.hypot(np.linspace(-1, 1, height)[:, None], np.linspace(-1, 1, width))
-    if chance.random() < 0.5:
-        radius += 0.15 * clouds(chance, width, height, 5)
+    if rng.random() < 0.5:
+        radius += 0.15 * clouds(rng, width, height, 5)
     else:
         picture = np.where(radius[..., None] > 0.98, np.uint8(40), picture)
     return cut_to_ink(np.where(radius[..., None] > 1, np.uint8(255), picture))
@@ -107,32 +107,32 @@ def side_by_side(pictures: Sequence[Pixels], gap: float) -> Pixels:
     return np.hstack([piece for picture in row for piece in (picture, space)][:-1])
 
 
-def photograph(chance: Random) -> Pixels:
-    picture = vary(chance, _sample(chance.choice(SAMPLES)))
-    return picture if chance.random() < 0.2 else as_old_print(chance, picture)
+def photograph(rng: Random) -> Pixels:
+    picture = vary(rng, _sample(rng.choice(SAMPLES)))
+    return picture if rng.random() < 0.2 else as_old_print(rng, picture)
 
 
-def as_old_print(chance: Random, picture: Pixels) -> Pixels:
+def as_old_print(rng: Random, picture: Pixels) -> Pixels:
     """In soft tones of sepia, and often with the burnt-out sky of an early plate."""
-    grey = cv2.GaussianBlur(to_grey(picture), (0, 0), max(picture.shape) * chance.uniform(0.001, 0.004))
-    if chance.random() < 0.5:
-        horizon = np.linspace(0, 1, len(grey))[:, None] - chance.uniform(0.15, 0.5)
+    grey = cv2.GaussianBlur(to_grey(picture), (0, 0), max(picture.shape) * rng.uniform(0.001, 0.004))
+    if rng.random() < 0.5:
+        horizon = np.linspace(0, 1, len(grey))[:, None] - rng.uniform(0.15, 0.5)
         grey = 238 - (238.0 - grey) * (8 * horizon).clip(0, 1)
-    return in_colour((grey * 0.96).astype(np.uint8), chance.choice(SEPIAS))
+    return in_colour((grey * 0.96).astype(np.uint8), rng.choice(SEPIAS))
 
 
-def as_sketch(chance: Random, picture: Pixels) -> Pixels:
+def as_sketch(rng: Random, picture: Pixels) -> Pixels:
     """Outlines alone, in pale pencil or chalk."""
     grey = to_grey(picture).astype(np.float32)
     lines = (cv2.GaussianBlur(grey, (0, 0), 2.5) - cv2.GaussianBlur(grey, (0, 0), 1) - 1).clip(0)
     lines /= max(1.0, float(np.percentile(lines[::2, ::2], 99)))
-    return in_colour(cut_to_ink((255 * (1 - lines.clip(0, 1))).astype(np.uint8)), chance.choice(PENCILS))
+    return in_colour(cut_to_ink((255 * (1 - lines.clip(0, 1))).astype(np.uint8)), rng.choice(PENCILS))
 
 
-def _detail(chance: Random, picture: Pixels) -> Box:
+def _detail(rng: Random, picture: Pixels) -> Box:
     height, width = picture.shape[:2]
-    wide, tall = (max(1, round(side * chance.uniform(0.55, 1))) for side in (width, height))
-    return Box(chance.randint(0, width - wide), chance.randint(0, height - tall), wide, tall)
+    wide, tall = (max(1, round(side * rng.uniform(0.55, 1))) for side in (width, height))
+    return Box(rng.randint(0, width - wide), rng.randint(0, height - tall), wide, tall)
 
 
 @cache

@@ -47,9 +47,9 @@ class Material:
     faces: Sequence[str | None]
     pixels: Pixels
 
-    def style(self, chance: Random, smallest: int = 11, largest: int = 18) -> Style:
-        size = chance.randint(smallest, largest)
-        return Style(chance.choice(self.faces), None, size, chance.uniform(1, 1.3), WHITE, INK)
+    def style(self, rng: Random, smallest: int = 11, largest: int = 18) -> Style:
+        size = rng.randint(smallest, largest)
+        return Style(rng.choice(self.faces), None, size, rng.uniform(1, 1.3), WHITE, INK)
 
 
 Recipe = Callable[[Random, Material], Composed]
@@ -66,57 +66,57 @@ def synthetic_pages(page: LabelledPage) -> Iterator[LabelledPage]:
     material = Material(stock, [find_face(name) for name in TRAINING_FACES], small)
     column = 0 if stock.illustrations else 1 if stock.ornaments else 2
     for name, (recipe, *likelihoods) in RECIPES.items():
-        chance = Random(f"{name}/{page.collection}/{page.name}")
-        if chance.random() < likelihoods[column]:
-            yield _as_labelled(recipe(chance, material), page, frozenset(Kind))
-    chance = Random(f"{page.collection}/{page.name}")
-    if column < 2 and chance.random() < RESCANNED:
+        rng = Random(f"{name}/{page.collection}/{page.name}")
+        if rng.random() < likelihoods[column]:
+            yield _as_labelled(recipe(rng, material), page, frozenset(Kind))
+    rng = Random(f"{page.collection}/{page.name}")
+    if column < 2 and rng.random() < RESCANNED:
         itself = Composed(small, tuple(_scaled(region, len(small) / len(pixels)) for region in page.regions))
-        altered = rescan(chance, itself) if chance.random() < 0.6 else surround(chance, itself, small)
+        altered = rescan(rng, itself) if rng.random() < 0.6 else surround(rng, itself, small)
         yield _as_labelled(altered, page, page.labelled)
 
 
 def _printed(compositor: type[T], layout: Callable[[T], Composed], *sizes: int) -> Recipe:
     """A layout in a random type, marked by its owners, aged and scanned."""
 
-    def recipe(chance: Random, material: Material) -> Composed:
-        style = material.style(chance, *sizes)
-        page = add_marks(chance, layout(compositor(chance, material.stock, style)), style.face)
-        page = age(chance, page, material.pixels)
-        return surround(chance, page, material.pixels) if chance.random() < 0.2 else page
+    def recipe(rng: Random, material: Material) -> Composed:
+        style = material.style(rng, *sizes)
+        page = add_marks(rng, layout(compositor(rng, material.stock, style)), style.face)
+        page = age(rng, page, material.pixels)
+        return surround(rng, page, material.pixels) if rng.random() < 0.2 else page
 
     return recipe
 
 
-def _round_pictures(chance: Random, material: Material) -> Composed:
+def _round_pictures(rng: Random, material: Material) -> Composed:
     """Portraits and medals, which are easily taken for stamps."""
-    vignettes = tuple(as_vignette(chance, material.stock.picture(chance)) for _ in range(3))
-    return _printed(Compositor, Compositor.text_page)(chance, replace(material, stock=Stock(vignettes)))
+    vignettes = tuple(as_vignette(rng, material.stock.picture(rng)) for _ in range(3))
+    return _printed(Compositor, Compositor.text_page)(rng, replace(material, stock=Stock(vignettes)))
 
 
-def _verso(chance: Random, material: Material) -> Composed:
-    return scan(chance, add_marks(chance, verso(chance, material.pixels), chance.choice(material.faces)))
+def _verso(rng: Random, material: Material) -> Composed:
+    return scan(rng, add_marks(rng, verso(rng, material.pixels), rng.choice(material.faces)))
 
 
-def _ghost(chance: Random, material: Material) -> Composed:
-    compositor = Compositor(chance, material.stock, material.style(chance))
-    page = compositor.plain_text() if chance.random() < 0.25 else compositor.blank_page()
-    return ghost(chance, page, material.pixels)
+def _ghost(rng: Random, material: Material) -> Composed:
+    compositor = Compositor(rng, material.stock, material.style(rng))
+    page = compositor.plain_text() if rng.random() < 0.25 else compositor.blank_page()
+    return ghost(rng, page, material.pixels)
 
 
-def _faint_sketch(chance: Random, material: Material) -> Composed:
+def _faint_sketch(rng: Random, material: Material) -> Composed:
     """As pale as a ghost, but in sharp lines."""
-    sketch = fit_long_side(as_sketch(chance, material.stock.picture(chance)), chance.randint(500, LONG_SIDE))
-    pale = 255 - (255 - sketch) * chance.uniform(*SKETCH_STRENGTHS)
-    left, top, right, bottom = (round(chance.expovariate(1 / 50)) for _ in range(4))
+    sketch = fit_long_side(as_sketch(rng, material.stock.picture(rng)), rng.randint(500, LONG_SIDE))
+    pale = 255 - (255 - sketch) * rng.uniform(*SKETCH_STRENGTHS)
+    left, top, right, bottom = (round(rng.expovariate(1 / 50)) for _ in range(4))
     leaf = np.pad(pale.astype(np.uint8), ((top, bottom), (left, right), (0, 0)), constant_values=255)
     figure = Region(Kind.ILLUSTRATION, Box(left, top, sketch.shape[1], sketch.shape[0]))
-    return scan(chance, Composed(scanning.on_paper(chance, leaf), (figure,)))
+    return scan(rng, Composed(scanning.on_paper(rng, leaf), (figure,)))
 
 
 # How likely each is made from a page with illustrations, one with only ornaments, and one with neither.
 RECIPES: dict[str, tuple[Recipe, float, float, float]] = {
-    "any page": (lambda chance, it: compose_page(chance, it.stock, it.faces), 0.75, 0.8, 0.6),
+    "any page": (lambda rng, it: compose_page(rng, it.stock, it.faces), 0.75, 0.8, 0.6),
     "round pictures": (_round_pictures, 0.08, 0, 0),
     "chapter end": (_printed(Compositor, Compositor.chapter_end, 11, 20), 0.02, 0.8, 0.04),
     "small figures": (_printed(CloseCalls, CloseCalls.figured_page), 0.12, 0.8, 0.05),
@@ -130,16 +130,16 @@ RECIPES: dict[str, tuple[Recipe, float, float, float]] = {
     "small plate": (_printed(FigureGroups, FigureGroups.small_plate), 0.06, 0, 0),
     "verso": (_verso, 0.05, 0.1, 0.1),
     "ghost": (_ghost, 0.13, 0, 0),
-    "endpaper": (lambda chance, _: endpaper(chance), 0.05, 0.05, 0.05),
-    "bookplate": (lambda chance, it: bookplate(chance, it.stock, it.faces), 0.12, 0.12, 0),
-    "colour chart": (lambda chance, _: calibration_frame(chance), 0.015, 0.015, 0.015),
+    "endpaper": (lambda rng, _: endpaper(rng), 0.05, 0.05, 0.05),
+    "bookplate": (lambda rng, it: bookplate(rng, it.stock, it.faces), 0.12, 0.12, 0),
+    "colour chart": (lambda rng, _: calibration_frame(rng), 0.015, 0.015, 0.015),
     "faint sketch": (_faint_sketch, 0.14, 0, 0),
 }
 
 
-def compose_page(chance: Random, stock: Stock, faces: Sequence[str | None]) -> Composed:
+def compose_page(rng: Random, stock: Stock, faces: Sequence[str | None]) -> Composed:
     """A page of any kind, as it might reach us."""
-    compositor = Compositor.at_random(chance, stock, faces)
+    compositor = Compositor.at_random(rng, stock, faces)
     pictured = 1.0 if stock.illustrations else 0.25
     weights: dict[Callable[[], Composed], float] = {
         compositor.text_page: 5,
@@ -152,33 +152,31 @@ def compose_page(chance: Random, stock: Stock, faces: Sequence[str | None]) -> C
         partial(compositor.full_page, Kind.TABLE): 0.4,
         partial(compositor.full_page, Kind.MUSIC): 0.3,
     }
-    [layout] = chance.choices(list(weights), list(weights.values()))
+    [layout] = rng.choices(list(weights), list(weights.values()))
     page = layout()
-    back = stock.picture(chance) if chance.random() < 0.6 or not page.regions else page.pixels
-    return age(chance, add_marks(chance, page, compositor.style.face), back)
+    back = stock.picture(rng) if rng.random() < 0.6 or not page.regions else page.pixels
+    return age(rng, add_marks(rng, page, compositor.style.face), back)
 
 
-def add_marks(chance: Random, page: Composed, face: str | None, stamps: float = 0.3) -> Composed:
+def add_marks(rng: Random, page: Composed, face: str | None, stamps: float = 0.3) -> Composed:
     """A stamp with the given likelihood, and now and then a note or a signature."""
-    if chance.random() < stamps:
-        page = _mark(chance, page, Kind.STAMP, draw_stamp(chance, chance.randint(55, 190), face))
-    if chance.random() < 0.2:
-        note = draw_handwriting(chance, chance.randint(80, 300), chance.randint(1, 4), chance.randint(5, 10))
-        page = _mark(chance, page, Kind.HANDWRITING, note)
-    if chance.random() < 0.06:
-        page = _mark(chance, page, Kind.HANDWRITING, draw_signature(chance, chance.randint(120, 260)))
+    if rng.random() < stamps:
+        page = _mark(rng, page, Kind.STAMP, draw_stamp(rng, rng.randint(55, 190), face))
+    if rng.random() < 0.2:
+        note = draw_handwriting(rng, rng.randint(80, 300), rng.randint(1, 4), rng.randint(5, 10))
+        page = _mark(rng, page, Kind.HANDWRITING, note)
+    if rng.random() < 0.06:
+        page = _mark(rng, page, Kind.HANDWRITING, draw_signature(rng, rng.randint(120, 260)))
     return page
 
 
-def _mark(chance: Random, page: Composed, kind: Kind, mark: Pixels) -> Composed:
+def _mark(rng: Random, page: Composed, kind: Kind, mark: Pixels) -> Composed:
     """Put a mark on the barest of a few places. A page with no room beside its pictures goes without."""
     height, width = page.pixels.shape[:2]
     tall, wide = mark.shape[:2]
     if tall >= height or wide >= width:
         return page
-    places = [
-        Box(chance.randrange(width - wide), chance.randrange(height - tall), wide, tall) for _ in range(8)
-    ]
+    places = [Box(rng.randrange(width - wide), rng.randrange(height - tall), wide, tall) for _ in range(8)]
     taken = [region.box for region in page.regions if region.kind is not Kind.TEXT]
     if not (free := [place for place in places if all(place.share_inside(box) < 0.15 for box in taken)]):
         return page

@@ -73,9 +73,9 @@ CREDIT_SCALE = 0.68
 
 def paragraphs(language: str = "en", seed: int = 0, count: int = 20) -> list[str]:
     """Paragraphs of three to seven sentences. Twenty fill a page."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     sentences = [sentence.strip() for sentence in PROSE[language].splitlines()]
-    return [" ".join(chance.sample(sentences, chance.randint(3, 7))) for _ in range(count)]
+    return [" ".join(rng.sample(sentences, rng.randint(3, 7))) for _ in range(count)]
 
 
 @dataclass(frozen=True)

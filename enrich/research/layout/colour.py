@@ -97,7 +97,7 @@ def _specimens() -> LabelledBlocks:
     return _joined(samples)
 
 
-def specimen_pages(chance: Random, count: int) -> Iterator[tuple[Pixels, BlockType]]:
+def specimen_pages(rng: Random, count: int) -> Iterator[tuple[Pixels, BlockType]]:
     """Pages of halftones and pages of line drawings in turn, with rules between the figures."""
     width, height = SPECIMEN_SIZE
     for number in range(count):
@@ -105,18 +105,18 @@ def specimen_pages(chance: Random, count: int) -> Iterator[tuple[Pixels, BlockTy
         page = to_rgb(white(width, height))
         for left in (70, 460):
             for top in (80, 450, 820):
-                figure = to_rgb(fit_long_side(_figure(chance, type_), chance.randint(180, 300)))
+                figure = to_rgb(fit_long_side(_figure(rng, type_), rng.randint(180, 300)))
                 page[Box(left, top, figure.shape[1], len(figure)).slices] = figure
-            stroke(page, [(left, 420), (left + chance.randint(120, 300), 420)], chance.randint(1, 4))
-        stroke(page, [(420, 80), (420, chance.randint(300, 1100))], chance.randint(1, 4))
-        page = scanning.on_paper(chance, page)
-        yield scanning.bitonal(chance, page) if chance.random() < 0.3 else page, type_
+            stroke(page, [(left, 420), (left + rng.randint(120, 300), 420)], rng.randint(1, 4))
+        stroke(page, [(420, 80), (420, rng.randint(300, 1100))], rng.randint(1, 4))
+        page = scanning.on_paper(rng, page)
+        yield scanning.bitonal(rng, page) if rng.random() < 0.3 else page, type_
 
 
-def _figure(chance: Random, type_: BlockType) -> Pixels:
+def _figure(rng: Random, type_: BlockType) -> Pixels:
     if type_ is BlockType.PICTURE:
-        return photograph(chance)
-    return draw_diagram(chance) if chance.random() < 0.6 else engrave(photograph(chance), 300)
+        return photograph(rng)
+    return draw_diagram(rng) if rng.random() < 0.6 else engrave(photograph(rng), 300)
 
 
 def fit_tree(features: NDArray[np.float32], types: NDArray[np.intp], weights: NDArray[np.floating]) -> Tree:

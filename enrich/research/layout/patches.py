@@ -69,13 +69,13 @@ def page_samples(
     }
     if not answers:
         return PageSamples(), PageSamples()
-    rows = list(detection_features(grey, list(answers), patch))
+    rows = list(detection_features(features, list(answers), patch))
     verifying = PageSamples(rows, list(answers.values()), [_page_weight(page)] * len(rows))
     pictures = as_pictures(grey, [detection for detection, answer in answers.items() if answer])
     parts = find_parts(grey, [picture.box for picture in pictures], patch)
     if len(parts) < 2:
         return verifying, PageSamples()
-    return verifying, merge_by_truth(page, PageParts(grey, prediction, parts, patch))
+    return verifying, merge_by_truth(page, PageParts(features, prediction, parts, patch))
 
 
 def _is_picture(box: Box, truth: Sequence[Box]) -> bool | None:

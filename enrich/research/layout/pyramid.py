@@ -74,10 +74,10 @@ def fit_samples(features: Floats, areas: Areas, non_text: Mask) -> Samples:
 
 def skewed_copies(page: LabelledPage) -> Iterator[LabelledPage]:
     """One copy or none, and the same for a page in every run. Its corners are cut off."""
-    chance = Random(page.name)
-    if chance.random() > SKEWED_SHARE:
+    rng = Random(page.name)
+    if rng.random() > SKEWED_SHARE:
         return
-    degrees = chance.choice((-1, 1)) * chance.uniform(MIN_SKEW, MAX_SKEW)
+    degrees = rng.choice((-1, 1)) * rng.uniform(MIN_SKEW, MAX_SKEW)
     turn = cv2.getRotationMatrix2D((page.width / 2, page.height / 2), degrees, 1)
 
     def turned(region: Region) -> Region:

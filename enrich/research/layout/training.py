@@ -17,6 +17,7 @@ from enrich.research.layout.colour import fit_colour
 from enrich.research.layout.correlation import fit_correlation
 from enrich.research.layout.patches import fit_patches
 from enrich.research.layout.pyramid import fit_pyramid, skewed_copies
+from enrich.text.analysis import PageAnalysis
 from index.images import Pixels
 
 NO_PIXELS: Pixels = np.zeros((0, 0), np.uint8)
@@ -44,4 +45,7 @@ augment.register(Pyramid, lambda _, page: skewed_copies(page))
 
 def augmented_examples(method: Trainable, page: LabelledPage) -> list[Example]:
     """Their pixels are dropped once described, since all examples are held in memory."""
-    return [(replace(new, image=NO_PIXELS), method.describe(new.pixels())) for new in augment(method, page)]
+    return [
+        (replace(new, image=NO_PIXELS), method.describe(PageAnalysis(new.pixels())))
+        for new in augment(method, page)
+    ]

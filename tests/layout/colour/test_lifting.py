@@ -4,11 +4,13 @@ from hypothesis import given
 from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import Image, ImageDraw
 
-from enrich.captions import CaptionReader
+from enrich.captions import decide_figures
+from enrich.core.book_context import BookContext
 from enrich.core.regions import Kind, Region
 from enrich.research.composing.drawings import in_colour
 from enrich.research.composing.typesetting import load_font
 from enrich.research.evaluation.layout.datasets import read_dataset
+from enrich.text.analysis import PageAnalysis
 from enrich.text.lifting import lift_marks
 from index.images import to_grey
 from tests.layout.colour.marked_pages import (
@@ -98,7 +100,9 @@ def test_a_stamped_caption_is_read_right_in_colour_only():
     pixels = scanned(marked(page.pixels, stamp(VIOLET, 170), box.x + box.width // 2, box.y + 10)[0])
 
     def read(pixels):
-        (found,) = CaptionReader("eng").read(pixels, [Region(Kind.ILLUSTRATION, figure.box)])
+        (found,) = decide_figures(
+            PageAnalysis(pixels), [Region(Kind.ILLUSTRATION, figure.box)], BookContext()
+        )
         return found.caption and found.caption.text
 
     assert read(pixels) == CAPTION != read(to_grey(pixels))

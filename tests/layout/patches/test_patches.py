@@ -25,6 +25,7 @@ from enrich.research.composing.typesetting import Wording, paragraphs
 from enrich.research.evaluation.layout.datasets import read_dataset
 from enrich.research.evaluation.layout.scores import Counts, count_boxes, illustration_boxes
 from enrich.research.layout.patches import fit_patches
+from enrich.text.analysis import PageAnalysis
 from tests.layout.drawn_pages import picture, style, text_page, wrapped_page, write_collection
 
 LOOKALIKES = {
@@ -45,7 +46,7 @@ def method():
 def test_a_figure_is_parted_from_its_caption_and_the_text_round_it(method, seed, zoom):
     page = wrapped_page(seed)
     regions = method.find_regions(
-        cv2.resize(page.pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+        PageAnalysis(cv2.resize(page.pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA))
     )
     [box] = illustration_boxes(regions)
     assert box.iou(page.illustrations[0].box.scaled(zoom)) > 0.95
@@ -58,8 +59,8 @@ def test_a_small_page_on_a_wide_white_ground_gives_the_same_figure(method):
     pixels = np.pad(page.pixels, ((500, 300), (200, 600), (0, 0)), constant_values=255)
     leaf = Box(200, 500, *page.pixels.shape[1::-1])
     pixels[leaf.slices] = np.where(page.pixels > 200, 255, page.pixels)
-    assert method.describe(pixels).window.share_inside(leaf) > 0.9
-    [box] = illustration_boxes(method.find_regions(pixels))
+    assert method.describe(PageAnalysis(pixels)).window.share_inside(leaf) > 0.9
+    [box] = illustration_boxes(method.find_regions(PageAnalysis(pixels)))
     assert box.iou(page.illustrations[0].box.moved(leaf.x, leaf.y)) > 0.95
 
 
@@ -70,14 +71,14 @@ def test_the_pictures_of_a_plate_are_parted(method):
     )
     sheet.figures([picture(1), photographs.DAHLIA.pixels()], Box(60, 520, 680, 400))
     page = sheet.finish()
-    found = illustration_boxes(method.find_regions(page.pixels))
+    found = illustration_boxes(method.find_regions(PageAnalysis(page.pixels)))
     assert count_boxes(illustration_boxes(page.regions), found, 0.9) == Counts(tp=4)
 
 
 def test_many_things_in_one_picture_are_one_illustration(method):
     sheet = Sheet(800, 1200, style())
     plate = sheet.figure(engrave(photographs.COINS.pixels(), 1000), Box(80, 200, 640, 800), rotation=90)
-    [box] = illustration_boxes(method.find_regions(sheet.finish().pixels))
+    [box] = illustration_boxes(method.find_regions(PageAnalysis(sheet.finish().pixels)))
     assert box.iou(plate.box) > 0.95
 
 
@@ -87,7 +88,7 @@ def test_what_is_no_picture_gets_its_own_kind(method, kind):
         sheet = Sheet(800, 1200, style())
         placed = sheet.place(kind, LOOKALIKES[kind](Random(seed)), 80, 400)
         sheet.text(paragraphs("en"))
-        regions = method.find_regions(sheet.finish().pixels)
+        regions = method.find_regions(PageAnalysis(sheet.finish().pixels))
         found = [region for region in regions if region.kind not in (Kind.TEXT, Kind.SEPARATOR)]
         return [region.kind for region in found] == [kind] and found[0].box.iou(placed.box) > 0.6
 
@@ -98,7 +99,7 @@ def test_an_initial_is_an_ornament(method):
     sheet = Sheet(800, 1200, style())
     sheet.place(Kind.ORNAMENT, draw_initial(Random(1), 140), *sheet.frame[:2])
     sheet.text(paragraphs("en"))
-    assert {region.kind for region in method.find_regions(sheet.finish().pixels)} == {
+    assert {region.kind for region in method.find_regions(PageAnalysis(sheet.finish().pixels))} == {
         Kind.ORNAMENT,
         Kind.TEXT,
     }
@@ -111,11 +112,11 @@ def test_show_through_foxing_and_the_scanner_give_nothing(method, seed):
     scan = cv2.copyMakeBorder(aged, 40, 160, 60, 20, cv2.BORDER_CONSTANT)
     chart = scanning.draw_colour_chart(chance, 400)
     scan[1250 : 1250 + len(chart), 100 : 100 + chart.shape[1]] = chart
-    assert method.find_regions(scan) == []
+    assert method.find_regions(PageAnalysis(scan)) == []
 
 
 def test_a_page_of_plain_text_is_spared_the_backbone(method):
-    features = method.describe(text_page().pixels)
+    features = method.describe(PageAnalysis(text_page().pixels))
     assert features.tokens is None
     assert {region.kind for region in method.find_described(features)} == {Kind.TEXT}
 
@@ -125,27 +126,27 @@ def test_a_pencil_drawing_among_text_is_not_passed_over(method):
     pencil = 255 - cv2.Canny(picture(0), 60, 160) // 3
     sheet.figure(cv2.erode(pencil, np.ones((2, 2))), Box(80, 300, 640, 420))
     sheet.text(paragraphs("en"))
-    assert len(illustration_boxes(method.find_regions(sheet.finish().pixels))) == 1
+    assert len(illustration_boxes(method.find_regions(PageAnalysis(sheet.finish().pixels)))) == 1
 
 
 @pytest.mark.parametrize(
     ("shape", "tone"), [((300, 200, 3), 255), ((300, 200), 0), ((1, 1), 9), ((2, 3000), 200)]
 )
 def test_an_empty_page_of_any_shape_gives_nothing(method, shape, tone):
-    assert method.find_regions(np.full(shape, tone, np.uint8)) == []
+    assert method.find_regions(PageAnalysis(np.full(shape, tone, np.uint8))) == []
 
 
 @pytest.mark.parametrize("shape", [(1, 400), (4000, 2), (5, 5)])
 def test_regions_stay_inside_a_scrap_of_noise(method, shape):
     noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
-    boxes = [region.box for region in method.find_regions(noise)]
+    boxes = [region.box for region in method.find_regions(PageAnalysis(noise))]
     assert boxes == [box.clipped(shape[1], shape[0]) for box in boxes]
 
 
 @pytest.mark.parametrize(("name", "count"), [("p023.png", 0), ("p025.jpg", 1), ("p054.jpg", 1)])
 def test_a_real_book_that_it_never_saw(method, data, name, count):
     pixels = decode_image((data / "books" / "canterbury" / name).read_bytes(), name, 2000)
-    assert len(illustration_boxes(method.find_regions(pixels))) == count
+    assert len(illustration_boxes(method.find_regions(PageAnalysis(pixels)))) == count
 
 
 @pytest.mark.parametrize("name", ["binding", "ghost-plate"])
@@ -160,7 +161,7 @@ def test_weights_in_the_form_of_the_last_release_still_serve(method, tmp_path):
     }
     write_weights(tmp_path / "old.npz", "patches", one_network)
     page = wrapped_page()
-    [box] = illustration_boxes(Patches.load(tmp_path / "old.npz").find_regions(page.pixels))
+    [box] = illustration_boxes(Patches.load(tmp_path / "old.npz").find_regions(PageAnalysis(page.pixels)))
     assert box.iou(page.illustrations[0].box) > 0.9
 
 
@@ -170,14 +171,14 @@ def test_weights_from_training_find_a_figure_on_another_page(enrich, tmp_path, m
     folder = write_collection(tmp_path / "mine", {"book": [0, 1]})
     assert enrich("train", folder, "--out", tmp_path / "mine.npz", "--jobs", 1).exit_code == 0
     page = wrapped_page(3)
-    found = illustration_boxes(Patches.load(tmp_path / "mine.npz").find_regions(page.pixels))
+    found = illustration_boxes(Patches.load(tmp_path / "mine.npz").find_regions(PageAnalysis(page.pixels)))
     assert count_boxes(illustration_boxes(page.regions), found, 0.8).tp == 1
 
 
 def test_pages_with_no_illustration_cannot_teach_it(method, tmp_path):
     [page] = read_dataset(write_collection(tmp_path, {"book": [0]}))
     with pytest.raises(UsageError, match="no labelled illustration"):
-        fit_patches(method, [(page, method.describe(text_page().pixels))])
+        fit_patches(method, [(page, method.describe(PageAnalysis(text_page().pixels)))])
 
 
 def test_weights_of_another_size_get_one_line(method, tmp_path):

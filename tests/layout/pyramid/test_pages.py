@@ -9,6 +9,7 @@ from enrich.core.regions import Kind
 from enrich.layout.pyramid import Pyramid
 from enrich.research.composing.sheet import Sheet
 from enrich.research.composing.typesetting import paragraphs
+from enrich.text.analysis import PageAnalysis
 from index.images import resize, to_grey
 from tests.layout.drawn_pages import picture, skewed, style, two_script_page, wrapped_page
 
@@ -19,7 +20,7 @@ def area(corners, shape):
 
 def found_areas(pixels):
     """Where the outlines of the text lie, and where that of the one illustration."""
-    regions = Pyramid.load().find_regions(pixels)
+    regions = Pyramid.load().find_regions(PageAnalysis(pixels))
     [figure] = [region for region in regions if region.kind is not Kind.TEXT]
     assert figure.kind is Kind.ILLUSTRATION
     text = np.any([area(region.outline, pixels.shape) for region in regions if region is not figure], axis=0)

@@ -11,6 +11,7 @@ from enrich.core.geometry import Box
 from enrich.layout.texture import Texture
 from enrich.layout.texture.features import darkness_of, find_foreground
 from enrich.research.evaluation.layout.scores import illustration_boxes
+from enrich.text.analysis import PageAnalysis
 from tests.layout.drawn_pages import text_page, wrapped_page, write_collection
 
 BODY = Box(100, 130, 600, 130)  # text on every page
@@ -33,7 +34,7 @@ def commonest(clusters, box):
 
 
 def finds_the_figure(method, page):
-    [box] = illustration_boxes(method.find_regions(page.pixels))
+    [box] = illustration_boxes(method.find_regions(PageAnalysis(page.pixels)))
     return box.iou(page.illustrations[0].box) > 0.9
 
 
@@ -56,12 +57,12 @@ def test_a_figure_is_found_though_no_sample_showed_one(sample):
 
 
 def test_a_book_of_text_has_no_illustration_though_it_has_two_clusters():
-    assert {region.kind for region in Texture().find_regions(text_page().pixels)} == {"text"}
+    assert {region.kind for region in Texture().find_regions(PageAnalysis(text_page().pixels))} == {"text"}
 
 
 def test_a_finer_scan_gives_the_same_figure(studied):
     page = wrapped_page(2)
-    [box] = illustration_boxes(studied.find_regions(cv2.resize(page.pixels, None, fx=3, fy=3)))
+    [box] = illustration_boxes(studied.find_regions(PageAnalysis(cv2.resize(page.pixels, None, fx=3, fy=3))))
     assert box.iou(page.illustrations[0].box.scaled(3)) > 0.9
 
 
@@ -84,7 +85,7 @@ def test_text_is_foreground_beside_a_black_plate_and_the_scanners_bed_is_not():
 )
 def test_an_empty_page_gives_nothing(studied, shape, tone):
     pixels = np.full(shape, tone, np.uint8)
-    assert Texture().find_regions(pixels) == studied.find_regions(pixels) == []
+    assert Texture().find_regions(PageAnalysis(pixels)) == studied.find_regions(PageAnalysis(pixels)) == []
 
 
 def test_weights_are_refused(tmp_path):

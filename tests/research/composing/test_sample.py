@@ -1,10 +1,12 @@
 import csv
 
-from enrich.captions import CaptionReader
+from enrich.captions import decide_figures
+from enrich.core.book_context import BookContext
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.pages import decode_image
 from enrich.research.composing import sample as sample_book
+from enrich.text.analysis import PageAnalysis
 
 
 def test_every_photograph_has_a_title_an_author_and_a_licence(sample):
@@ -18,6 +20,8 @@ def test_the_book_is_legible_on_a_system_with_no_fonts(tmp_path, monkeypatch):
     monkeypatch.setattr(sample_book, "FACES", {})
     pages = sorted(sample_book.write_sample(tmp_path).pages.iterdir())
     pixels = decode_image(pages[0].read_bytes(), pages[0].name, 2000)
-    (tower,) = CaptionReader("eng").read(pixels, [Region(Kind.ILLUSTRATION, Box(120, 310, 960, 644))])
+    (tower,) = decide_figures(
+        PageAnalysis(pixels), [Region(Kind.ILLUSTRATION, Box(120, 310, 960, 644))], BookContext()
+    )
     assert len(pages) == 6
     assert tower.caption.text == "THE TOWER OF THE SUMMER PALACE"

@@ -12,8 +12,9 @@ from enrich.core.regions import Kind, Region
 from enrich.layout import METHODS
 from enrich.layout.scaled import inked_page
 from enrich.layout.xy_cut import xy_cut
+from enrich.text.analysis import PageAnalysis
 from enrich.text.libtesseract import MODE, EngineError, borrow_engine
-from index.images import Pixels, to_grey
+from index.images import to_grey
 
 MIN_PICTURE_SHARE = 0.01  # of the page; its smaller "images" are nearly all specks
 LAYOUT_ONLY = ((MODE, 2),)  # PSM_AUTO_ONLY
@@ -45,8 +46,8 @@ class TesseractLayout:
                 "Tesseract's library was not found. Install Tesseract: `enrich doctor` says how."
             ) from error
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        grey = to_grey(pixels)
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        grey = to_grey(page.pixels)
         with borrow_engine("", LAYOUT_ONLY) as engine:
             blocks = engine.blocks(grey)
         regions = (Region(KINDS[kind], Box.from_edges(*edges)) for kind, edges in blocks if kind in KINDS)
@@ -64,6 +65,6 @@ class PlainXyCut:
     def load(cls, weights: Path | None = None, model_dir: Path | None = None) -> Self:
         return cls()
 
-    def find_regions(self, pixels: Pixels) -> list[Region]:
-        page, _ = inked_page(pixels, LINE)
-        return [page.restore(Region(Kind.TEXT, box)) for box in xy_cut(page.ink, LINE)]
+    def find_regions(self, page: PageAnalysis) -> list[Region]:
+        inked, _ = inked_page(page.pixels, LINE)
+        return [inked.restore(Region(Kind.TEXT, box)) for box in xy_cut(inked.ink, LINE)]

@@ -3,15 +3,18 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from enrich.captions import SAMPLE_PAGES, CaptionReader, sample_text, survey_book
+from enrich.captions import decide_figures, sample_text, survey_book
+from enrich.captions.survey import SAMPLE_PAGES, spread
 from enrich.core.book_context import BookContext
 from enrich.core.regions import Caption, Kind, Region
 from enrich.research.evaluation.layout.scores import match_boxes
 from enrich.research.labels import LabelledPage
+from enrich.text.analysis import PageAnalysis
+from enrich.text.languages import ENGLISH
 from enrich.text.words import fold
 
 MIN_WORD_F1 = 0.7
@@ -61,19 +64,23 @@ def typed_captions(page: LabelledPage) -> int:
     return sum(bool(region.caption) for region in _illustrations(page.regions))
 
 
-def detect_language(pages: Sequence[LabelledPage]) -> str:
-    return survey(pages).language
+def survey(pages: Sequence[LabelledPage], language: str | None = None) -> BookContext:
+    """Learn one book's language and running heads from a few of its pages."""
+    sample = (pages[place].pixels() for place in spread(len(pages), SAMPLE_PAGES))
+    analyses = (PageAnalysis(pixels, language=language or ENGLISH) for pixels in sample)
+    return survey_book(map(sample_text, analyses), None, language=language)
 
 
-def survey(pages: Sequence[LabelledPage]) -> BookContext:
-    """Of one book, as `enrich add` makes it."""
-    sample = pages[:: max(1, len(pages) // SAMPLE_PAGES)][:SAMPLE_PAGES]
-    return survey_book([sample_text(page.pixels()) for page in sample], None)
-
-
-def read_found(task: tuple[LabelledPage, Sequence[Region], str]) -> tuple[Region, ...]:
-    page, found, language = task
-    return tuple(CaptionReader(language).read(page.pixels(), found))
+def read_captions(task: tuple[Mapping[LabelledPage, Sequence[Region]], str | None]) -> list[list[Region]]:
+    """Return each page's regions with their captions, given the proposals for one book and its language."""
+    proposed, language = task
+    book = survey(list(proposed), language)
+    return [
+        decide_figures(PageAnalysis(page.pixels(), language=book.language), regions, book)
+        if typed_captions(page)
+        else list(regions)
+        for page, regions in proposed.items()
+    ]
 
 
 def caption_results(page: LabelledPage, found: Sequence[Region]) -> Iterator[CaptionResult]:

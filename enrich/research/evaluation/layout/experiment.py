@@ -43,12 +43,13 @@ class LayoutExperiment:
         folds = {split: SPLITS[split](pages) for split in self.splits}
         methods = {name: self._load(name) for name in dict.fromkeys([*self.methods, TESSERACT, XY_CUT])}
         outputs = runner.first_pass(methods, pages, training=bool(folds))
-        languages = runner.languages(outputs[XY_CUT], self.language) if self.captions else {}
         trials = []
         for name, method in methods.items():
             first, *others = _trials(name, method, outputs[name], folds, runner)
             trials += [
-                runner.read_captions(first, languages) if languages and name in self.methods else first,
+                runner.read_captions(first, self.language)
+                if self.captions and name in self.methods
+                else first,
                 *others,
             ]
         summaries = [

@@ -13,11 +13,12 @@ from enrich.core.errors import InputError, UsageError
 from enrich.core.regions import Region
 from enrich.layout.method import STUDY_PAGES, Method, StudiesBook, Trainable
 from enrich.layout.texture import Texture
-from enrich.research.evaluation.layout.captions import detect_language, read_found, typed_captions
+from enrich.research.evaluation.layout.captions import read_captions, typed_captions
 from enrich.research.evaluation.layout.datasets import Skip, refuse
 from enrich.research.evaluation.layout.scores import ClusterScore, score_clusters
 from enrich.research.labels import Example, LabelledPage
 from enrich.research.layout.training import augmented_examples, fit
+from enrich.text.analysis import PageAnalysis
 from enrich.workers import parallel_map
 from index.images import Pixels
 
@@ -140,12 +141,12 @@ def _run_texture(method: Texture, page: LabelledPage, pixels: Pixels) -> Output:
     return Output(regions, clustering + boxing, clusters=score_clusters(page, clusters))
 
 
-def _timed_warm(name: str, function: Callable[[Pixels], T], pixels: Pixels) -> tuple[T, float]:
+def _timed_warm(name: str, function: Callable[[PageAnalysis], T], pixels: Pixels) -> tuple[T, float]:
     """Loading a model or compiling a loop happens once in a process, and is no cost of a page."""
     if name not in _warmed_up:
         _warmed_up.add(name)
-        function(pixels)
-    return timed(function, pixels)
+        function(PageAnalysis(pixels))
+    return timed(function, PageAnalysis(pixels))
 
 
 @dataclass(frozen=True)
@@ -197,20 +198,15 @@ class Runner:
                 results[page] = PageResult(page, regions, outputs[page].seconds + seconds)
         return [results[page] for page in outputs]
 
-    def read_captions(self, trial: Trial, languages: Mapping[str, str]) -> Trial:
-        """Only pages with a typed caption are read, each in the language of its book."""
-        typed = [result for result in trial.results if typed_captions(result.page)]
-        tasks = [(result.page, result.regions, languages[result.page.book]) for result in typed]
-        read = dict(zip((task[0] for task in tasks), self._map(read_found, tasks, "Captions"), strict=True))
-        results = [replace(found, regions=read.get(found.page, found.regions)) for found in trial.results]
-        return replace(trial, results=results, captions_read=True)
-
-    def languages(self, pages: Iterable[LabelledPage], given: str | None) -> dict[str, str]:
-        """Of the books that have typed captions."""
-        books = {book: own for book, own in _by_book(pages).items() if any(map(typed_captions, own))}
-        if given:
-            return dict.fromkeys(books, given)
-        return dict(zip(books, self._map(detect_language, list(books.values()), "Languages"), strict=True))
+    def read_captions(self, trial: Trial, language: str | None) -> Trial:
+        """Read the captions of the books that have typed ones, in the given language or each in its own."""
+        found = {result.page: result.regions for result in trial.results}
+        books = [own for own in _by_book(found).values() if any(map(typed_captions, own))]
+        tasks = [({page: found[page] for page in own}, language) for own in books]
+        for own, regions in zip(books, self._map(read_captions, tasks, "Captions"), strict=True):
+            found |= zip(own, regions, strict=True)
+        results = [replace(result, regions=found[result.page]) for result in trial.results]
+        return replace(trial, results=results, captions_read=bool(books))
 
     def _study(self, method: Any, pages: Sequence[LabelledPage]) -> dict[str, tuple[Any, float]]:
         books = _by_book(pages)

@@ -7,6 +7,7 @@ from enrich.research.evaluation.layout.scores import illustration_boxes
 from enrich.research.evaluation.layout.trials import Runner, folds_by_book
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.training import augment, fit
+from enrich.text.analysis import PageAnalysis
 from tests.layout.drawn_pages import wrapped_page
 
 # Each page is one pixel, whose tone is its book's number.
@@ -59,6 +60,6 @@ def test_a_method_that_studies_is_shown_each_pages_own_book():
 
 def test_tesseract_finds_a_photograph_and_nothing_on_a_blank_page():
     page, tesseract = wrapped_page(2), TesseractLayout.load()
-    [box] = illustration_boxes(tesseract.find_regions(page.pixels))
+    [box] = illustration_boxes(tesseract.find_regions(PageAnalysis(page.pixels)))
     assert box.iou(page.illustrations[0].box) > 0.8
-    assert tesseract.find_regions(np.full((300, 200), 255, np.uint8)) == []
+    assert tesseract.find_regions(PageAnalysis(np.full((300, 200), 255, np.uint8))) == []
