@@ -120,7 +120,7 @@ def with_citations(page: PageAnalysis, regions: Sequence[Region]) -> list[Region
         it for it in captions if (it.number or "")[:1].isalpha() and len(words_of(it.text)) < FEWEST_WORDS
     ]
     words = page.own_text
-    if terse and not words and page.type_size and has_packs():
+    if terse and not words and has_packs() and len(page.lines) > len(captions) + 1:
         text = page.white.copy()
         for region in regions:
             if region.kind is Kind.ILLUSTRATION:

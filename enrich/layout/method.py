@@ -40,7 +40,7 @@ class Paints(Protocol):
 
 
 @runtime_checkable
-class Trainable(Protocol):
+class Trainable(Method, Protocol):
     """A method whose `find_regions` is `find_described(describe(page))`.
 
     The costly half needs no weights, so cross-validation runs it once for all folds.

@@ -13,9 +13,7 @@ from enrich.library.pages import page_recipes, register_pages, store_page
 from enrich.library.readings import Survey, store_survey, stored_survey
 from enrich.library.rescans import keep_curated_page
 from enrich.pages.model import PageRef
-from enrich.pipeline.choices import ChosenMethod
-from enrich.pipeline.concurrency import for_each
-from enrich.pipeline.options import AddOptions, recipe
+from enrich.pipeline.options import AddOptions, ChosenMethod, recipe
 from enrich.pipeline.report import PAGES, Report
 from enrich.pipeline.segmenting import BookReader, PageTurner, own_caption_model, report_missing_pack
 from enrich.pipeline.steps import SegmentedPage, Segmenter
@@ -23,7 +21,7 @@ from enrich.pipeline.transcribing import number_pages
 from enrich.text.languages import has_packs, packs_for
 from enrich.text.ocr import can_read
 from enrich.text.tesseract import available_packs
-from enrich.workers import Workers
+from enrich.workers import Workers, for_each
 
 OUTGROWN = 2  # a book is surveyed again once it has more than so many times the pages
 
@@ -46,7 +44,7 @@ async def read_book(
 
     wanted = recipe(tools, options.title, options.subject, options.language, available_packs())
     survey = stored_survey(library, book_id)
-    if not survey or _is_outdated(survey, wanted, len(pages), method):
+    if not survey or (not options.into and _is_outdated(survey, wanted, len(pages), method)):
         segmenter = await reader.prepare(segmenter)
         book = await reader.survey(segmenter, options.title, options.subject, options.language)
         store_survey(library, book_id, survey := Survey(book, wanted, len(pages)))

@@ -5,11 +5,10 @@ from enrich.library import Library
 from enrich.library.books import book_context
 from enrich.library.illustrations import book_illustrations, find_illustration
 from enrich.library.rankings import mark_unranked
-from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.describing import Describer
 from enrich.pipeline.identifying import book_facts, identify_illustration
 from enrich.pipeline.report import Report
-from enrich.workers import Workers
+from enrich.workers import Workers, for_each
 
 __all__ = ["book_facts", "name_book", "name_illustration"]
 

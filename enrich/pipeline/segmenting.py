@@ -23,14 +23,13 @@ from enrich.layout import DEFAULT_METHOD
 from enrich.layout.method import STUDY_PAGES, StudiesBook
 from enrich.pages import find_pages
 from enrich.pages.model import PageRef, Scan
-from enrich.pipeline.choices import choose_method
-from enrich.pipeline.concurrency import start_shared, together
+from enrich.pipeline.options import choose_method
 from enrich.pipeline.report import PAGES, Report
 from enrich.pipeline.steps import PageNotes, SegmentedPage, Segmenter, study_book
 from enrich.text.languages import ENGLISH, language_named, refuse_unknown_language
 from enrich.text.ocr import can_read
 from enrich.text.paper import Rgb
-from enrich.workers import Workers, open_workers
+from enrich.workers import Workers, open_workers, start_shared, together
 
 R = TypeVar("R")
 Step = Callable[[Scan, PageNotes], R]

@@ -8,17 +8,16 @@ from enrich.captions.model import CaptionModel
 from enrich.captions.surroundings import is_bare_plate, lone_caption, with_citations, with_facing_caption
 from enrich.core.book_context import BookContext, CaptionStyle
 from enrich.core.geometry import turn_clockwise
-from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, decode_jpeg, encode_jpeg
+from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, encode_jpeg
 from enrich.core.regions import Caption, Kind, PageLayout, Region, Word
 from enrich.layout.method import Method, Paints, StudiesBook
 from enrich.layout.overlay import draw_regions
-from enrich.pages import decode_image, decode_page, region_in_input, straighten
+from enrich.pages import decode_page, region_in_input, straighten
 from enrich.pages.model import Page, Scan
 from enrich.pages.page_numbers import read_numerals
 from enrich.pages.upright.mapping import Leaf
 from enrich.text.analysis import Findings
 from index.images import Pixels
-from index.ranking import Description, Ranker
 
 Leaves = Sequence[tuple[Leaf, Sequence[Region]]]
 
@@ -134,13 +133,3 @@ def study_book(method: StudiesBook, sample: Sequence[Pixels]) -> Method:
 
 def _crop(leaf: Leaf, region: Region) -> Jpeg:
     return encode_jpeg(turn_clockwise(leaf.pixels[region.box.slices], region.rotation), PICTURE_SIDE)
-
-
-def prepare_photograph(data: bytes, name: str, ranker: Ranker) -> tuple[Jpeg, Description]:
-    """The stored copy is described, as it would be by any later ranker."""
-    jpeg = encode_jpeg(decode_image(data, name, PICTURE_SIDE), PICTURE_SIDE)
-    return jpeg, describe_stored(jpeg.data, ranker)
-
-
-def describe_stored(data: bytes, ranker: Ranker) -> Description:
-    return ranker.describe(decode_jpeg(data))

@@ -14,11 +14,10 @@ from enrich.library.pages import find_page
 from enrich.pages import decode_page, straighten
 from enrich.pages.model import Scan
 from enrich.pages.page_numbers import numerals_among, printed_numbers
-from enrich.pipeline.concurrency import for_each
 from enrich.pipeline.report import Observer, Report, Summary
 from enrich.text.languages import ENGLISH, resolve_language
 from enrich.text.ocr import read_page
-from enrich.workers import Workers, open_workers
+from enrich.workers import Workers, for_each, open_workers
 
 TEXT = "Reading the text"
 

@@ -16,8 +16,8 @@ from enrich.library.pages import register_pages
 from enrich.library.subjects import dump_subjects, store_entities
 from enrich.pages.model import Contents, PageRef
 from enrich.pipeline import AddOptions
+from enrich.pipeline.adding import find_or_create_book
 from enrich.pipeline.identifying import identify_illustration
-from enrich.pipeline.registering import find_or_create_book
 
 BOX = Box(0, 0, 8, 8)
 

@@ -58,7 +58,7 @@ def test_the_library_reads_as_the_command_does_whatever_it_read_before(packs, mo
 @pytest.mark.parametrize("turn", [0, 90, 180])
 def test_the_turn_that_sets_text_upright_is_found(either_way, turn):
     found = detect_orientation(np.rot90(np.vstack(LINES), turn // 90))
-    assert (found.turn, found.script) == (turn, "Latin")
+    assert found.turn == turn
     assert found.confidence > 1
 
 

@@ -9,14 +9,20 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Kind, Region
 from enrich.layout.patches.boxes import boxed_regions
 from enrich.layout.patches.detections import propose
+from enrich.layout.patches.features import Features
 from enrich.layout.patches.fitting import fit_box, snap_to_frame, split_at_gutter, trim_captions
 from enrich.layout.patches.network import Prediction
 from enrich.layout.patches.upright import describe_sides, find_rotation
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.patches import learn_upright, make_targets
+from enrich.text.ink import printed_ink
 
 PATCH = 30
 PICTURE = Box(100, 130, 300, 240)
+
+
+def features_of(grey):
+    return Features(grey, printed_ink(grey), Box(0, 0, *grey.shape[::-1]), None)
 
 
 def page_with(*boxes, paper=230):
@@ -54,13 +60,16 @@ def test_a_stamp_on_a_picture_is_a_region_of_its_own():
 def test_a_faint_picture_needs_a_surer_network(score, contrast, count):
     grey = (230 - (230 - page_with(PICTURE)) * contrast).astype(np.uint8)
     prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
-    assert len(boxed_regions(grey, replace(prediction, classes=score * prediction.classes))) == count
+    assert (
+        len(boxed_regions(features_of(grey), replace(prediction, classes=score * prediction.classes)))
+        == count
+    )
 
 
 def test_a_doubtful_picture_is_kept_as_an_ornament():
     prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
     classes = 0.6 * prediction.classes + 0.4 * faultless(Region(Kind.ORNAMENT, PICTURE)).classes
-    [region] = boxed_regions(page_with(PICTURE), replace(prediction, classes=classes))
+    [region] = boxed_regions(features_of(page_with(PICTURE)), replace(prediction, classes=classes))
     assert region.kind is Kind.ORNAMENT
     assert_near(region.box, PICTURE)
 
@@ -69,12 +78,12 @@ def test_show_through_stays_faint_beside_the_edges_of_other_leaves():
     grey = (230 - (230 - page_with(PICTURE)) * 0.1).astype(np.uint8)
     grey[PICTURE.y : PICTURE.bottom, PICTURE.right - 16 : PICTURE.right : 3] = 60
     prediction = faultless(Region(Kind.ILLUSTRATION, PICTURE))
-    assert boxed_regions(grey, replace(prediction, classes=0.75 * prediction.classes)) == []
+    assert boxed_regions(features_of(grey), replace(prediction, classes=0.75 * prediction.classes)) == []
 
 
 def test_a_sliver_is_no_illustration():
     sliver = Box(60, 60, 30, 400)
-    assert boxed_regions(page_with(sliver), faultless(Region(Kind.ILLUSTRATION, sliver))) == []
+    assert boxed_regions(features_of(page_with(sliver)), faultless(Region(Kind.ILLUSTRATION, sliver))) == []
 
 
 @given(st.lists(st.integers(-8, 20), min_size=4, max_size=4))

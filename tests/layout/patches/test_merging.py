@@ -11,7 +11,7 @@ from enrich.layout.patches.boxes import boxed_regions
 from enrich.layout.patches.parts import PageParts, agglomerate, find_parts
 from enrich.research.labels import LabelledPage
 from enrich.research.layout.patches import cross_fitting_splits, fit_trees, merge_by_truth
-from tests.layout.patches.test_boxes import PATCH, assert_near, faultless, page_with
+from tests.layout.patches.test_boxes import PATCH, assert_near, faultless, features_of, page_with
 
 ROW = [Box(60 + 160 * place, 150, 130, 180) for place in range(3)]
 ONE_PICTURE = [Region(Kind.ILLUSTRATION, Box.around(ROW))]
@@ -29,11 +29,11 @@ def caption(box, width):
 
 def parts_of(grey, picture):
     prediction = faultless(Region(Kind.ILLUSTRATION, picture))
-    return PageParts(grey, prediction, find_parts(grey, [picture], PATCH), PATCH)
+    return PageParts(features_of(grey), prediction, find_parts(grey, [picture], PATCH), PATCH)
 
 
 def test_the_trees_overrule_the_network_both_ways():
-    split = boxed_regions(page_with(*ROW), faultless(*ONE_PICTURE), merger=always(-1))
+    split = boxed_regions(features_of(page_with(*ROW)), faultless(*ONE_PICTURE), merger=always(-1))
     for region, box in zip(sorted(split, key=lambda it: it.box), ROW, strict=True):
         assert_near(region.box, box)
     [merged] = boxed_regions(
@@ -47,9 +47,9 @@ def test_the_trees_overrule_the_network_both_ways():
 def test_the_verifier_decides_what_the_network_doubts(belief, log_odds, kind):
     picture, ornament = (faultless(Region(it, ROW[0])) for it in (Kind.ILLUSTRATION, Kind.ORNAMENT))
     prediction = replace(picture, classes=belief * picture.classes + (1 - belief) * ornament.classes)
-    assert [region.kind for region in boxed_regions(page_with(ROW[0]), prediction, always(log_odds))] == [
-        kind
-    ]
+    assert [
+        region.kind for region in boxed_regions(features_of(page_with(ROW[0])), prediction, always(log_odds))
+    ] == [kind]
 
 
 def test_a_merged_part_is_judged_anew_as_a_whole():
@@ -74,7 +74,9 @@ def test_a_split_figure_keeps_its_small_marks_but_not_its_caption(sideways):
     if sideways:
         grey, boxes = grey.T.copy(), [Box(y, x, height, width) for x, y, width, height in boxes]
     assert parts_of(grey, Box.around(boxes)).sideways == sideways
-    found = boxed_regions(grey, faultless(Region(Kind.ILLUSTRATION, Box.around(boxes))), merger=always(-1))
+    found = boxed_regions(
+        features_of(grey), faultless(Region(Kind.ILLUSTRATION, Box.around(boxes))), merger=always(-1)
+    )
     for region, box in zip(sorted(found, key=lambda it: it.box.area), boxes, strict=True):
         assert_near(region.box, box)
 
