@@ -29,6 +29,7 @@ PULL = 0.5  # of a caption on a blot, against that of the ink that it nearly tou
 CITES = re.compile(r"[a-z]{2}")  # after a number
 # In thicknesses of a line.
 BENEATH = 3  # a caption begins this near to its figure
+BESIDE = 8  # and a number this near to its side
 CAPTION_DEPTH = 4
 SHORTEST = 1.5
 PROSE = 10  # a longer line is no label in a drawing
@@ -78,13 +79,14 @@ def add_missed_figures(page: PageAnalysis, regions: Sequence[Region]) -> list[Re
     if not (prose := [line.box for line in level if line.length > PROSE * line.thickness]):
         return regions
     figures = [region.box for region in regions if region.kind is Kind.ILLUSTRATION]
-    captioned = {box: lines for box in figures if (lines := _lines_by(level, box))}
+    captioned = {box: lines for box in figures if (lines := _lines_by(page, level, box))}
     table = Setting(level, page.box, 0, body_type(level, [])).table
     set_off = compress(level, (table["place in block"] == 0) & (table["flush right"] < 2))
     taken = {line for lines in captioned.values() for line in lines}
     orphans = _numbered(page, [line for line in set_off if line not in taken][:MOST_READ])
     # A figure with no caption of its own may be a part of the missed one, so its ink stays.
-    others = [*captioned, *(it.box for it in regions if it.kind in (Kind.TABLE, Kind.MUSIC))]
+    others = [*captioned, *(line.box for line in taken)]
+    others += [region.box for region in regions if region.kind in (Kind.TABLE, Kind.MUSIC)]
     head = Box.around(prose)._replace(y=level[0].box.bottom, height=0)
     for line in orphans:
         above = (box for box in prose if _is_beneath(line, box._replace(height=page.box.height)))
@@ -98,9 +100,13 @@ def add_missed_figures(page: PageAnalysis, regions: Sequence[Region]) -> list[Re
     return regions
 
 
-def _lines_by(lines: Sequence[Line], figure: Box) -> list[Line]:
-    """Return the lines that stand in a figure or just beneath it."""
-    return [line for line in lines if _is_beneath(line, figure) or line.box.iou(figure)]
+def _lines_by(page: PageAnalysis, lines: Sequence[Line], figure: Box) -> list[Line]:
+    """Return the lines in or just beneath a figure, and the short ones beside it if it has no number yet."""
+    own = [line for line in lines if _is_beneath(line, figure) or line.box.iou(figure)]
+    if numbers_of(page, figure):
+        return own
+    short = (it for it in lines if it.length < PROSE * it.thickness and figure.y < it.box.y < figure.bottom)
+    return own + [line for line in short if line.box.grown(BESIDE * line.thickness).iou(figure)]
 
 
 def _openings(page: PageAnalysis, figure: Box) -> list[Line]:

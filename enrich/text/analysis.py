@@ -25,6 +25,7 @@ MIDDLE_BAND = (0.4, 0.6)  # of the height
 MARGIN = 0.14  # of the height: where the running head and the page number stand
 MARGIN_SIDE = 736  # pixels along the page, at which lines are detected in the margins
 BLANK = 0.0001  # the share of ink on a page that has only specks
+FEWEST_MARKS = 12  # a page with more may have a line in its margin
 FEWEST_WORDS = 30  # a file's own text with fewer may be only the scanner's watermark
 
 
@@ -74,7 +75,7 @@ class PageAnalysis:
 
     @property
     def is_blank(self) -> bool:
-        return self.ink_share < BLANK
+        return self.ink_share < BLANK and len(self.marks) < FEWEST_MARKS
 
     @cached_property
     def marks(self) -> Marks:

@@ -71,7 +71,7 @@ def test_a_missing_pack_gets_the_command_that_installs_it(only_english):
 
 def test_a_missing_tesseract_gets_the_command_that_installs_it(monkeypatch, tmp_path, changing_packs):
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(OcrError, match=r"not installed\. Install it: .*esseract"):
+    with pytest.raises(OcrError, match=r"not installed\. Without it, Fraktur.* Install it: .*esseract"):
         resolve_language("en")
 
 

@@ -52,7 +52,7 @@ def test_pictures_with_no_patch_between_them_are_parted():
 
 def test_a_stamp_on_a_picture_is_a_region_of_its_own():
     regions = Region(Kind.ILLUSTRATION, Box(60, 60, 420, 420)), Region(Kind.STAMP, Box(390, 390, 120, 120))
-    found = boxed_regions(page_with(*(region.box for region in regions)), faultless(*regions))
+    found = boxed_regions(features_of(page_with(*(region.box for region in regions))), faultless(*regions))
     assert [region.kind for region in found] == [Kind.ILLUSTRATION, Kind.STAMP]
 
 

@@ -37,7 +37,9 @@ def test_the_trees_overrule_the_network_both_ways():
     for region, box in zip(sorted(split, key=lambda it: it.box), ROW, strict=True):
         assert_near(region.box, box)
     [merged] = boxed_regions(
-        page_with(*ROW), faultless(*(Region(Kind.ILLUSTRATION, it) for it in ROW)), merger=always(1)
+        features_of(page_with(*ROW)),
+        faultless(*(Region(Kind.ILLUSTRATION, it) for it in ROW)),
+        merger=always(1),
     )
     assert_near(merged.box, Box.around(ROW))
 
