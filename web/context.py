@@ -1,6 +1,6 @@
 """What a request works with: the library, what this visitor may see of it, and the batch asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 from urllib.parse import quote, urlencode
 
@@ -10,6 +10,7 @@ from flask_login import current_user
 from enrich.library import Library
 from enrich.library.catalogue import Catalogue
 from enrich.library.paging import Window
+from web.desks import Desks
 from web.likeness import Likeness
 from web.runner import JobRunner
 
@@ -24,6 +25,7 @@ class Site:
     likeness: Likeness
     runner: JobRunner
     export: Catalogue | None
+    desks: Desks = field(default_factory=Desks)
 
 
 def site() -> Site:

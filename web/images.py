@@ -3,7 +3,6 @@
 Each is made once, and kept in the library's cache under the hashes of what it was made from.
 """
 
-import io
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,7 +12,6 @@ import cv2
 import numpy as np
 from flask import Blueprint, Response, abort, send_file, url_for
 from flask_login import current_user
-from PIL import Image
 
 from enrich.core.files import write_atomically
 from enrich.core.jpeg import PICTURE_SIDE, decode_jpeg, encode_jpeg
@@ -41,10 +39,8 @@ def thumbnail(library: Library, image: StoredImage, side: int) -> Path:
     return _made_once(path, lambda: _reduced(read_image(library, image.id), side))
 
 
-def _reduced(jpeg: bytes, side: int) -> bytes:
-    opened = Image.open(io.BytesIO(jpeg))
-    opened.draft(None, (side, side))  # the decoder skips the detail that is not wanted
-    return encode_jpeg(np.asarray(opened), side).data
+def _reduced(data: bytes, side: int) -> bytes:
+    return encode_jpeg(decode_jpeg(data, side), side).data
 
 
 def aligned_photograph(
@@ -96,9 +92,9 @@ def image(image_hash: str, side: int | None = None) -> Response:
         abort(404)
     if not (path := image_path(library(), stored.hash)).exists():
         abort(404)
-    if side:
-        with suppress(OSError):  # with a full disk, readers get the whole image
-            path = thumbnail(library(), stored, side)
+    if side or path.suffix != ".jpg":  # a bitonal image is stored as a PNG
+        with suppress(OSError):  # with a full disk, readers get the image as it is stored
+            path = thumbnail(library(), stored, side or max(stored.width, stored.height))
     response = _send(path)
     response.headers.update({"Cache-Control": CACHING, "Access-Control-Allow-Origin": "*"})
     return response
@@ -124,4 +120,4 @@ def image_url(stored: StoredImage, side: int | None = None) -> str:
 
 def _send(path: Path) -> Response:
     """A file's name says what it was made from, and so serves as its ETag."""
-    return send_file(path, "image/jpeg", etag=path.stem)
+    return send_file(path, etag=path.stem)

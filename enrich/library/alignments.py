@@ -49,7 +49,7 @@ class Alignment:
 
 
 def curated_alignment(library: Library, link_id: int) -> Alignment | None:
-    """None too once the illustration's box has moved, since the points were marked on its earlier crop."""
+    """Return a link's points, unless they were marked on an earlier crop of the illustration."""
     stored = library.value(
         """SELECT alignment FROM links JOIN illustrations ON illustrations.id = illustration_id
            WHERE links.id = ? AND json_extract(alignment, '$.image_id') = illustrations.image_id""",
@@ -60,17 +60,26 @@ def curated_alignment(library: Library, link_id: int) -> Alignment | None:
     return Alignment(*(tuple((x, y) for x, y in points) for points in json.loads(stored)["points"]))
 
 
+def aligned_links(library: Library, illustration_id: int) -> dict[int, Alignment]:
+    """Return the alignments that moving the illustration's box would discard, by link id."""
+    select = "SELECT id FROM links WHERE illustration_id = ? AND alignment NOT NULL ORDER BY id"
+    stored = {each: curated_alignment(library, each) for each in library.values(select, [illustration_id])}
+    return {link_id: alignment for link_id, alignment in stored.items() if alignment}
+
+
 def align_link(
     library: Library, curator: str, illustration: Illustration, link: LinkRef, alignment: Alignment | None
 ) -> None:
-    """None removes the curator's points."""
+    """Store a curator's points for a link, or remove them with None."""
     stored, summary = None, f"Removed the alignment of {link.name}"
     if alignment:
         alignment.check()
         points = [alignment.on_illustration, alignment.on_photograph]
         stored = json.dumps({"image_id": illustration.image.id, "points": points})
         summary = f"Aligned {link.name}"
-    decide(library, curator, summary, link.scope, [Edit("links", link.id, "alignment", stored)])
+    decide(
+        library, curator, summary, link.scope, [Edit("links", link.id, "alignment", stored, confirms=True)]
+    )
 
 
 def _triangle_areas(points: tuple[Point, ...]) -> NDArray[np.float64]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+from enrich.core.subjects import Subject
 from enrich.library.catalogue import Catalogue
 from enrich.library.database import Library
 from enrich.library.illustrations import READING_ORDER, SELECT_ILLUSTRATIONS, Illustration, find_illustration
@@ -29,6 +30,14 @@ class Neighbours(NamedTuple):
 
     previous: int | None
     next: int | None
+
+
+def is_public(subject: Subject) -> bool:
+    """Whether readers see a subject, as the view `public_subjects` has it.
+
+    A doubtful one is for curators, and a Wikidata id is no name until it has been looked up.
+    """
+    return not subject.is_doubtful and (subject.name != subject.id or subject.label is not None)
 
 
 def book_extent(library: Library, book_id: int) -> Extent:
@@ -68,6 +77,12 @@ def page_named(library: Library, book_id: int, name: str) -> int | None:
            ORDER BY label = :name COLLATE NOCASE DESC, number""",
         {"book": book_id, "name": name},
     )
+
+
+def page_at(library: Library, book_id: int, number: int) -> StoredPage | None:
+    """Return the page at this place in the book, counted from 1."""
+    row = library.row(f"{SELECT_PAGES} WHERE book_id = ? AND number = ?", [book_id, number])
+    return StoredPage.from_row(row) if row else None
 
 
 def page_labels(library: Library, page_ids: Collection[int]) -> dict[int, str | None]:

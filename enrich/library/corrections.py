@@ -16,7 +16,8 @@ from enrich.library.subjects import dump_subjects
 
 class Correction(NamedTuple):
     value: Any
-    seen: Any = UNSEEN  # the value that the curator was shown
+    seen: Any = UNSEEN  # the value that it is to replace; any other raises ConflictError
+    confirms: bool = False  # it is logged even where a colleague has set the same value already
 
 
 class Framing(NamedTuple):
@@ -35,13 +36,14 @@ def correct_words(
     caption: Correction | None,
     queries: Correction | None,
 ) -> None:
-    """Emptied queries are made from the caption again."""
+    """Store a caption, queries or both, as one decision. Emptied queries follow the subjects again."""
     edits, parts = [], []
     if caption:
         edits += _edits(illustration, {"caption": caption, "caption_curated": Correction(1)})
         parts.append(f"the caption to “{caption.value or ''}”")
     if queries:
-        stored = Correction(*(texts if texts is UNSEEN else json.dumps(texts) for texts in queries))
+        seen = UNSEEN if queries.seen is UNSEEN else json.dumps(queries.seen)
+        stored = Correction(json.dumps(queries.value), seen, queries.confirms)
         curated = Correction(int(bool(queries.value)))
         edits += _edits(
             illustration, {"queries": stored, "queries_curated": curated, "guessed": Correction(0)}
@@ -53,7 +55,7 @@ def correct_words(
 def correct_subjects(
     library: Library, curator: str, illustration: Illustration, typed: Correction, subjects: Sequence[Subject]
 ) -> None:
-    """With nothing typed, the subjects come from the caption again."""
+    """Store the subjects that were made from a typed text. With none, they follow the caption again."""
     columns = {
         "typed_subject": typed,
         "subjects": Correction(dump_subjects(subjects)),
@@ -65,6 +67,32 @@ def correct_subjects(
     decide(library, curator, summary, _scope(illustration), _edits(illustration, columns))
 
 
+def rewrite_subjects(
+    library: Library, curator: str, illustration: Illustration, subjects: Sequence[Subject], summary: str
+) -> None:
+    """Store the list of subjects after a curator has changed one of them, or its figures."""
+    columns = {
+        "subjects": Correction(dump_subjects(subjects), confirms=True),
+        "typed_subject": Correction(None),
+        "subjects_curated": Correction(1),
+    }
+    decide(library, curator, summary, _scope(illustration), _edits(illustration, columns))
+
+
+def pin_illustration(
+    library: Library, curator: str, illustration: Illustration, pin: tuple[float, float] | None
+) -> None:
+    """Put an illustration on the map at a latitude and longitude. With None, its subject places it again."""
+    summary = f"Pinned it to the map at {pin[0]}, {pin[1]}" if pin else "Removed its pin from the map"
+    edits = _edits(illustration, {"pin": Correction(pin and json.dumps(pin), confirms=True)})
+    decide(library, curator, summary, _scope(illustration), edits)
+
+
+def curated_pin(library: Library, illustration_id: int) -> tuple[float, float] | None:
+    stored = library.value("SELECT pin FROM illustrations WHERE id = ?", [illustration_id])
+    return stored and tuple(json.loads(stored))
+
+
 def typed_subject(library: Library, illustration_id: int) -> str | None:
     return library.value("SELECT typed_subject FROM illustrations WHERE id = ?", [illustration_id])
 
@@ -72,7 +100,7 @@ def typed_subject(library: Library, illustration_id: int) -> str | None:
 def draw_box(
     library: Library, curator: str, page: StoredPage, framing: Framing, image_id: int, caption: str | None
 ) -> int:
-    """The row starts out deleted, which is what undoing returns it to."""
+    """Add an illustration, and return its id. The row starts out deleted, which undoing returns it to."""
     columns = {"page_id": page.id, "image_id": image_id, **framing.columns, "box_curated": 1, "deleted": 1}
     with library.transaction():
         new_id = library.insert("illustrations", **columns, caption=caption, caption_curated=bool(caption))
@@ -82,21 +110,13 @@ def draw_box(
 
 
 def move_box(
-    library: Library, curator: str, illustration: Illustration, framing: Correction, image_id: int
+    library: Library, curator: str, illustration: Illustration, framing: Framing, image_id: int
 ) -> None:
-    seen = {} if framing.seen is UNSEEN else framing.seen.columns
-    columns = {
-        name: Correction(value, seen.get(name, UNSEEN)) for name, value in framing.value.columns.items()
-    }
-    columns |= {"image_id": Correction(image_id), "box_curated": Correction(1)}
-    verb = "Turned" if framing.value.box == illustration.box else "Moved"
-    decide(
-        library,
-        curator,
-        f"{verb} {_box_name(illustration)}",
-        _scope(illustration),
-        _edits(illustration, columns),
-    )
+    """Give an illustration another box or turn. `image_id` is its new crop."""
+    columns = {name: Correction(value) for name, value in framing.columns.items()}
+    columns |= {"image_id": Correction(image_id, confirms=True), "box_curated": Correction(1)}
+    summary = f"{'Turned' if framing.box == illustration.box else 'Moved'} {_box_name(illustration)}"
+    decide(library, curator, summary, _scope(illustration), _edits(illustration, columns))
 
 
 def delete_box(library: Library, curator: str, illustration: Illustration) -> None:
@@ -122,7 +142,8 @@ def correct_book(library: Library, curator: str, book_id: int, details: Mapping[
 
 def publish_book(library: Library, curator: str, book_id: int, *, published: bool) -> None:
     summary = "Published the book" if published else "Made the book a draft"
-    decide(library, curator, summary, Scope(book_id), [Edit("books", book_id, "published", int(published))])
+    edit = Edit("books", book_id, "published", int(published), confirms=True)
+    decide(library, curator, summary, Scope(book_id), [edit])
 
 
 def _edits(illustration: Illustration, columns: Mapping[str, Correction]) -> list[Edit]:

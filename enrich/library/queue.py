@@ -19,6 +19,7 @@ ORDER = "book_id, number, y, x, id"
 
 class Filter(StrEnum):
     WAITING = "waiting"
+    UNNAMED = "unnamed"  # those that have no sure subject, followed by the rest of those that wait
     REPORTED = "reported"
     SUGGESTED = "suggested"
     UNMATCHED = "unmatched"
@@ -51,15 +52,29 @@ class Queue:
         return self.library.values(select, [json.dumps(list(ids))])
 
     def batch(self, window: Window) -> Batch[int]:
-        return window.batch(self.library.values(f"{self._in_order()} {window.sql}"))
+        select = self._in_order()
+        if self.filter is Filter.UNNAMED:
+            most, named = window.offset + window.size + 1, self._rest._in_order("NOT unnamed")
+            select = (
+                f"SELECT * FROM ({select} LIMIT {most:d}) UNION ALL SELECT * FROM ({named} LIMIT {most:d})"
+            )
+        return window.batch(self.library.values(f"{select} {window.sql}"))
 
-    def later_than(self, current: Illustration) -> int | None:
+    def first(self, passing: Collection[int] = ()) -> int | None:
+        """Return the id of the first illustration that is not among `passing`."""
+        found = self._first("TRUE", [], passing)
+        return self._rest.first(passing) if self.filter is Filter.UNNAMED and not found else found
+
+    def later_than(self, current: Illustration, passing: Collection[int] = ()) -> int | None:
+        """Return the id of the next illustration that is not among `passing`."""
+        if self.filter is Filter.UNNAMED and not self._first("TRUE", [], [current.id, *passing]):
+            return self._rest.later_than(current, passing) if current.sure_subjects else None
         place = [current.book_id, current.page_number, current.box.y, current.box.x, current.id]
-        return self._first(f"({ORDER}) > (?, ?, ?, ?, ?)", place)
+        return self._first(f"({ORDER}) > (?, ?, ?, ?, ?)", place, passing)
 
-    def after(self, current: Illustration) -> int | None:
-        """The next one. From the end it goes round to those that were skipped."""
-        return self.later_than(current) or self._first("id != ?", [current.id])
+    def after(self, current: Illustration, passing: Collection[int] = ()) -> int | None:
+        """Return the next one, and from the end go round to those that were skipped."""
+        return self.later_than(current, passing) or self.first([current.id, *passing])
 
     def best_links(self, window: Window, confidence: float | None = None) -> Batch[Link]:
         """Each illustration's best suggestion, if it is as sure as this. Reported ones need a closer look."""
@@ -67,7 +82,9 @@ class Queue:
             f"""SELECT * FROM (
                     SELECT book_id, number, y, x, id AS owner,
                         (SELECT id FROM credited_links WHERE illustration_id = standings.id
-                         AND status = 'suggested' {BEST_FIRST} LIMIT 1) AS best
+                         AND status = 'suggested' AND slot NOT IN (SELECT slot FROM links
+                             WHERE illustration_id = standings.id AND status = 'approved')
+                         {BEST_FIRST} LIMIT 1) AS best
                     {self._members} AND NOT reported
                 ) CROSS JOIN credited_links ON id = best
                 WHERE :confidence IS NULL OR confidence >= :confidence
@@ -76,8 +93,13 @@ class Queue:
         )
         return window.batch([Link.from_row(row) for row in rows])
 
-    def _first(self, condition: str, values: list[int]) -> int | None:
-        return self.library.value(f"{self._in_order(condition)} LIMIT 1", values)
+    def _first(self, condition: str, values: list[int], passing: Collection[int]) -> int | None:
+        select = self._in_order(f"{condition} AND id NOT IN (SELECT value FROM json_each(?))")
+        return self.library.value(f"{select} LIMIT 1", [*values, json.dumps(list(passing))])
+
+    @property
+    def _rest(self) -> "Queue":
+        return replace(self, filter=Filter.WAITING)
 
     def _in_order(self, condition: str = "TRUE") -> str:
         return f"SELECT id {self._members} AND {condition} ORDER BY {ORDER}"

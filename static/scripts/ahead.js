@@ -10,7 +10,7 @@ function followingIn(root) {
 }
 
 async function load(url) {
-  const reply = await request(url);
+  const reply = await request(url, null, { ahead: true });
   if (!isScreen(reply) || reply.status !== 200) return null;
   reply.main = document.importNode(reply.page.getElementById("main"), true);
   reply.main.classList.add("arriving"); // what lies below the sheet is laid out after it

@@ -67,13 +67,13 @@ function dragging(svg, group, event) {
 function attend(svg) {
   for (const group of svg.children) {
     group.append(...CORNERS.map(() => document.createElementNS(svg.namespaceURI, "circle")));
-    draw(svg, group);
-    const markUnsaved = () => [group, formOf(group)].forEach((part) => part.classList.add("unsaved"));
-    if (formOf(group).querySelector(".unsaved")) markUnsaved();
-    formOf(group).addEventListener("input", () => {
+    const form = formOf(group);
+    const update = () => {
       draw(svg, group);
-      markUnsaved();
-    });
+      for (const part of [group, form]) part.classList.toggle("unsaved", Boolean(form.querySelector(".unsaved")));
+    };
+    form.addEventListener("input", update);
+    update();
   }
   svg.addEventListener("pointerdown", (event) => {
     const group = event.target.closest("g") ?? svg.lastElementChild;

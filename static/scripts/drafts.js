@@ -8,9 +8,10 @@ function fieldsOf(form) {
   return [...form.elements].filter((field) => field.name && field.matches("textarea, select, input:not([type=hidden], [type=password])"));
 }
 
+// `data-draft` tells apart the forms that share an address, such as those for two crops of one picture.
 export function keyOf(field) {
   const path = new URL(field.form.getAttribute("action"), location).pathname;
-  return `${path} ${field.name} ${field.type === "checkbox" ? field.value : ""}`;
+  return `${path} ${field.form.dataset.draft ?? ""} ${field.name} ${field.type === "checkbox" ? field.value : ""}`;
 }
 
 function valueOf(field) {
@@ -25,7 +26,7 @@ function isChanged(field) {
 
 // The value that the edit started from goes with it, so that a colleague's change is still noticed.
 function startOf(field) {
-  return field.form.elements[`was_${field.name}`];
+  return field.form.elements[field.form.dataset.was ?? `was_${field.name}`];
 }
 
 function read(key) {
@@ -48,7 +49,11 @@ function restore(field) {
     field.files = transfer.files;
   } else if (draft) {
     field[field.type === "checkbox" ? "checked" : "value"] = draft.value;
-    if (startOf(field) && isChanged(field)) startOf(field).value = draft.was;
+    const start = startOf(field);
+    if (start && isChanged(field)) {
+      start.dataset.present ??= start.value;
+      start.value = draft.was;
+    }
     keep(field);
   }
 }
@@ -70,6 +75,12 @@ addEventListener("input", ({ target }) => {
   const form = target.form ?? target;
   if (form.matches("form[data-live]")) fieldsOf(form).forEach(keep);
 }, { capture: true });
+
+// Cancel puts back what the library holds. The fields have their values again only after the event.
+addEventListener("reset", ({ target: form }) => {
+  for (const start of form.querySelectorAll("[data-present]")) start.value = start.dataset.present;
+  setTimeout(() => form.dispatchEvent(new Event("input")));
+});
 
 addEventListener("submit", ({ target }) => target.matches(".account") && sessionStorage.clear());
 onEveryScreen(() => [...document.querySelectorAll("main form[data-live]")].flatMap(fieldsOf).forEach(restore));

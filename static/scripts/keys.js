@@ -34,7 +34,7 @@ function press(event) {
 }
 
 function mustWait(event) {
-  return awaiting || (unsaved && nameOf(event) === "u"); // it undoes the decision that is being saved
+  return awaiting || (unsaved && ["u", "y"].includes(nameOf(event))); // they speak of the decision that is being saved
 }
 
 function pressWaiting() {

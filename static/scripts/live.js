@@ -14,11 +14,22 @@ function say(id, text) {
   document.getElementById(id).textContent = text;
 }
 
-// A warning about a sheet that has been left stays until the curator goes back to it.
-export function warn(text, sheet = null) {
+// A warning with a link, which is about a sheet that has been left, stays until the link is followed.
+export function warn(text, link = null) {
   const line = Object.assign(document.createElement("span"), { textContent: text });
-  if (sheet) line.append(" ", Object.assign(document.createElement("a"), { href: sheet, textContent: "Go back to it" }));
+  if (link) line.append(" ", Object.assign(document.createElement("a"), link));
   document.getElementById("alert").append(line);
+}
+
+// The curator is several sheets on, so the conflict waits in the bar until they turn to it.
+function offerConflict(reply, left) {
+  function onclick(event) {
+    event.preventDefault();
+    if (awaiting) return;
+    event.target.parentElement.remove();
+    show(reply);
+  }
+  warn(`Not saved: your decision on “${left.caption}”. It was changed in the meantime.`, { href: left.url, textContent: "Settle it", onclick });
 }
 
 function announce() {
@@ -40,16 +51,17 @@ function showKeepingCursor(reply) {
 
 // `left` is the sheet that the screen has moved on from, if it has. Returns whether the step went through.
 function receive(reply, left, onSaved) {
-  const conflict = isScreen(reply) && reply.status !== 200;
-  if (!isScreen(reply) || (conflict && unsaved)) {
-    const explained = reply.page?.getElementById("failure")?.textContent;
-    const cause = conflict ? "It was changed in the meantime." : (explained ?? "The server did not answer, or you are logged out.");
-    warn(left ? `Not saved: your decision on “${left.caption}”. ${cause}` : cause, left?.url);
+  if (!isScreen(reply)) {
+    const cause = reply.page?.getElementById("failure")?.textContent ?? "The server did not answer, or you are logged out.";
+    if (left) warn(`Not saved: your decision on “${left.caption}”. ${cause}`, { href: left.url, textContent: "Go back to it" });
+    else warn(cause);
     say("last", "The last step was not saved.");
     return false;
   }
+  const conflict = reply.status !== 200;
   onSaved?.(); // a conflict's screen holds what was typed
-  if (!left || conflict) showKeepingCursor(reply);
+  if (conflict && left && (unsaved || document.querySelector(".conflicts"))) offerConflict(reply, left);
+  else if (conflict || !left) showKeepingCursor(reply);
   if (!unsaved) replacePart("ledger", reply.page);
   announce();
   return !conflict;
@@ -61,7 +73,7 @@ async function send(url, body, { following, progress, onSaved } = {}) {
   if (body) say("last", "Saving…");
   unsaved += 1;
   awaiting = true;
-  const replied = (requests = Promise.all([requests, following && drawn()]).then(() => request(url, body, progress)));
+  const replied = (requests = Promise.all([requests, following && drawn()]).then(() => request(url, body, { progress })));
   const next = await following;
   if (next) {
     show(next);
@@ -74,12 +86,19 @@ async function send(url, body, { following, progress, onSaved } = {}) {
   dispatchEvent(new Event(receive(reply, next && here, onSaved) ? "settled" : "failed"));
 }
 
+// Undoing may change any sheet. The next subject of a plate shares its words and its list of subjects with this one.
+function changesSheetsAhead(form, submitter) {
+  if (form.id !== "sheet") return true;
+  const edited = [...form.elements].some((field) => field.matches(".unsaved"));
+  return Boolean(form.dataset.draft) && (edited || !submitter?.matches("[data-advances]"));
+}
+
 addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
   if (!form.matches("[data-live]")) return;
   event.preventDefault();
   if (awaiting || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
-  if (form.id !== "sheet") forgetSheets(); // undoing may have changed them
+  if (changesSheetsAhead(form, submitter)) forgetSheets();
   if (document.activeElement.form === form) document.activeElement.blur();
   send(submitter?.getAttribute("formaction") ?? form.getAttribute("action"), new FormData(form, submitter), {
     following: submitter?.matches("[data-advances]") ? takeFollowing() : null,

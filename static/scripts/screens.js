@@ -3,10 +3,11 @@
 const LONGEST_DRAWING = 150; // milliseconds; a hidden tab draws nothing
 
 // XMLHttpRequest, because fetch reports no progress of an upload.
-export function request(url, body, progress) {
+export function request(url, body, { progress, ahead } = {}) {
   return new Promise((resolve) => {
     const call = Object.assign(new XMLHttpRequest(), { responseType: "document" });
     call.open(body ? "POST" : "GET", url);
+    if (ahead) call.setRequestHeader("Purpose", "prefetch"); // so colleagues are not told that it is on this screen
     if (progress) {
       progress.hidden = false;
       call.upload.onprogress = (event) => (progress.value = event.loaded / event.total);

@@ -75,7 +75,7 @@ def test_details_and_page_numbers_reach_readers_and_exports(site, curator, colle
         "xi",
         "xii",
     ]
-    assert mine.press("Save the details", title=" ").status == 400
+    assert curator.open("/curate/books/sample").press("Save the details", title=" ").status == 400
 
 
 @pytest.mark.parametrize(

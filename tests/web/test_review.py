@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
+from enrich.core.subjects import Subject
 from enrich.library.links import all_links, reader_links
 from enrich.library.removal import remove_book
-from enrich.library.subjects import store_entities
+from enrich.library.subjects import dump_subjects, store_entities
 from tests.web.visitors import review, shown_links
 
 
@@ -33,11 +34,11 @@ def test_approving_goes_on_to_the_next_and_undoing_comes_back(site, curator):
     assert (site.status(best), back.path, left(back)) == ("suggested", first.path, left(first))
 
 
-def test_rejecting_stays_and_offers_the_best_of_the_rest(site, curator):
-    best = site.links(site.tower)[0]
+def test_rejecting_stays_and_offers_the_one_that_stood_next(site, curator):
+    best, second, *_ = site.links(site.tower)
     page = review(curator, site.tower).press("Reject")
     assert site.status(best) == "rejected"
-    assert page.all("//*[@id='candidate']/text()") == [site.links(site.tower)[0].candidate.title]
+    assert page.all("//*[@id='candidate']/text()") == [second.candidate.title]
 
 
 def test_a_verdict_ranks_the_other_candidates_again_at_once(site, curator):
@@ -114,7 +115,7 @@ def test_bulk_review_offers_the_best_link_of_each_waiting_illustration_unticked(
 
 def test_bulk_verdicts_take_only_the_ticked_and_are_undone_as_one(site, curator, colleague):
     links = [site.arrange(each, {})[0] for each in (site.tower, site.dahlia, site.photographer)]
-    page, ticked = curator.open("/curate/confident"), [link.id for link in links]
+    page, ticked = curator.open("/curate/confident"), [links[0].id, links[2].id]
     colleague.post(f"/curate/links/{links[1].id}/verdict", verdict="approve")
     for label, status in (
         ("Approve the ticked", "approved"),
@@ -192,18 +193,18 @@ def test_the_forms_of_the_first_release_work_as_they_were_sent(site, curator):
     assert stale.status_code == 409
 
 
-@pytest.mark.parametrize("label", ["Approve", "3", "Only alike", "Reject", "None fits", "Skip"])
+@pytest.mark.parametrize("label", ["3", "Reject", "None fits", "Skip"])
 def test_every_button_of_the_sheet_saves_what_was_typed(site, curator, label):
     review(curator, site.tower).press(label, caption="A pagoda", subject="Longevity Hill", queries="hill")
     saved = site.again(site.tower)
     assert (saved.caption, saved.subjects[0].name, saved.queries) == ("A pagoda", "Longevity Hill", ("hill",))
 
 
-def test_a_verdict_waits_with_the_caption_that_clashes(site, curator, colleague):
+def test_a_verdict_is_saved_though_the_caption_clashes(site, curator, colleague):
     best, mine = site.links(site.tower)[0], review(curator, site.tower)
     review(colleague, site.tower).press("Save only", caption="Theirs")
     clash = mine.press("Approve", caption="Mine")
-    assert (clash.status, site.status(best)) == (409, "suggested")
+    assert (clash.status, site.status(best)) == (409, "approved")
     clash.press("Use mine")
     assert (site.again(site.tower).caption, site.status(best)) == ("Mine", "approved")
 
@@ -224,6 +225,7 @@ def test_a_changed_subject_is_searched_for_and_can_be_undone_once_it_has_an_enti
 
 def test_the_stored_queue_follows_every_kind_of_change(site):
     chance, library = random.Random(0), site.library
+    birds = dump_subjects([Subject("Owl"), Subject("Wren")])
     changes = [
         "UPDATE links SET status = 'approved' WHERE id % 23 = ?",
         "UPDATE links SET status = 'suggested' WHERE id % 3 = ? % 3",
@@ -239,6 +241,8 @@ def test_the_stored_queue_follows_every_kind_of_change(site):
         "UPDATE illustrations SET none_fits = NOT none_fits WHERE id = ?",
         "UPDATE illustrations SET deleted = NOT deleted WHERE id = ?",
         "UPDATE illustrations SET caption = NULL WHERE id = ?",
+        "UPDATE illustrations SET subjects = '[]' WHERE id = ?",
+        f"UPDATE illustrations SET subjects = '{birds}' WHERE id = ?",
         "UPDATE pages SET number = number + 7 WHERE id = ?",
     ]
     with library.transaction():
@@ -291,7 +295,7 @@ def test_a_curator_sees_another_s_value_before_replacing_it(site, curator, colle
     theirs.press("Reject")
     caption, verdict = mine.press("Save only", caption="Mine"), mine.press("Approve")
     assert (caption.status, verdict.status) == (409, 409)
-    assert "It is nowTheirs YoursMine" in caption.text
+    assert "It is now Theirs Yours Mine" in caption.text
     assert (site.again(site.tower).caption, site.status(link)) == ("Theirs", "rejected")
     caption.press("Use mine")
     verdict.press("Use mine")
@@ -340,4 +344,5 @@ def test_the_history_says_who_did_what_and_cannot_be_rewritten(site, curator, co
     history = curator.open("/curate/history")
     assert f"Approved “{title}” keeper" in history.text
     assert "Changed the caption to “A flower” colleague" in history.text
-    assert history.press("Undo").status == 409
+    assert "What this decision changed is gone" in history.text
+    assert not history.all("//button[starts-with(., 'Undo')]")

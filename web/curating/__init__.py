@@ -1,10 +1,10 @@
 """The curator's screens. All lie under /curate, and one guard asks for the login.
 
 Forms go in, and decisions come out, each with its entry in the library's log. Start at `review`, the contact
-sheet; `edits` has what all the forms share.
+sheet; `conflicts` has the rule that all the forms follow.
 """
 
-from flask import Blueprint, Response, render_template
+from flask import Blueprint, Response
 from flask.typing import ResponseReturnValue
 from flask_login import login_required
 from werkzeug.exceptions import Conflict
@@ -15,6 +15,7 @@ from web.curating import (
     books,
     boxes,
     downloads,
+    figures,
     history,
     links,
     photographs,
@@ -23,6 +24,7 @@ from web.curating import (
     settings,
     uploads,
 )
+from web.curating.conflicts import show_conflicts
 from web.errors import explain
 
 blueprint = Blueprint("curate", __name__, url_prefix="/curate")
@@ -31,6 +33,7 @@ for part in (
     review,
     links,
     boxes,
+    figures,
     books,
     downloads,
     uploads,
@@ -49,18 +52,14 @@ def require_login() -> None:
 
 
 @blueprint.after_request
-def forbid_storing(response: Response) -> Response:
+def finish(response: Response) -> Response:
+    response = show_conflicts(response)
     if response.mimetype != "image/jpeg":
         response.headers["Cache-Control"] = "no-store"
     return response
 
 
 @blueprint.errorhandler(ConflictError)
-def offer_choice(conflict: ConflictError) -> ResponseReturnValue:
-    """Nothing was saved and nothing is lost: the page shows both values, and can send the form again."""
-    return render_template("curate/conflict.html", conflict=conflict), 409
-
-
 @blueprint.errorhandler(UndoError)
-def refuse_undo(error: UndoError) -> ResponseReturnValue:
+def refuse(error: ConflictError | UndoError) -> ResponseReturnValue:
     return explain(Conflict(str(error)))
