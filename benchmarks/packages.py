@@ -17,7 +17,6 @@ from PIL import Image
 
 from benchmarks.figures import Figure
 from benchmarks.running import ENRICH
-from benchmarks.scans.images import encoded
 from benchmarks.timing import cpu_seconds
 from enrich.core.settings import Settings
 from enrich.pages import find_pages
@@ -29,9 +28,14 @@ ZEROS = bytes(10**7)
 COPIES = {"master/{:05}.tif": ("TIFF", 60), "access/{:05}.jpg": ("JPEG", 30), "thumbs/{:05}.jpg": ("JPEG", 9)}
 
 
+def blank_page(width: int, kind: str) -> bytes:
+    Image.new("L", (width, 4 * width // 3)).save(file := io.BytesIO(), kind)
+    return file.getvalue()
+
+
 def write_bag(folder: Path, files: int, *, with_mets: bool) -> Path:
     """Three images and an ALTO file for each page."""
-    contents = {name: encoded(Image.new("L", (w, 4 * w // 3)), kind) for name, (kind, w) in COPIES.items()}
+    contents = {name: blank_page(width, kind) for name, (kind, width) in COPIES.items()}
     contents["alto/{:05}.xml"] = b"<alto/>"
     pages = range(files // len(contents))
     for pattern, data in contents.items():
@@ -59,7 +63,7 @@ def _mets(pages: list[list[str]]) -> str:
 
 
 def nested_zip(depth: int) -> bytes:
-    name, data = "page.png", encoded(Image.new("L", (60, 80)))
+    name, data = "page.png", blank_page(60, "PNG")
     for _ in range(depth):
         with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr(name, data)

@@ -49,7 +49,7 @@ IMAGE_SUFFIXES = _suffixes(
     "jpg jpeg jpe jfif jp2 j2k jpf jpx png tif tiff webp avif heic heif hif gif bmp pbm pgm ppm pnm"
 )
 PAGE_SUFFIXES = IMAGE_SUFFIXES | _suffixes("pdf djvu djv")
-ARCHIVE_SUFFIXES = _suffixes("zip cbz tar cbt tgz tbz tbz2 txz")
+ARCHIVE_SUFFIXES = _suffixes("zip cbz epub tar cbt tgz tbz tbz2 txz")
 COMPRESSED_SUFFIXES = _suffixes("gz bz2 xz zst")
 # What follows the true name of an unfinished or spare file, as in `p1.jpg.part`.
 LEFTOVER_SUFFIXES = _suffixes("part partial crdownload download icloud bak tmp")
@@ -61,7 +61,7 @@ UNSUPPORTED = {
     _suffixes("jxl jxr wdp psd psb xcf pcx tga pict pct jb2 jbig2 jbg jpm sid ecw exr ai eps"): (
         "this kind of image is not read. Save it as TIFF, PNG or JPEG."
     ),
-    _suffixes("epub mobi azw3 xps oxps ps"): "this kind of document is not read. Save it as a PDF.",
+    _suffixes("mobi azw3 xps oxps ps"): "this kind of document is not read. Save it as a PDF.",
     _suffixes("7z rar cbr cb7 zipx z01 iso"): "this kind of archive is not read. Unpack it first.",
 }
 

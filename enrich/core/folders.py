@@ -10,6 +10,7 @@ from typing import TypeVar
 from enrich.core.filetypes import (
     IMAGE_FORMATS,
     IMAGE_SUFFIXES,
+    PAGE_SUFFIXES,
     format_of,
     head_of,
     is_archive_name,
@@ -33,6 +34,7 @@ SYSTEM_NAMES = re.compile(
     | [#@~](snapshots?|snapshtable|sharesnap|recently-snapshot) | @gmt-[\d.-]+""",
     re.IGNORECASE | re.VERBOSE,
 )
+BROKEN_LINK = "this is a link to something that is not there. Mend the link, or delete it."
 SYSTEM_SUFFIXES = (".thm", "~")  # a camera's thumbnail, and an editor's backup
 
 NUMBER = re.compile(r"(\d{1,100}|\0[a-z]+\0)")  # a Roman numeral stands between two marks
@@ -60,8 +62,16 @@ def unread_images(folder: Path) -> Iterator[tuple[Path, str]]:
     for path in paths:
         if cause := why_unread(path.as_posix(), read):
             yield path, cause
+        elif is_broken_link(path):
+            yield path, BROKEN_LINK
         elif is_archive_name(path.name) and path.with_suffix("") not in folders:
             yield path, "the pictures in an archive are not read. Unpack it first."
+
+
+def is_broken_link(path: Path) -> bool:
+    """Whether this is a symbolic link that leads nowhere, and may have led to pictures or their folder."""
+    may_matter = suffix_of(path.name) in ("", *PAGE_SUFFIXES) or is_archive_name(path.name)
+    return may_matter and path.is_symlink() and not os.path.exists(path)  # noqa: PTH110 - it never raises
 
 
 def revision_of(path: Path) -> str | None:

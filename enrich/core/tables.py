@@ -65,6 +65,11 @@ def read_tables(data: bytes, name: str, header_score: HeaderScore) -> list[Table
     return tables
 
 
+def has_header(head: bytes, header_score: HeaderScore) -> bool:
+    """Whether the start of a text file holds a header."""
+    return bool(_delimiter(decode_text(head).replace("\0", ""), header_score))
+
+
 def plain_cell(text: str) -> str:
     """Return a cell's text on one line, without the marks that keep it from being run as a formula."""
     return TEXT_MARKS.sub(r"\1", " ".join(unicodedata.normalize("NFC", text).split()))

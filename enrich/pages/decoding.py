@@ -12,17 +12,17 @@ from enrich.pages.faults import reading, working_size
 from enrich.pages.model import ImageTile, Page, Scan, TextLayer
 from enrich.pages.negatives import is_negative
 from enrich.pages.pdf import draw_page
-from enrich.pages.raster import decode_raster, grey_if_colourless
+from enrich.pages.raster import decode_raster, grey_if_colourless, stated_dpi
 from index.images import Pixels, resize, to_grey
 
 SAME_SHAPE = 0.02
 
 
 def decode_page(scan: Scan) -> Page:
-    """Needs nothing but the scan, so it runs in any worker."""
+    """Return a scan's pixels and words. It needs nothing but the scan, so it runs in any worker."""
     with reading(scan.name):
         page = draw_page(scan) if format_of(scan.data) is Format.PDF else _from_images(scan)
-    words = _placed(scan.text_layer, page) if scan.text_layer else ()
+    words = _placed(scan.text_layer, scan, page) if scan.text_layer else ()
     if is_negative(page.pixels):
         page = replace(page, pixels=255 - to_grey(page.pixels), was_negative=True)
     return replace(page, words=words or page.words)
@@ -54,9 +54,14 @@ def _mosaic(tiles: tuple[ImageTile, ...], width: int, height: int) -> Pixels:
     return grey_if_colourless(page)
 
 
-def _placed(layer: TextLayer, page: Page) -> tuple[Word, ...]:
-    """None of the words, if they were read from an image that was cropped or turned otherwise."""
-    width, height = layer.size or (page.width, page.height)
+def _placed(layer: TextLayer, scan: Scan, page: Page) -> tuple[Word, ...]:
+    """Bring words to the page's pixels. None, if their scale is unknown or their image was cut otherwise."""
+    if layer.size or not layer.units_per_inch:
+        width, height = layer.size or (page.width, page.height)
+    elif not scan.size and (dpi := stated_dpi(scan.data)):
+        width, height = (side * layer.units_per_inch / dpi for side in (page.width, page.height))
+    else:
+        return ()
     if not math.isclose(width / height, page.width / page.height, rel_tol=SAME_SHAPE):
         return ()
     rows, columns = page.pixels.shape[:2]

@@ -17,7 +17,7 @@ from enrich.core.filetypes import (
     suffix_of,
     why_unread,
 )
-from enrich.core.folders import files_in
+from enrich.core.folders import BROKEN_LINK, files_in, is_broken_link
 from enrich.core.settings import Settings
 from enrich.pages.faults import MAX_MANIFEST_BYTES, Problems, UnreadableError, cause_of, check_bytes
 from enrich.pages.model import Contents
@@ -114,7 +114,9 @@ def _files_under(folder: Path, problems: Problems) -> list[Stored]:
         is_wanted = (
             suffix_of(path.name) in PAGE_SUFFIXES or is_archive_name(path.name) or why_unread(path.name)
         )
-        if is_wanted or path.is_file():
+        if is_broken_link(path):
+            problems.add(printable(path), BROKEN_LINK)
+        elif is_wanted or path.is_file():
             with problems.noting(printable(path)):
                 file = stored_file(path, folder)
                 files += unpack(file, problems) if is_archive(file) else [file]

@@ -1,10 +1,7 @@
-"""A page on its way in: found (`PageRef`), fetched (`Scan`), decoded (`Page`), set upright (`Leaf`)."""
+"""A page on its way in: found (`PageRef`), fetched (`Scan`) and decoded (`Page`)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-
-import numpy as np
-from numpy.typing import NDArray
 
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
@@ -48,7 +45,8 @@ class TextLayer:
     """Words that came beside a page's image. Their boxes are in units of their own."""
 
     words: tuple[Word, ...]
-    size: tuple[float, float] | None  # of the page, in those units; None if they are the input's pixels
+    size: tuple[float, float] | None  # of the page, in those units; None if it is not given
+    units_per_inch: int | None = None  # None if, for want of a size, they are the input's pixels
 
 
 @dataclass(frozen=True)
@@ -99,6 +97,7 @@ class Record:
     rights: str | None = None
     year: str | None = None
     credit: str | None = None
+    shelfmark: str | None = None
     viewing_direction: str | None = None
     behavior: str | None = None
 
@@ -116,6 +115,7 @@ class Contents:
     credit: str | None = None  # who must be named with the scans
     viewing_direction: str | None = None  # as IIIF spells it, such as "right-to-left"
     behavior: str | None = None  # how a viewer lays the pages out, as IIIF spells it, such as "paged"
+    shelfmark: str | None = None
     notices: tuple[str, ...] = ()  # what was chosen and what was passed over: no faults
     # For each copy that was passed over, by its key: the key of the page that stands for it, if one does.
     spare_keys: Callable[[], dict[str, str | None]] = dict
@@ -137,13 +137,3 @@ class Page:
     def words_in_input(self) -> tuple[Word, ...]:
         factor = self.width / self.pixels.shape[1]
         return tuple(replace(word, box=word.box.scaled(factor)) for word in self.words)
-
-
-@dataclass(frozen=True)
-class Leaf:
-    """One printed page, upright and straight. A scan of an open book holds two."""
-
-    pixels: Pixels
-    to_input: NDArray[np.float64]  # 2 × 3 affine map from `pixels` to the input's pixels
-    turn: int = 0  # the clockwise turn that set it upright
-    words: tuple[Word, ...] = ()  # boxes in `pixels`

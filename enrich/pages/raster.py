@@ -11,7 +11,7 @@ from typing import IO
 
 import cv2
 import numpy as np
-import pillow_heif
+import pi_heif
 from PIL import ExifTags, Image, ImageCms, UnidentifiedImageError
 
 from enrich.core.filetypes import IMAGE_FORMATS, Format, format_of
@@ -38,6 +38,7 @@ BAND_PIXELS = 8_000_000  # a huge image is converted and reduced band by band, s
 # By EXIF orientation: whether to mirror, and then how many quarter turns to make anticlockwise.
 ORIENTATIONS = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 OBLONG = (1.45, 4.1)  # how far the resolutions across and down differ in a fax; other ratios are mistakes
+LEAST_TRUE_DPI = 99  # 1, 72 and 96 are defaults
 LONGEST_PAGE = 2.2  # times its shorter side
 
 
@@ -57,11 +58,16 @@ def converter_for(image: Image.Image) -> Converter:
     """A conversion that suits the whole image, to be applied to one band of it at a time."""
     if image.mode.startswith(DEEP_MODES):
         return partial(_stretch, *_used_range(image))
-    if image.has_transparency_data:
-        return _on_white
-    if image.mode == "CMYK" and (transform := _press_to_screen(image)):
+    if image.mode == "CMYK" and (transform := _to_screen(image, "CMYK")):
         return transform.apply
-    return lambda band: band.convert("L" if image.mode in ("1", "L") else "RGB")
+    flatten = _on_white if image.has_transparency_data else _to_grey_or_rgb
+    if image.mode in ("RGB", "RGBA", "P") and (to_srgb := _to_screen(image, "RGB")):
+        return lambda band: to_srgb.apply(flatten(band))
+    return flatten
+
+
+def _to_grey_or_rgb(band: Image.Image) -> Image.Image:
+    return band.convert("L" if band.mode in ("1", "L") else "RGB")
 
 
 def grey_if_colourless(pixels: Pixels) -> Pixels:
@@ -97,15 +103,18 @@ def _on_white(band: Image.Image) -> Image.Image:
     return Image.alpha_composite(Image.new("RGBA", band.size, "white"), band.convert("RGBA")).convert("RGB")
 
 
-def _press_to_screen(image: Image.Image) -> ImageCms.ImageCmsTransform | None:
+def _to_screen(image: Image.Image, mode: str) -> ImageCms.ImageCmsTransform | None:
+    """Return the conversion from an image's colour profile to sRGB. None if it has no other, or a bad one."""
     try:
-        profile = io.BytesIO(image.info["icc_profile"])
-        return ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), "CMYK", "RGB")
-    except (KeyError, TypeError, ImageCms.PyCMSError):
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(image.info["icc_profile"]))
+        if (profile.profile.profile_description or "").startswith("sRGB IEC61966"):
+            return None
+        return ImageCms.buildTransform(profile, ImageCms.createProfile("sRGB"), mode, "RGB")
+    except (KeyError, TypeError, ValueError, OSError, ImageCms.PyCMSError):
         return None
 
 
-pillow_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False, decode_threads=1)
+pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False, decode_threads=1)
 Image.MAX_IMAGE_PIXELS = MAX_GREY_PIXELS  # Pillow's own limit would refuse a large scan
 warnings.filterwarnings("ignore", module=r"PIL\.")  # about odd metadata, which nobody can act on
 with suppress(AttributeError, OSError):  # libtiff would print a line for each bad row, with no file name
@@ -143,6 +152,14 @@ def read_header(file: IO[bytes]) -> tuple[int, int, bool]:
     """An image's width and height, and whether it is bitonal. No pixel is decoded."""
     with _decoding(), Image.open(file, formats=DECODERS) as image:
         return *_with_square_pixels(image), image.mode == "1"
+
+
+def stated_dpi(data: bytes) -> float | None:
+    """Return the resolution that an image states, unless it is only a program's default."""
+    with suppress(UnreadableError), _decoding(), Image.open(io.BytesIO(data), formats=DECODERS) as image:
+        dpi = float(max(image.info.get("dpi", (0,))))
+        return dpi if LEAST_TRUE_DPI <= dpi < 10**5 else None
+    return None
 
 
 def _with_square_pixels(image: Image.Image) -> Size:

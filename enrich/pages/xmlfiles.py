@@ -1,9 +1,9 @@
-"""The XML files that come with scans, as people really save them, and the words of an ALTO file."""
+"""The XML files that come with scans, as people really save them, and the words of ALTO and hOCR."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -26,13 +26,25 @@ YEAR = re.compile(r"(?<!\d)(1\d{3}|20\d\d)(?!\d)")
 CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e]")
 COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
 FIRST_TAG = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s/>]")
+HOCR_MARK = re.compile(r"ocr-system|ocr-capabilities|ocr_page")
+HOCR_BOX = re.compile(r"\bbbox" + r"\s+(\d{1,7})" * 4)
+UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}  # ALTO's units, besides the pixel
 BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w+;)", re.DOTALL)
 
 
 def root_name(head: bytes) -> str:
-    """The first element's name, without its namespace and in lower case."""
-    found = FIRST_TAG.search(COMMENT.sub("", decode_text(head)))
-    return found[1].lower() if found else ""
+    """Return the first element's name, without its namespace and in lower case. For hOCR it is "hocr"."""
+    text = COMMENT.sub("", decode_text(head))
+    name = found[1].lower() if (found := FIRST_TAG.search(text)) else ""
+    return "hocr" if name in ("html", "div") and HOCR_MARK.search(text) else name
+
+
+def read_html(file: Stored) -> Element:
+    """Parse HTML or XHTML as a browser would, whatever its faults. Nothing is fetched."""
+    check_bytes(file.size, MAX_MANIFEST_BYTES)
+    text = DECLARATION.sub("", _decoded(file.read(), None))
+    root = etree.fromstring(text.encode(errors="replace") or b" ", etree.HTMLParser(encoding="utf-8"))
+    return etree.Element("html") if root is None else root
 
 
 def read_xml(file: Stored) -> Element:
@@ -90,24 +102,56 @@ def year_in(date: str | None) -> str | None:
 
 
 def alto_words(root: Element) -> TextLayer:
-    """Its unit may be a tenth of a millimetre or 1/1200 inch, so the page's size is kept with the words."""
+    """Return the words of an ALTO file, with the page's size and the unit, which need not be a pixel."""
     page = next(named(root, "Page"), None)
     if page is None:
         return TextLayer((), None)
     words = []
     for string in named(page, "String"):
-        x, y, width, height = (_number(string, name) for name in ("HPOS", "VPOS", "WIDTH", "HEIGHT"))
-        if (text := attribute(string, "CONTENT")) and width and height:
+        values = {name.rpartition("}")[2]: value for name, value in string.items()}
+        x, y, width, height = (_number(values.get(name, "")) for name in ("HPOS", "VPOS", "WIDTH", "HEIGHT"))
+        if (text := plain_text(values.get("CONTENT", ""))) and width and height:
             following = string.getnext()
             hyphen = "-" if following is not None and str(following.tag).endswith("HYP") else ""
             words.append(Word(text + hyphen, Box.from_edges(x, y, x + width, y + height)))
-    size = _number(page, "WIDTH"), _number(page, "HEIGHT")
-    return TextLayer(tuple(words), size if all(size) else None)
+    size = _number(attribute(page, "WIDTH")), _number(attribute(page, "HEIGHT"))
+    unit = (first_text(named(root, "MeasurementUnit")) or "").lower()
+    return TextLayer(tuple(words), size if all(size) else None, UNITS_PER_INCH.get(unit))
 
 
-def _number(element: Element, name: str) -> float:
+def hocr_words(root: Element) -> TextLayer:
+    """Return the words of the first page of an hOCR file."""
+    page = next(_of_class(root, {"ocr_page"}), root)
+    words = [
+        Word(text, box)
+        for element in _of_class(page, {"ocrx_word", "ocr_word"})
+        if (text := plain_text("".join(element.itertext()))) and (box := _hocr_box(element))
+    ]
+    whole = _hocr_box(page)
+    return TextLayer(tuple(words), (whole.right, whole.bottom) if whole else None)
+
+
+# By the name that `root_name` gives.
+OCR_FORMATS: dict[str, Callable[[Stored], TextLayer]] = {
+    "alto": lambda file: alto_words(read_xml(file)),
+    "hocr": lambda file: hocr_words(read_html(file)),
+}
+
+
+def _of_class(parent: Element, names: set[str]) -> Iterator[Element]:
+    return (element for element in parent.iter("*") if names.intersection(element.get("class", "").split()))
+
+
+def _hocr_box(element: Element) -> Box | None:
+    if not (found := HOCR_BOX.search(element.get("title", ""))):
+        return None
+    left, top, right, bottom = map(int, found.groups())
+    return Box.from_edges(left, top, right, bottom) if right > left and bottom > top else None
+
+
+def _number(text: str) -> float:
     try:
-        number = float(element.get(name, 0))
+        number = float(text.replace(",", "."))
     except ValueError:
         return 0
     return number if math.isfinite(number) and 1 <= number < 10**7 else 0

@@ -32,7 +32,7 @@ from enrich.sources import contact_warning
 from enrich.workers import open_workers
 
 LONGEST_NAME = 60
-FROM_CONTENTS = ("author", "year", "rights", "credit", "viewing_direction", "behavior")
+FROM_CONTENTS = ("author", "year", "rights", "credit", "shelfmark", "viewing_direction", "behavior")
 INHERITED = ("title", "subject", "language")  # adding a book again does not forget these
 
 

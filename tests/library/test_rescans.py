@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from PIL import ImageOps
 
-from benchmarks.scans.images import encoded
 from enrich.core.geometry import Box
 from enrich.core.jpeg import PAGE_SIDE, encode_jpeg
 from enrich.core.regions import Kind, PageLayout, Region
@@ -15,6 +14,7 @@ from enrich.library.rescans import keep_curated_page
 from enrich.pages import decode_page
 from enrich.pipeline import AddOptions
 from enrich.pipeline.adding import find_or_create_book
+from tests.pages.encodings import encoded
 from tests.pages.packages import folder_of, leaf, scan, series, zipped
 from tests.pages.scans import find
 

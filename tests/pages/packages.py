@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.scans.images import encoded
 from enrich.pages import decode_page
+from tests.pages.encodings import encoded
 
 SIZE = (600, 800)
 FORMATS = {"tif": "TIFF", "jpg": "JPEG", "png": "PNG", "jp2": "JPEG2000", "heic": "HEIF", "gif": "GIF"}

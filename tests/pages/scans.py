@@ -8,12 +8,12 @@ import numpy as np
 from PIL import Image
 from skimage import data as samples
 
-from benchmarks.scans.images import encoded
 from enrich.core.geometry import Box
 from enrich.core.settings import Settings
 from enrich.pages import decode_page, find_pages
 from enrich.research.composing.sheet import Sheet
 from enrich.research.composing.typesetting import Style, Wording, paragraphs
+from tests.pages.encodings import encoded
 
 CAPTION = "The west front from the river"
 

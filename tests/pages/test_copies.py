@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageFile
 
-from benchmarks.scans.images import encoded
 from enrich.core.folders import in_reading_order
 from enrich.pages.package.copies import NO_ACCIDENT
+from tests.pages.encodings import encoded
 from tests.pages.packages import causes, folder_of, leaf, pdf, scan, series, shown, tarred, zipped
 from tests.pages.scans import find
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.scans.images import encoded
 from enrich.core.errors import InputError
 from enrich.library.database import DATABASE_FILE
 from enrich.pages import decode_page, faults, image_files
+from tests.pages.encodings import encoded
 from tests.pages.packages import folder_of
 from tests.pages.scans import find, read, swatch, tones
 

@@ -8,10 +8,10 @@ import pytest
 from PIL import ExifTags, Image, ImageDraw, ImageOps
 from skimage import data as samples
 
-from benchmarks.scans.pdfs import Pdf
 from enrich.core.geometry import Box
 from enrich.pages.negatives import is_negative
 from tests.pages.packages import causes, folder_of, leaf, scan, shown, zipped
+from tests.pages.pdfs import Pdf
 from tests.pages.scans import bitonal, clean, composed, difference, find, read
 
 needs_djvulibre = pytest.mark.skipif(not shutil.which("c44"), reason="DjVuLibre is not installed")

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
-from benchmarks.scans.images import encoded
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
 from enrich.pages import decode_page
@@ -14,6 +13,7 @@ from enrich.pages.faults import UnreadableError
 from enrich.pages.iiif.manifest import read_manifest
 from enrich.pages.iiif.service import image_urls, tile_requests
 from enrich.pages.model import CanvasImage, ImageService, Record
+from tests.pages.encodings import encoded
 from tests.pages.packages import leaf
 from tests.pages.scans import difference, find, read, swatch, tones
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
-from benchmarks.scans.images import IMAGES, encoded, group_4, tiff
 from enrich.core.errors import InputError
 from enrich.pages import decode_image, decode_page
 from enrich.pages.model import Scan
+from tests.pages.encodings import IMAGES, encoded, group_4, tiff
 from tests.pages.scans import bitonal, clean, difference, find, png_claiming, read, swatch, tones
 
 

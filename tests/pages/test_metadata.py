@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.scans.pdfs import Pdf
 from enrich.core.geometry import Box
 from enrich.pages import decode_page
 from tests.pages.packages import causes, folder_of, leaf, pdf, scan, series, shown, zipped
+from tests.pages.pdfs import Pdf
 from tests.pages.scans import find
 
 BY = "https://creativecommons.org/licenses/by/4.0/"

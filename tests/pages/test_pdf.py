@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks.scans.images import encoded
-from benchmarks.scans.pdfs import BITONAL, GREY, Pdf, covering
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
 from enrich.pages import decode_page
+from tests.pages.encodings import encoded
+from tests.pages.pdfs import BITONAL, GREY, Pdf, covering
 from tests.pages.scans import bitonal, clean, difference, find, read, swatch, tones
 
 PAPER = (300, 420)

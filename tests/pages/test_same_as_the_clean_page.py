@@ -5,11 +5,11 @@ import json
 import pytest
 from PIL import Image, ImageOps
 
-from benchmarks.scans.images import encoded
-from benchmarks.scans.mishaps import MISHAPS, facing
-from benchmarks.scans.pdfs import Pdf
 from enrich.core.geometry import Box
+from tests.pages.encodings import encoded
+from tests.pages.mishaps import MISHAPS, facing
 from tests.pages.packages import folder_of, tarred, zipped
+from tests.pages.pdfs import Pdf
 from tests.pages.scans import CAPTION, bitonal, clean, composed
 
 TRIED = {name: MISHAPS[name] for name in ("turned left", "upside down", "skewed by 4°")} | {

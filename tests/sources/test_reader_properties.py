@@ -15,7 +15,6 @@ from enrich.core.errors import InputError
 from enrich.core.http.guard import RefusedError, RejectedError
 from enrich.core.http.replies import html_at
 from enrich.core.http.transport import Reply, TemporaryError
-from enrich.core.textfiles import decode_text
 from enrich.sources import commons_files, europeana, inaturalist, mediawiki, openverse, searxng
 from enrich.sources.entities import read_entity
 from enrich.sources.folder.catalogue import parse_catalogue
@@ -135,13 +134,13 @@ def test_search_text_fits_and_holds_no_operator(text, length):
 def test_a_written_catalogue_reads_back(rows, delimiter, quoting, encoding):
     file = io.StringIO()
     csv.writer(file, delimiter=delimiter, quoting=quoting).writerows([("File", "Title", "Author"), *rows])
-    entries = parse_catalogue(decode_text(file.getvalue().encode(encoding)), "list.csv").rows
+    entries = parse_catalogue(file.getvalue().encode(encoding), "list.csv").rows
     assert [(e.file, e.description.title, e.description.author) for e in entries] == rows
 
 
 @given(st.sampled_from([b"", b"file,title\n"]), st.binary() | st.text(',;"\n\ra').map(str.encode))
 def test_any_bytes_give_entries_or_a_message_that_names_the_file(header, body):
     try:
-        assert all(entry.file for entry in parse_catalogue(decode_text(header + body), "list.csv").rows)
+        assert all(entry.file for entry in parse_catalogue(header + body, "list.csv").rows)
     except InputError as error:
         assert str(error).startswith("list.csv: ")

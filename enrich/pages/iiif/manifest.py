@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -19,6 +19,7 @@ from enrich.pages.xmlfiles import year_in
 
 TITLE_LABELS = {"title", "titre", "titel", "titolo", "título", "tytuł"}
 AUTHOR_LABELS = {"author", "creator", "auteur", "autor", "autore", "urheber", "verfasser"}
+SHELFMARK_LABELS = {"shelfmark", "shelf mark", "call number", "signatur", "signatura", "segnatura", "cote"}
 DATE_LABELS = {
     "date",
     "year",
@@ -30,6 +31,10 @@ DATE_LABELS = {
     "data",
     "fecha",
 }
+DIRECTIONS = ("left-to-right", "right-to-left", "top-to-bottom", "bottom-to-top")
+BEHAVIOR_KEYS = ("behavior", "viewingHint")  # in versions 3 and 2
+BOOK_BEHAVIORS = ("paged", "continuous", "individuals")
+CANVAS_BEHAVIORS = ("non-paged", "facing-pages")
 MOST_IMAGES = 64  # on one canvas
 ALL_OF_IT = 0.97  # of a canvas
 FRAGMENT = re.compile(r"(?:^|[#&])xywh=(?:pixel:|(percent:))?([\d.,]+)")
@@ -84,7 +89,8 @@ def _page(number: int, canvas: Any) -> ManifestPage | None:
     # Further images over the whole canvas are alternatives, such as an X-ray, that lack their Choice.
     images = images[:1] + [image for image in images[1:] if image.target]
     name = url_at(canvas, "id") or url_at(canvas, "@id") or images[0].url
-    placed = Canvas(name, side(canvas, "width"), side(canvas, "height"), tuple(images))
+    behavior = _hint([canvas], BEHAVIOR_KEYS, CANVAS_BEHAVIORS)
+    placed = Canvas(name, side(canvas, "width"), side(canvas, "height"), tuple(images), behavior)
     return ManifestPage(number, _page_label(canvas), placed, _alto_url(canvas))
 
 
@@ -167,15 +173,25 @@ def _record(document: Any) -> Record:
     # Gallica's label is the shelfmark, and Heidelberg's the volume.
     title = _metadata(document, TITLE_LABELS) or _first(texts(at(document, "label")))
     author = _metadata(document, AUTHOR_LABELS)
+    holders = [*list_at(document, "sequences")[:1], document]
     return Record(
+        viewing_direction=_hint(holders, ["viewingDirection"], DIRECTIONS),
+        behavior=_hint(holders, BEHAVIOR_KEYS, BOOK_BEHAVIORS),
         title=title and title.split(" / ")[0],  # in a catalogue record, the authors follow the stroke
         author=author and AUTHORITY_LINK.sub("", author),
         year=year_in(_metadata(document, DATE_LABELS) or text_at(document, "navDate")),
+        shelfmark=_metadata(document, SHELFMARK_LABELS),
         rights=url_at(document, "rights") or url_at(document, "license"),
         credit=_first(
             texts(at(document, "attribution")) or texts(at(document, "requiredStatement", "value"))
         ),
     )
+
+
+def _hint(holders: list[Any], keys: Sequence[str], known: Sequence[str]) -> str | None:
+    """Return the first known value that any of the holders has under any of the keys."""
+    values = (value for holder in holders for key in keys for value in list_at(holder, key))
+    return next((value for value in values if value in known), None)
 
 
 def _first(values: list[str]) -> str | None:

@@ -23,7 +23,7 @@ from enrich.pages.xmlfiles import SNIFF_BYTES, Element, read_xml, root_name
 
 T = TypeVar("T")
 
-XML_SUFFIXES = (".xml", ".mets", ".alto")
+XML_SUFFIXES = (".xml", ".mets", ".alto", ".hocr", ".html", ".htm", ".xhtml")
 
 
 class Inventory:

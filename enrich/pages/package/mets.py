@@ -10,11 +10,14 @@ from urllib.parse import unquote
 
 from enrich.core.filetypes import PAGE_SUFFIXES, split_suffix, suffix_of
 from enrich.pages.model import Record
+from enrich.pages.package.names import THUMBNAIL, page_name
 from enrich.pages.storage import Stored
 from enrich.pages.xmlfiles import Element, attribute, children, first_text, named, texts, year_in
 
 METS_ROOTS = ("mets", "oai-pmh")  # the first element of such a file
 NO_LABEL = re.compile(r"\W*|uncounted", re.IGNORECASE)
+# What HathiTrust and Google say is on a page, as in "IMAGE_ON_PAGE, BLANK". A Roman numeral is no tag.
+PAGE_TAGS = re.compile(r"(?![IVXLCDM]+$)[A-Z_]{3,}(\s*,\s*[A-Z_]{3,})*")
 AUTHOR_ROLES = frozenset({"aut", "author", "cre", "creator"})
 
 
@@ -74,23 +77,30 @@ def _location(file: Element) -> str:
 
 def _label(division: Element) -> str | None:
     is_page = "page" in attribute(division, "TYPE").lower()
-    label = attribute(division, "ORDERLABEL") or (attribute(division, "LABEL") if is_page else "")
+    free_label = attribute(division, "LABEL") if is_page else ""
+    label = attribute(division, "ORDERLABEL") or ("" if PAGE_TAGS.fullmatch(free_label) else free_label)
     return None if NO_LABEL.fullmatch(label) or suffix_of(label) in PAGE_SUFFIXES else label[:100]
 
 
 def _record(mets: Element) -> Record:
-    """From MODS, MARC or Dublin Core, and the rights also as the DFG Viewer reads them."""
+    """Read the book's details from MODS, MARC, Dublin Core, or the fields of Goobi and Kitodo.
+
+    The rights are also read as the DFG Viewer reads them.
+    """
     described = _own_description(mets)
     for other in list(named(described, "relatedItem")):  # the series, or the journal
         other.clear()
     title = _mods_title(described) or _marc(described, "245", "a") or first_text(named(described, "title"))
+    title = title or first_text(_workflow_fields(described, "TitleDocMain"))
     author = (
         _mods_authors(described)
         or _marc(described, "100", "a")
         or "; ".join(texts(named(described, "creator")))
+        or "; ".join(filter(None, map(_workflow_person, _workflow_fields(described, "Author"))))
     )
     dates = [
         *texts(named(described, "dateIssued")),
+        *texts(_workflow_fields(described, "PublicationYear")),
         _marc(described, "260", "c"),
         _marc(described, "264", "c"),
     ]
@@ -104,6 +114,7 @@ def _record(mets: Element) -> Record:
         year=next(filter(None, map(year_in, dates)), None),
         rights=min(filter(None, terms), key=lambda text: not text.startswith("http"), default=None),
         credit=first_text(named(mets, "owner")),
+        shelfmark=_shelfmark(described),
     )
 
 
@@ -135,6 +146,23 @@ def _mods_authors(described: Element) -> str:
     return "; ".join(filter(None, authors))
 
 
+def _shelfmark(described: Element) -> str | None:
+    named_so = first_text(
+        [*named(described, "shelfLocator"), *_workflow_fields(described, "shelfmarksource")]
+    )
+    call_number = " ".join(_marc(described, "852", code) for code in "hi").strip()
+    return named_so or _marc(described, "852", "j") or call_number or None
+
+
+def _workflow_fields(described: Element, name: str) -> list[Element]:
+    return [field for field in named(described, "metadata") if attribute(field, "name") == name]
+
+
+def _workflow_person(field: Element) -> str | None:
+    parts = texts([*children(field, "lastName"), *children(field, "firstName")])
+    return first_text(children(field, "displayName")) or ", ".join(parts) or first_text([field])
+
+
 def _marc(described: Element, tag: str, code: str) -> str:
     fields = (field for field in named(described, "datafield") if attribute(field, "tag") == tag)
     parts = (
@@ -154,7 +182,7 @@ class FileFinder:
                     self._by_ending[parts[start:]].append(file)
 
     def find(self, location: str, folder: str) -> list[Stored]:
-        """`folder` is the METS file's. Several files are one image in several formats."""
+        """Return the files at a location, from the METS file's `folder`. Several are copies of one image."""
         plain = re.sub(r"^\w+:/*", "", location.replace("\\", "/"))
         inside = f"{folder}/" if folder else ""
         names = dict.fromkeys((plain, unquote(plain)))
@@ -164,11 +192,19 @@ class FileFinder:
                 found = self._by_ending.get(ending, [])[:100]
                 exact = [file for file in found if _parts(file.path) == whole]
                 near = exact or [file for file in found if file.path.startswith(inside)]
-                if len({posixpath.dirname(file.path) for file in near}) == 1 and _fits(
-                    near[0], parts, ending
-                ):
-                    return near
+                if suffix_of(plain) in PAGE_SUFFIXES:  # its OCR may have the same name but for the extension
+                    near = [file for file in near if suffix_of(file.path) in PAGE_SUFFIXES] or near
+                if (copies := _in_one_place(near)) and _fits(copies[0], parts, ending):
+                    return copies
         return []
+
+
+def _in_one_place(files: list[Stored]) -> list[Stored]:
+    """Return the files if they lie in one folder, or in folders of copies such as `master_x` and `x`."""
+    if len({posixpath.dirname(file.path) for file in files}) == 1:
+        return files
+    scans = [file for file in files if not page_name(file.path).roles & THUMBNAIL]
+    return scans if len({page_name(file.path).place for file in scans}) == 1 else []
 
 
 def _fits(file: Stored, wanted: tuple[str, ...], ending: tuple[str, ...]) -> bool:

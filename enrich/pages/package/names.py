@@ -18,54 +18,13 @@ THUMBNAIL = frozenset(
 )
 DERIVATIVE = THUMBNAIL | frozenset(["access", "derivative", "derivatives", "service", "presentation"])
 # These may as well part one set of pages from another, so they prove nothing by themselves.
-VAGUE = (
-    frozenset(
-        [
-            "original",
-            "originals",
-            "orig",
-            "raw",
-            "obj",
-            "copy",
-            "copies",
-            "web",
-            "screen",
-            "display",
-            "default",
-            "max",
-            "min",
-            "large",
-            "medium",
-            "small",
-            "full",
-            "high",
-            "low",
-            "hi",
-            "lo",
-            "res",
-            "hires",
-            "lowres",
-            "highres",
-            "resolution",
-            "size",
-            "bw",
-            "text",
-            "ocr",
-            "alto",
-            "xml",
-            "fulltext",
-            "image",
-            "images",
-            "img",
-            "scans",
-            "media",
-            "data",
-            "objects",
-        ]
-    )
-    | {suffix[1:] for suffix in PAGE_SUFFIXES | ARCHIVE_SUFFIXES | COMPRESSED_SUFFIXES}
-    | {"tiffs", "tifs", "jpegs", "jpgs"}
-)
+VAGUE_WORDS = """original originals orig raw obj copy copies web screen display default max min large medium
+small full high low hi lo res hires lowres highres resolution size bw text ocr alto hocr xml fulltext image
+images img scans media data objects tiffs tifs jpegs jpgs"""
+VAGUE = {
+    *VAGUE_WORDS.split(),
+    *(suffix[1:] for suffix in PAGE_SUFFIXES | ARCHIVE_SUFFIXES | COMPRESSED_SUFFIXES),
+}
 ROLES = MASTER | DERIVATIVE | VAGUE
 
 TOKEN = re.compile(r"(?P<role>jp2|j2k|jpeg ?2000|\d+ ?(?:dpi|ppi|px)|\d{2,}x\d{2,})|\d{1,100}|[^\W\d_]+")

@@ -15,21 +15,26 @@ from enrich.pages.faults import DAMAGED, Problems, reading
 from enrich.pages.model import Contents, PageRef, Record, Scan, TextLayer
 from enrich.pages.package.bagit import Bags
 from enrich.pages.package.copies import Copies, grouped
+from enrich.pages.package.epub import read_epubs
 from enrich.pages.package.internet_archive import Items
 from enrich.pages.package.inventory import Inventory, may_hold_pages
 from enrich.pages.package.mets import METS_ROOTS, FileFinder, Mets, MetsPage, read_mets
 from enrich.pages.package.names import THUMBNAIL, page_name
 from enrich.pages.storage import Stored
-from enrich.pages.xmlfiles import alto_words, read_xml
+from enrich.pages.xmlfiles import OCR_FORMATS, read_xml
 
 MOST_NAMED = 4  # sets of files in one line
 
 
 def read_package(name: str, files: Sequence[Stored], problems: Problems) -> Contents:
+    """Return the pages of a folder's or an archive's files, by what its records and its files' names say."""
     inventory = Inventory(files, problems)
     items, bags = Items(inventory), Bags(inventory)
     needless = dict.fromkeys([*items.needless_files(), *bags.needless_files()])
-    inventory.open_all([file for file in files if file not in needless])
+    epubs = read_epubs(files, needless, problems)
+    inventory.files = epubs.files
+    needless |= dict.fromkeys(epubs.needless)
+    inventory.open_all([file for file in epubs.files if file not in needless])
     book = _Book(inventory, list(needless))
     book.labels |= items.choose(book.copies)
     records: list[Record | None] = []
@@ -39,7 +44,7 @@ def read_package(name: str, files: Sequence[Stored], problems: Problems) -> Cont
             book.follow(mets, file)
             records.append(mets.record)
     bags.report_missing()
-    return book.contents(name, [*records, *items.records(), *bags.records()])
+    return book.contents(name, [*records, *items.records(), *bags.records(), *epubs.records])
 
 
 def read_listed(mets_file: Stored, files: Sequence[Stored], problems: Problems) -> Contents:
@@ -70,7 +75,7 @@ class _Book:
         self._pages = inventory.pages_of(inventory.files)
         self._finder: FileFinder | None = None
         self._orders: list[list[FilePage]] = []
-        self._altos = self._altos_by_name()
+        self._ocr_files = self._ocr_files_by_name()
         self.copies = Copies(self._pages)
         self.labels: dict[FilePage, str] = {}
 
@@ -106,8 +111,8 @@ class _Book:
         self.copies.keep_best(pages)
         if entry.label:
             self.labels[pages[0]] = entry.label
-        if alto := next((file for file in files if self._inventory.xml_roots.get(file) == "alto"), None):
-            self._altos[pages[0]] = alto
+        if ocr := next((file for file in files if self._inventory.xml_roots.get(file) in OCR_FORMATS), None):
+            self._ocr_files[pages[0]] = ocr
         return self._inventory.pages_of(images)
 
     def contents(self, name: str, records: Sequence[Record | None]) -> Contents:
@@ -122,12 +127,12 @@ class _Book:
             tuple(self._refs(chosen)), notices=notices, spare_keys=self._spare_keys, **asdict(record)
         )
 
-    def _altos_by_name(self) -> dict[FilePage, Stored]:
-        """An ALTO file that is named like its page, beside it or in a folder of its own."""
+    def _ocr_files_by_name(self) -> dict[FilePage, Stored]:
+        """Find the ALTO or hOCR file that is named like each page, beside it or in a folder of its own."""
         roots = self._inventory.xml_roots
-        altos = {page_name(file.path).identity: file for file in roots if roots[file] == "alto"}
-        named = ((page, page_name(page.file.path).identity) for page in self._pages if altos)
-        return {page: altos[identity] for page, identity in named if page.is_whole_file and identity in altos}
+        files = {page_name(file.path).identity: file for file in roots if roots[file] in OCR_FORMATS}
+        named = ((page, page_name(page.file.path).identity) for page in self._pages if files)
+        return {page: files[identity] for page, identity in named if page.is_whole_file and identity in files}
 
     def _in_order(self) -> list[FilePage]:
         """The pages of a METS file stand together, where the first of them would."""
@@ -152,9 +157,9 @@ class _Book:
                 yield PageRef(page.file.file, numbers[page], page.key, load, label)
 
     def _text_of(self, copies: list[FilePage]) -> Callable[[], TextLayer] | None:
-        """ALTO, or else the hidden text of any copy. A PDF that was chosen brings its own."""
-        if alto := next((self._altos[page] for page in copies if page in self._altos), None):
-            return lambda: alto_words(read_xml(alto))
+        """Choose ALTO or hOCR, or else the hidden text of any copy. A PDF that was chosen brings its own."""
+        if ocr := next((self._ocr_files[page] for page in copies if page in self._ocr_files), None):
+            return partial(OCR_FORMATS[self._inventory.xml_roots[ocr]], ocr)
         if copies[0].file.format is Format.PDF:
             return None
         return next((page.read_text for page in copies if page.read_text), None)

@@ -13,17 +13,18 @@ from itertools import filterfalse
 from pathlib import Path
 
 from enrich.core.errors import SourceDownError, SourceError, UnusableImageError, UsageError
-from enrich.core.folders import image_files, unread_images
+from enrich.core.folders import files_in, image_files, revision_of, unread_images
 from enrich.core.http.cache import Cache
 from enrich.core.http.replies import one_line, url_at
 from enrich.core.plurals import counted
 from enrich.sources.folder.catalogue import catalogued
-from enrich.sources.folder.embedded import Description, read_embedded
+from enrich.sources.folder.embedded import Description, read_embedded, read_sidecar
 from enrich.sources.licences import is_allowed, name_from_url
 from enrich.sources.model import Candidate, Context, Plan, Query, Request, RouteSearch
 from enrich.sources.words import stems
 
 DEFAULT_CANDIDATES = 500
+READER_VERSION = 2  # raise it whenever `embedded` reads more, so that files are opened again
 
 log = logging.getLogger(__name__)
 
@@ -143,12 +144,8 @@ class Folder:
         return _Contents(candidates, WordIndex(texts), {path.as_uri(): path for path in revisions})
 
     def _revisions(self) -> dict[Path, str]:
-        revisions = {}
-        for path in filterfalse(self._is_in_library, image_files(self._root)):
-            with suppress(OSError):  # removed since the listing
-                status = path.stat()
-                revisions[path] = f"{status.st_size}-{status.st_mtime_ns}"
-        return revisions
+        paths = filterfalse(self._is_in_library, image_files(self._root))
+        return {path: revision for path in paths if (revision := revision_of(path))}
 
     def _is_in_library(self, path: Path) -> bool:
         """With `folder:.` the library lies inside, and each illustration would find its own copy."""
@@ -156,13 +153,36 @@ class Folder:
         return library is not None and self._root in library.parents and library in path.parents
 
     def _embedded(self, revisions: dict[Path, str]) -> dict[Path, Description]:
-        """Only new and changed files are opened."""
+        """Return what each photograph's sidecar and header say. Only new and changed files are opened."""
+        sidecars = _sidecars(self._root, revisions)
         known = self._cache.get(self.spec) or {}
-        keys = {path: f"{path} {revision}" for path, revision in revisions.items()}
-        current = {key: known.get(key) or asdict(read_embedded(path)) for path, key in keys.items()}
+        current, descriptions = {}, {}
+        for path, revision in revisions.items():
+            sidecar = sidecars.get(path)
+            key = f"{READER_VERSION} {path} {revision} {sidecar and revision_of(sidecar)}"
+            if key in known:
+                current[key], descriptions[path] = known[key], Description(**known[key])
+            elif beside := (read_sidecar(sidecar) if sidecar else Description()):
+                descriptions[path] = beside.completed_by(read_embedded(path))
+                current[key] = asdict(descriptions[path])
+            else:
+                self._problems.append(f"{sidecar}: it is damaged or holds no XMP, so it is not used.")
+                descriptions[path] = read_embedded(path)
         if current != known:
             self._cache.put(self.spec, current)
-        return {path: Description(**current[key]) for path, key in keys.items()}
+        return descriptions
+
+
+def _sidecars(root: Path, photographs: Iterable[Path]) -> dict[Path, Path]:
+    """Find each photograph's `NAME.jpg.xmp`, as darktable writes it, or else `NAME.xmp`, as Adobe does."""
+    xmp_files = (path for path in files_in(root) if path.suffix.lower() == ".xmp")
+    by_name = {(path.parent, path.stem.casefold()): path for path in xmp_files}
+    return {
+        path: by_name[key]
+        for path in photographs
+        for name in (path.stem, path.name)
+        if (key := (path.parent, name.casefold())) in by_name
+    }
 
 
 def _existing_folder(path: str) -> Path:

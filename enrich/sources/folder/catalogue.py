@@ -1,33 +1,22 @@
 """The table that describes a folder's photographs, as spreadsheets save it, and which file each row means."""
 
-import csv
-import io
 import logging
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from enrich.core.errors import InputError
 from enrich.core.filetypes import head_of
 from enrich.core.folders import files_in
 from enrich.core.http.replies import one_line
-from enrich.core.textfiles import decode_text, read_text
+from enrich.core.tables import MAX_TABLE_BYTES, Table, has_header, plain_cell, read_tables
 from enrich.sources.folder.embedded import Description
 from enrich.text.words import fold
 
-MAX_BYTES = 50_000_000  # some 200,000 rows
-MAX_WORKBOOK_BYTES = 200_000_000  # unpacked
-MAX_WORKBOOK_CELLS = 20_000_000
-MAX_ROWS_ABOVE_HEADER = 20
-DELIMITERS = ",;\t|"
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # The headings of each field, best first, without case, accents and spaces. The first that a row fills counts.
 HEADINGS = {
     "file": "sourcefile file filename filepath path imagefile datei dateiname fichier nomdufichier nomefile "
@@ -53,10 +42,10 @@ TECHNICAL = re.compile(
 )
 NO_HEADER = "no row has the heading file beside title, author or licence."
 
-Row = tuple[int, list[str]]  # with the line that it starts on
+Tell = Callable[[str], None]
 Columns = dict[str, list[int]]  # the places of each field
 
-CATALOGUE_SUFFIXES = (".csv", ".tsv", *WORKBOOK_SUFFIXES)
+CATALOGUE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".fods", ".numbers")
 TEXT_SUFFIXES = (".txt", ".tab")  # Excel's "Unicode text", but also anyone's notes
 HEADER_BYTES = 65_536
@@ -80,41 +69,21 @@ class FolderCatalogue:
 
 def read_catalogue(path: Path) -> FolderCatalogue:
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path}: it is larger than {MAX_BYTES // 10**6} MB. Split it by subfolder.")
-        if path.suffix.lower() in WORKBOOK_SUFFIXES:
-            return _read_workbook(path)
-        return parse_catalogue(read_text(path), str(path))
+        return parse_catalogue(head_of(path, min(path.stat().st_size, MAX_TABLE_BYTES + 1)), str(path))
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}).") from error
 
 
-def parse_catalogue(text: str, name: str) -> FolderCatalogue:
-    text = text.replace("\0", "").rstrip("\x1a")  # UTF-16 without its mark, and DOS's end of file
-    if not (header := _find_header(text)):
+def parse_catalogue(data: bytes, name: str) -> FolderCatalogue:
+    """Read a text file's table, or every sheet of a workbook that has a header."""
+    if not (sheets := list(map(_catalogue, read_tables(data, name, _header_score)))):
         raise InputError(f"{name}: {NO_HEADER}")
-    delimiter, (header_line, headings) = header
-    return _catalogue(headings, (row for row in _csv_rows(text, delimiter, name) if row[0] > header_line))
+    unknown = dict.fromkeys(heading for sheet in sheets for heading in sheet.unknown_headings)
+    return FolderCatalogue(tuple(row for sheet in sheets for row in sheet.rows), tuple(unknown))
 
 
-def has_header(text: str) -> bool:
-    return bool(_find_header(text))
-
-
-def _find_header(text: str) -> tuple[str, Row] | None:
-    """The delimiter and the row that show the most known headings. A title or `sep=;` may stand above it."""
-    lines = [line[: csv.field_size_limit()] for line in islice(io.StringIO(text), MAX_ROWS_ABOVE_HEADER + 1)]
-    readings = (
-        (delimiter, (number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))))
-        for number, line in enumerate(lines, start=1)
-        for delimiter in DELIMITERS
-    )
-    best = max(readings, key=lambda reading: _header_score(reading[1]), default=None)
-    return best if best and _header_score(best[1]) else None
-
-
-def _header_score(row: Row) -> int:
-    columns = _columns(row[1])
+def _header_score(cells: list[str]) -> int:
+    columns = _columns(cells)
     return len(columns) if "file" in columns and len(columns) > 1 else 0
 
 
@@ -131,7 +100,8 @@ def _plain_heading(heading: str) -> str:
     return re.sub(r"[\W_]", "", fold(LANGUAGE.sub("", SCHEME.sub("", heading[:200].strip().lower()))))
 
 
-def _catalogue(headings: list[str], rows: Iterable[Row]) -> FolderCatalogue:
+def _catalogue(table: Table) -> FolderCatalogue:
+    headings, rows = table
     columns, entries, filled = _columns(headings), [], set[int]()
     for line, row in rows:
         cells = {place: text for place, cell in enumerate(row) if (text := _cell(cell))}
@@ -150,69 +120,18 @@ def _catalogue(headings: list[str], rows: Iterable[Row]) -> FolderCatalogue:
 
 
 def _cell(text: str) -> str:
-    """Without the marks that tell a spreadsheet a value is text (="0012", '=), or ExifTool's - for none."""
-    plain = re.sub(r"""^="(.*)"$|^'(?=[=+@-])|^-$""", r"\1", one_line(unicodedata.normalize("NFC", text)))
-    return re.sub(r"(?<=[^|])\|\|(?=[^|])", "; ", plain)  # between DSpace's values
-
-
-def _csv_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
-    end_mark = "\0"  # a quote that is never closed swallows it, along with all the rows that follow
-    reader = csv.reader(io.StringIO(f"{text}\n{end_mark}"), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    with suppress(csv.Error):
-        for row in reader:
-            if row == [end_mark]:
-                return
-            if row and row[-1].endswith(end_mark):
-                break
-            yield line, row
-            line = reader.line_num + 1
-    raise InputError(f"{name}: a quotation mark on line {line} is never closed.")
-
-
-def _read_workbook(path: Path) -> FolderCatalogue:
-    """Every sheet that has a header."""
-    sheets = []
-    for rows in _sheets(path):
-        header = max(rows[: MAX_ROWS_ABOVE_HEADER + 1], key=_header_score, default=(0, []))
-        if _header_score(header):
-            sheets.append(_catalogue(header[1], (row for row in rows if row[0] > header[0])))
-    if not sheets:
-        raise InputError(f"{path}: {NO_HEADER}")
-    unknown = dict.fromkeys(heading for sheet in sheets for heading in sheet.unknown_headings)
-    return FolderCatalogue(tuple(row for sheet in sheets for row in sheet.rows), tuple(unknown))
-
-
-def _sheets(path: Path) -> list[list[Row]]:
-    import openpyxl  # slow to import, and most folders have no workbook
-
-    too_large = InputError(f"{path}: it is too large. Split it by subfolder.")
-    sheets: list[list[Row]] = []
-    cells = 0
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        try:
-            if sum(entry.file_size for entry in zipfile.ZipFile(file).infolist()) > MAX_WORKBOOK_BYTES:
-                raise too_large
-            with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as workbook:
-                for sheet in workbook.worksheets:
-                    sheet.reset_dimensions()  # some programs state them wrongly
-                    sheets.append([])
-                    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
-                        if (cells := cells + len(row) + 1) > MAX_WORKBOOK_CELLS:
-                            raise too_large
-                        if any(texts := ["" if value is None else str(value) for value in row]):
-                            sheets[-1].append((number, texts))
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl raises all kinds on a damaged file
-            raise InputError(f"{path}: it is damaged or locked with a password. Save it as CSV.") from error
-    return sheets
+    """Return a cell's value. ExifTool writes - for none, and DSpace puts || between several."""
+    plain = plain_cell(one_line(text))
+    return "" if plain == "-" else re.sub(r"(?<=[^|])\|\|(?=[^|])", "; ", plain)
 
 
 def catalogued(
-    root: Path, photographs: Sequence[Path], on_problem: Callable[[str], None] = log.warning
+    root: Path, photographs: Sequence[Path], on_problem: Tell = log.warning, on_remark: Tell = log.warning
 ) -> dict[Path, Description]:
-    """What the catalogues in and under `root` say. The one nearest to a photograph comes first."""
+    """Return what the catalogues in and under `root` say. The one nearest to a photograph comes first.
+
+    `on_problem` hears of a catalogue that cannot be used, and `on_remark` of rows and columns that are not.
+    """
     below = _by_folder(root, photographs)
     descriptions: dict[Path, Description] = {}
     # One in a folder with no photographs, such as `metadata`, speaks for the folder above.
@@ -222,14 +141,14 @@ def catalogued(
     }
     for catalogue, folder in sorted(folders.items(), key=lambda item: -len(item[1].parts)):
         try:
-            for path, description in _read_matches(catalogue, _Names(folder, below[folder])):
+            for path, description in _read_matches(catalogue, _Names(folder, below[folder]), on_remark):
                 descriptions[path] = descriptions.get(path, Description()).completed_by(description)
         except InputError as error:
             on_problem(f"{error} Its titles and credits are not used.")
     return descriptions
 
 
-def _catalogues(root: Path, on_problem: Callable[[str], None]) -> list[Path]:
+def _catalogues(root: Path, on_problem: Tell) -> list[Path]:
     files = [path for path in files_in(root) if not path.name.startswith("~$")]  # Excel's lock
     found = list(filter(_is_catalogue, files))
     saved_as = {path.with_suffix("") for path in found}
@@ -265,13 +184,13 @@ class _Names:
         return next((self._whole[tail] for tail in longest_first if tail in self._whole), [])
 
 
-def _read_matches(path: Path, names: _Names) -> Iterator[tuple[Path, Description]]:
+def _read_matches(path: Path, names: _Names, on_remark: Tell) -> Iterator[tuple[Path, Description]]:
     catalogue = read_catalogue(path)
     if unknown := catalogue.unknown_headings:
         named = ", ".join(unknown[:MOST_HEADINGS_NAMED]) + (
             " and more" if unknown[MOST_HEADINGS_NAMED:] else ""
         )
-        log.warning("%s: these headings are not understood, so their columns are not used: %s.", path, named)
+        on_remark(f"{path}: these headings are not understood, so their columns are not used: {named}.")
     strays: list[CatalogueRow] = []
     for row in catalogue.rows:
         found = names.find(row.file)
@@ -280,8 +199,10 @@ def _read_matches(path: Path, names: _Names) -> Iterator[tuple[Path, Description
         else:
             strays.append(row)
     if strays:
-        message = "%s: %d of %d rows name no single photograph, such as %r on line %d; they are not used."
-        log.warning(message, path, len(strays), len(catalogue.rows), strays[0].file, strays[0].line)
+        on_remark(
+            f"{path}: {len(strays)} of {len(catalogue.rows)} rows name no single photograph, "
+            f"such as {strays[0].file!r} on line {strays[0].line}; they are not used."
+        )
 
 
 def _by_folder(root: Path, photographs: Sequence[Path]) -> dict[Path, list[Path]]:
@@ -295,7 +216,7 @@ def _by_folder(root: Path, photographs: Sequence[Path]) -> dict[Path, list[Path]
 def _is_catalogue(path: Path) -> bool:
     if path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
         with suppress(OSError):
-            return has_header(decode_text(head_of(path, HEADER_BYTES)).replace("\0", ""))
+            return has_header(head_of(path, HEADER_BYTES), _header_score)
     return path.suffix.lower() in CATALOGUE_SUFFIXES
 
 

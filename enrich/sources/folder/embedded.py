@@ -1,4 +1,4 @@
-"""What is known about a photograph, and reading it from the file: XMP first, then IPTC and EXIF."""
+"""What is known about a photograph, from its XMP sidecar, and from the XMP, IPTC and EXIF in its file."""
 
 import re
 from collections.abc import Callable
@@ -7,22 +7,33 @@ from functools import reduce
 from pathlib import Path
 from typing import Any, Self
 
-import pillow_heif
+import pi_heif
 from lxml import etree
 from PIL import ExifTags, Image, IptcImagePlugin
 
+from enrich.core.filetypes import head_of
 from enrich.core.http.replies import list_at, one_line
-from enrich.core.textfiles import decode_text
+from enrich.core.textfiles import WESTERN, decode_text
 from enrich.sources.licences import name_from_url
 
 NAMESPACES = {
     "cc": "http://creativecommons.org/ns#",
     "dc": "http://purl.org/dc/elements/1.1/",
+    "photoshop": "http://ns.adobe.com/photoshop/1.0/",
     "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
     "rights": "http://ns.adobe.com/xap/1.0/rights/",
 }
-IPTC_TITLE, IPTC_KEYWORDS, IPTC_AUTHOR, IPTC_COPYRIGHT, IPTC_CAPTION = (
-    (2, dataset) for dataset in (5, 25, 80, 116, 120)
+IPTC_TITLE, IPTC_KEYWORDS, IPTC_AUTHOR, IPTC_HEADLINE, IPTC_CREDIT, IPTC_COPYRIGHT, IPTC_CAPTION = (
+    (2, dataset) for dataset in (5, 25, 80, 105, 110, 116, 120)
+)
+MAX_SIDECAR_BYTES = 20_000_000  # an editor's history of one photograph can take a few
+# What western text looks like when it is read in the wrong one of the Mac's and Windows' code pages.
+MISREAD = re.compile(
+    r"""\ufffd
+    | (?<=[a-z])[À-ÞŠŽŒŸ] | (?<=[A-Z])[À-ÞŠŽŒŸ](?=[a-z]{2})  # a capital inside a word
+    | (?<=[A-Za-z])[^\0-\x7f\w’´–—\xa0](?=[a-z]) | [ˆƒ]  # a sign inside a word
+    | (?<![aeiouyAEIOUY])[šžœ](?![aeiouy])  # one of these where a vowel must be""",
+    re.VERBOSE,
 )
 # What cameras write where the photographer wrote nothing.
 CAMERA_FILLER = re.compile(r".*digital camera|sony dsc|default|dcim.*", re.IGNORECASE)
@@ -50,11 +61,20 @@ class Description:
         )
 
 
-pillow_heif.register_heif_opener()
+pi_heif.register_heif_opener()
+
+
+def read_sidecar(path: Path) -> Description | None:
+    """Read an `.xmp` file. None if it cannot be read, or holds no XMP."""
+    try:
+        text = decode_text(head_of(path, MAX_SIDECAR_BYTES))
+        return _parse_xmp(re.sub(r"<\?xml[^>]*>", "", text).strip()) if NAMESPACES["rdf"] in text else None
+    except (OSError, ValueError, etree.LxmlError):
+        return None
 
 
 def read_embedded(path: Path) -> Description:
-    """Reads the header only. A damaged file or block tells nothing; decoding it later reports the damage."""
+    """Read a photograph's header. A damaged file or block tells nothing; decoding it reports the damage."""
     try:
         with Image.open(path) as image:
             blocks = [_read_block(read, image) for read in (_xmp, _iptc, _exif, _png_text)]
@@ -71,27 +91,31 @@ def _read_block(read: Callable[[Image.Image], Description], image: Image.Image) 
 
 
 def _xmp(image: Image.Image) -> Description:
-    if not (packet := image.info.get("xmp")):
-        return Description()
+    return _parse_xmp(packet) if (packet := image.info.get("xmp")) else Description()
+
+
+def _parse_xmp(packet: str | bytes) -> Description:
     parser = etree.XMLParser(resolve_entities=False, recover=True)
     root = etree.fromstring(packet.encode() if isinstance(packet, str) else packet, parser)
+    if root is None:
+        raise ValueError("there is no element in it")
 
     def values(name: str) -> list[str]:
         path = f"//{name}//text() | //{name}/@rdf:resource | //@{name}"
-        return [line for value in root.xpath(path, namespaces=NAMESPACES) if (line := one_line(value))]
+        found = root.xpath(path, namespaces=NAMESPACES)
+        return [line for value in found if (line := one_line(_mended(str(value))))]
 
     def first(*names: str) -> str:
         return next((value for name in names for value in values(name)), "")
 
     licence_url = first("cc:license", "rights:WebStatement")
+    titles = ("dc:title", "photoshop:Headline", "dc:description")
     return Description(
-        title=_meaningful(first("dc:title", "dc:description")),
-        author=", ".join(values("dc:creator")),
+        title=_meaningful(first(*titles)),
+        author=", ".join(values("dc:creator")) or first("cc:attributionName", "photoshop:Credit"),
         licence=name_from_url(licence_url) or first("rights:UsageTerms", "dc:rights"),
         licence_url=licence_url,
-        keywords=" ".join(
-            map(_meaningful, values("dc:title") + values("dc:description") + values("dc:subject"))
-        ),
+        keywords=" ".join(_meaningful(value) for name in (*titles, "dc:subject") for value in values(name)),
     )
 
 
@@ -102,10 +126,10 @@ def _iptc(image: Any) -> Description:
         return ", ".join(map(_text, list_at(records.get(key))))
 
     return Description(
-        title=joined(IPTC_TITLE) or joined(IPTC_CAPTION),
-        author=joined(IPTC_AUTHOR),
+        title=joined(IPTC_TITLE) or joined(IPTC_HEADLINE) or joined(IPTC_CAPTION),
+        author=joined(IPTC_AUTHOR) or joined(IPTC_CREDIT),
         licence=joined(IPTC_COPYRIGHT),
-        keywords=f"{joined(IPTC_CAPTION)} {joined(IPTC_KEYWORDS)}",
+        keywords=f"{joined(IPTC_HEADLINE)} {joined(IPTC_CAPTION)} {joined(IPTC_KEYWORDS)}",
     )
 
 
@@ -134,9 +158,21 @@ def _png_text(image: Image.Image) -> Description:
 
 
 def _text(value: str | bytes | None) -> str:
-    """EXIF promises ASCII, which Pillow reads as Latin-1, but programs write UTF-8 or a code page."""
+    """Decode a field. EXIF promises ASCII, but programs write UTF-8, or Windows' or the Mac's code page."""
     data = value.encode("latin-1", errors="replace") if isinstance(value, str) else value or b""
-    return one_line(decode_text(data))
+    text = decode_text(data)
+    if text == data.decode(WESTERN, errors="replace"):
+        text = min(text, data.decode("mac-roman"), key=lambda reading: len(MISREAD.findall(reading)))
+    return one_line(_mended(text))
+
+
+def _mended(text: str) -> str:
+    """Undo UTF-8 that a program took for a code page and encoded again, as in "SÃ¼dtor"."""
+    if text.isascii():
+        return text
+    from ftfy import fix_encoding  # slow to import, and most fields are ASCII
+
+    return fix_encoding(text)
 
 
 def _meaningful(text: str) -> str:

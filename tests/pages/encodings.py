@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pillow_heif
 import tifffile
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps
@@ -15,6 +16,9 @@ Storing = Callable[[Image.Image], bytes]
 
 
 def encoded(image: Image.Image, format: str = "PNG", **options: Any) -> bytes:
+    if format == "HEIF":  # Enrich's own library only reads it
+        pillow_heif.from_pillow(image).save(file := io.BytesIO(), **options)
+        return file.getvalue()
     image.save(file := io.BytesIO(), format, **({"compress_level": 1} | options))
     return file.getvalue()
 
@@ -26,10 +30,6 @@ def tiff(array: NDArray[Any], **options: Any) -> bytes:
 
 def deep(page: Image.Image, black: int, white: int) -> NDArray[np.uint16]:
     return (black + np.asarray(page) / 255 * (white - black)).round().astype(np.uint16)
-
-
-def thresholded(page: Image.Image) -> Image.Image:
-    return ImageOps.autocontrast(page, cutoff=1).convert("1", dither=Image.Dither.NONE)
 
 
 def group_4(page: Image.Image, photometric: int) -> bytes:

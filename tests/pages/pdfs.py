@@ -10,7 +10,7 @@ from typing import Self
 import tifffile
 from PIL import Image
 
-from benchmarks.scans.images import encoded
+from tests.pages.encodings import encoded
 
 Size = tuple[float, float]  # in points
 

@@ -1,7 +1,6 @@
 """The server is killed while a curator gives verdicts. No verdict that it acknowledged may be lost."""
 
 import random
-import tempfile
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,18 +8,14 @@ from pathlib import Path
 
 import requests
 
-from benchmarks.figures import Figure
-from benchmarks.running import output
-from benchmarks.served import CURATOR, PASSWORD, Server
+from benchmarks.served import Server
 from enrich.library import Library
 from enrich.library.books import all_books
-from enrich.library.curators import add_curator
 from enrich.library.decisions import history
 from enrich.library.illustrations import book_illustrations
 from enrich.library.links import Status, all_links
 from enrich.library.paging import Window
 
-KILLS = 50
 LATEST_KILL = 0.3  # seconds after the first acknowledgement, which spans several verdicts
 
 Verdict = tuple[int, Status]
@@ -33,26 +28,15 @@ class Outcome:
     unlogged: int = 0  # links whose status is not the last one in the log
 
 
-def measure() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        output("demo", "--library", folder)
-        with Library(Path(folder)) as library:
-            add_curator(library, CURATOR, PASSWORD)
-        outcome = judge_through_kills(Path(folder), KILLS)
-    note = f"of {outcome.acknowledged:,}, over {KILLS} kills"
-    yield Figure("Acknowledged verdicts lost", outcome.lost, at_most=0, note=note)
-    yield Figure("Links that disagree with the log", outcome.unlogged, at_most=0)
-
-
 def judge_through_kills(path: Path, kills: int) -> Outcome:
     """One login serves throughout, so it too must outlast the kills."""
-    chance, outcome, session = random.Random(0), Outcome(), None
+    rng, outcome, session = random.Random(0), Outcome(), None
     for _ in range(kills):
         statuses, earlier = _read(path)
         with Server(path) as server:
             session = session or server.log_in()
-            killer = threading.Timer(chance.uniform(0, LATEST_KILL), server.process.kill)
-            acknowledged = list(_judge(session, server.url, statuses, killer, chance))
+            killer = threading.Timer(rng.uniform(0, LATEST_KILL), server.process.kill)
+            acknowledged = list(_judge(session, server.url, statuses, killer, rng))
         statuses, log = _read(path)
         logged = log[len(earlier) :]
         outcome.acknowledged += len(acknowledged)
@@ -69,11 +53,11 @@ def _judge(
     url: str,
     statuses: dict[int, Status],
     killer: threading.Timer,
-    chance: random.Random,
+    rng: random.Random,
 ) -> Iterator[Verdict]:
     """Each verdict reverses the link's last, so each is a change."""
     while True:
-        link = chance.choice(sorted(statuses))
+        link = rng.choice(sorted(statuses))
         statuses[link] = Status.REJECTED if statuses[link] == Status.APPROVED else Status.APPROVED
         form = {"verdict": "approve" if statuses[link] == Status.APPROVED else "reject"}
         try:

@@ -1,1 +1,0 @@
-"""The ways in which a page reaches a library. The tests make their files with these too."""
