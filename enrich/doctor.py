@@ -1,16 +1,19 @@
 """Checks of the installation, the sources and a library. What can be made again is repaired."""
 
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 
 from enrich.core.errors import EnrichError, OcrError, SourceError, UnusableImageError
 from enrich.core.files import file_at
 from enrich.core.http.client import ADDRESS_SETTINGS, Client
 from enrich.core.http.guard import host_of
 from enrich.core.jpeg import PICTURE_SIDE, Jpeg, encode_jpeg
+from enrich.core.plurals import counted
 from enrich.core.settings import Settings
 from enrich.layout import OFFLINE_METHOD
 from enrich.library import Library, books, upkeep
@@ -19,6 +22,7 @@ from enrich.library.likeness import LikenessIndex
 from enrich.library.pages import find_page
 from enrich.library.removal import forget_if_unused
 from enrich.library.upkeep import linked_pages, mark_gone
+from enrich.library.withdrawals import delete_withdrawn_images, drop_deleted_photographs
 from enrich.pages import decode_image
 from enrich.pipeline import library_ranker
 from enrich.pipeline.curating import cut_from_page
@@ -29,11 +33,16 @@ from enrich.sources.service import TRIAL_CANDIDATES, WebSource
 from enrich.text.languages import resolve_language
 from enrich.text.tesseract import installed_languages
 from index.backbone import load_backbone
-from index.errors import ModelUnavailableError
+from index.errors import ModelDamagedError, ModelUnavailableError
+from index.networks import discard_damaged_graphs
 from index.rankers import DEFAULT_RANKER, FALLBACK_RANKER, without_captions
 from index.siglip import load_siglip
 
 USUAL_LANGUAGES = ("en", "it", "fr", "de", "fraktur", "es")
+WITHOUT_TESSERACT = (
+    "Captions in Latin script are read all the same. Those in Fraktur and other scripts are not, "
+    "nor is the text of a book that brings none."
+)
 
 
 class Health(StrEnum):
@@ -51,14 +60,16 @@ class Finding:
 
 
 def check_tesseract() -> Iterator[Finding]:
+    """Tesseract is optional, so whatever is wrong with it is a note."""
     try:
         languages = installed_languages()
     except OcrError as error:
-        yield Finding(Health.FAULT, "Tesseract", str(error))
+        yield Finding(Health.NOTE, "Tesseract", f"{error} {WITHOUT_TESSERACT}")
         return
-    yield Finding(
-        Health.OK if languages else Health.FAULT, "Tesseract", f"reads {', '.join(languages) or 'nothing'}"
-    )
+    if not languages:
+        yield Finding(Health.NOTE, "Tesseract", f"it has no language pack. {WITHOUT_TESSERACT}")
+        return
+    yield Finding(Health.OK, "Tesseract", f"reads {', '.join(languages)}")
     for code in USUAL_LANGUAGES:
         try:
             resolve_language(code)
@@ -71,16 +82,22 @@ def check_backbone(settings: Settings) -> Iterator[Finding]:
         load_backbone(settings.model_path)
     except ModelUnavailableError as error:
         stand_ins = f"Until then, {OFFLINE_METHOD} and {FALLBACK_RANKER} stand in."
-        yield Finding(Health.NOTE, "backbone", f"{error} {stand_ins}")
+        yield Finding(_health_without(error), "backbone", f"{error} {stand_ins}")
     else:
         yield Finding(Health.OK, "backbone", "DINOv2-small is at hand")
     try:
         load_siglip(settings.model_path, download=False)
     except ModelUnavailableError as error:
         stand_in = f"Until then, {without_captions(DEFAULT_RANKER)} stands in, and finds only look-alikes."
-        yield Finding(Health.NOTE, "picture-and-text model", f"{error} {stand_in}")
+        yield Finding(_health_without(error), "picture-and-text model", f"{error} {stand_in}")
     else:
         yield Finding(Health.OK, "picture-and-text model", "SigLIP 2 is at hand")
+    for path in discard_damaged_graphs():
+        yield Finding(Health.REPAIRED, "models", f"{path} was damaged, and is made again when it is needed")
+
+
+def _health_without(error: ModelUnavailableError) -> Health:
+    return Health.FAULT if isinstance(error, ModelDamagedError) else Health.NOTE
 
 
 def check_library(library: Library) -> Iterator[Finding]:
@@ -88,11 +105,45 @@ def check_library(library: Library) -> Iterator[Finding]:
         yield Finding(Health.FAULT, "database", f"{'; '.join(faults)}. Restore the library from a backup.")
         return
     yield Finding(Health.OK, "database", str(library.database_path))
-    yield from _check_images(library)
-    yield from _check_index(library)
+    if library.is_read_only:
+        lost = sum(
+            not upkeep.is_intact(library, image_hash) for _, image_hash in upkeep.image_hashes(library)
+        )
+        yield Finding(Health.FAULT if lost else Health.OK, "images", f"missing or damaged: {lost:,}")
+        yield Finding(Health.NOTE, "library", "it is read-only, so nothing is repaired")
+    else:
+        yield from _check_photographs(library)
+        yield from _check_images(library)
+        yield from _check_index(library)
     for book in books.all_books(library):
         if unread := books.tally_book(library, book.id).unread_pages:
             yield Finding(Health.NOTE, book.name, f"pages still to read: {unread}. Add the book again.")
+
+
+def _check_photographs(library: Library) -> Iterator[Finding]:
+    """Look for links to photographs that have left their folders."""
+    with library.if_idle() as is_idle:
+        if not is_idle:
+            yield Finding(Health.NOTE, "photographs", "not checked, since a book is being added")
+            return
+        delete_withdrawn_images(library)
+        losses = drop_deleted_photographs(library)
+    if losses.removed:
+        message = f"deleted from their folders, and no longer suggested: {losses.removed.photographs:,}"
+        yield Finding(Health.REPAIRED, "photographs", message)
+    for path in map(file_at, losses.curated.values("url")):
+        message = f"{path} was deleted, but readers still see it, since a curator approved it."
+        yield Finding(Health.NOTE, "photographs", f"{message} {_how_to_withdraw(path)}")
+    for folder, links in losses.unreachable.items():
+        message = (
+            f"{folder} is gone or empty, but the library has {counted(links.photographs, 'photograph')} "
+            "from it. If it has moved, add a book again with its new path."
+        )
+        yield Finding(Health.NOTE, "photographs", f"{message} {_how_to_withdraw(folder)}")
+
+
+def _how_to_withdraw(path: Path | None) -> str:
+    return f"To withdraw it, run: enrich withdraw {shlex.quote(str(path))}"
 
 
 def _check_images(library: Library) -> Iterator[Finding]:

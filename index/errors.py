@@ -3,3 +3,7 @@
 
 class ModelUnavailableError(Exception):
     """The backbone is neither on disk nor to be downloaded."""
+
+
+class ModelDamagedError(ModelUnavailableError):
+    """A model's file is there, but does not hold the published bytes."""

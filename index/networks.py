@@ -16,10 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 from safetensors import safe_open
 
-from index.errors import ModelUnavailableError
+from index.errors import ModelDamagedError, ModelUnavailableError
 
 PATIENCE = 10  # seconds for the hub's first answer
 RETRY_SECONDS = 300
+CHECKSUM_SUFFIX = ".sha256"
 
 EPSILON = 1e-6
 # Seven bits, not eight: processors without VNNI add products in pairs in 16 bits, which eight would overflow.
@@ -30,14 +31,37 @@ Shapes = Mapping[str, list[int | str]]
 
 
 def cached_session(name: str, build_graph: Callable[[], bytes]) -> Any:
-    """`name` must change whenever the graph does."""
+    """Open the cached graph of this name, or build it if it is absent or damaged.
+
+    `name` must change whenever the graph does.
+    """
     path = cache_folder() / f"{name}.onnx"
+    if _is_as_built(path):
+        with suppress(Exception):  # onnxruntime's errors share no narrower class
+            return open_session(path)
+    graph = build_graph()
+    keep(graph, path)
+    keep(f"{len(graph)} {hashlib.sha256(graph).hexdigest()}".encode(), path.with_suffix(CHECKSUM_SUFFIX))
+    return open_session(graph)
+
+
+def discard_damaged_graphs() -> list[Path]:
+    """Delete the cached graphs that have changed since they were built, and return their paths."""
+    graphs = (path.with_suffix(".onnx") for path in cache_folder().glob(f"*{CHECKSUM_SUFFIX}"))
+    damaged = [path for path in graphs if path.exists() and not _is_as_built(path)]
+    for path in damaged:
+        with suppress(OSError):
+            path.unlink()
+    return damaged
+
+
+def _is_as_built(graph: Path) -> bool:
+    """Whether a graph has its checksum. With damaged weights it would still run, and give wrong vectors."""
     try:
-        return open_session(path)
-    except Exception:  # absent or damaged; onnxruntime's errors share no narrower class
-        graph = build_graph()
-        keep(graph, path)
-        return open_session(graph)
+        size, digest = graph.with_suffix(CHECKSUM_SUFFIX).read_text(encoding="ascii").split()
+        return _is_whole(graph, ModelFile(graph.name, int(size), digest))
+    except (OSError, ValueError):
+        return False
 
 
 def open_session(graph: bytes | Path) -> Any:
@@ -104,9 +128,8 @@ def find_files(model: PublishedModel, model_dir: Path | None, download: bool = T
     for path, file in zip(paths, model.files, strict=True):
         try:
             if not _is_whole(path, file):
-                raise ModelUnavailableError(
-                    f"{path}: the file is damaged or holds another model. {model.advice}"
-                )
+                advice = model.advice if model_dir else f"Delete {path.parents[2]}, and it is fetched again."
+                raise ModelDamagedError(f"{path}: the file is damaged or holds another model. {advice}")
         except OSError as error:
             raise ModelUnavailableError(f"{path}: {error.strerror}. {model.advice}") from error
     return paths

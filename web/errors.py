@@ -7,16 +7,19 @@ from werkzeug.exceptions import BadRequest, HTTPException, ServiceUnavailable
 
 from enrich.core.errors import EnrichError, InputError, SourceError
 from web.context import library
+from web.messages import for_curators, is_out_of_room
 from web.security import MAX_FILES, allowed_megabytes
 
 blueprint = Blueprint("errors", __name__)
 
 TITLES = {
     400: "That did not work",
+    403: "That is not allowed",
     404: "There is nothing here",
     409: "That cannot be done now",
     413: "That is too large",
     429: "Please wait a little",
+    503: "That cannot be done just now",
 }
 
 
@@ -35,11 +38,19 @@ def explain(error: HTTPException) -> ResponseReturnValue:
 
 @blueprint.app_errorhandler(EnrichError)
 def explain_failure(error: EnrichError) -> ResponseReturnValue:
-    """Only a complaint about what the visitor sent is shown. Others may name the server's files."""
+    """Tell anyone what is wrong with what they sent, but only curators what is wrong with the library."""
     if isinstance(error, InputError | SourceError):
-        return explain(BadRequest(str(error)))
+        return explain(BadRequest(for_curators(error, library())))
     current_app.logger.error("%s", error)
+    if request.blueprint and request.blueprint.startswith("curate"):
+        return explain(ServiceUnavailable(for_curators(error, library())))
     return explain(ServiceUnavailable("The library cannot do this just now. The server's log says why."))
+
+
+@blueprint.app_errorhandler(OSError)
+def explain_system_error(error: OSError) -> ResponseReturnValue:
+    current_app.logger.error("%s", error, exc_info=not is_out_of_room(error))
+    return explain(ServiceUnavailable(for_curators(error, library())))
 
 
 def _message(error: HTTPException) -> str | None:

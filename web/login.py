@@ -16,6 +16,7 @@ from enrich.library.curators import (
     close_login,
     curator_names,
     logged_in_curator,
+    name_key,
     open_login,
     return_attempt,
 )
@@ -106,7 +107,7 @@ def set_up() -> ResponseReturnValue:
 
 def check_password(name: str, password: str) -> str | None:
     """The token of a new login, if the password is right. Wrong ones count against the limits."""
-    who = name.casefold()
+    who = name_key(name)
     limits = {BY_ADDRESS: visitor(), BY_ADDRESS_AND_NAME: f"{visitor()} {who}", BY_NAME: who}
     for limit, key in limits.items():
         keep_within(limit, key)

@@ -1,6 +1,8 @@
 """What guards every request: limits on size, the CSRF token, and headers."""
 
+import errno
 import os
+import re
 import secrets
 from contextlib import suppress
 from datetime import timedelta
@@ -19,16 +21,18 @@ PICTURE_MB = 25
 MAX_FILES = 5000  # in one upload: the pages of a thick book
 
 # How the paths end.
-LARGE_UPLOADS = ("/curate/uploads", "/curate/photographs")
+LARGE_UPLOADS = ("/curate/uploads", "/curate/photographs", "/scans", "/scan")
 PICTURE_UPLOADS = ("/search/picture", "/links")
+
+BODY_LOST = "ENRICH_BODY_LOST"  # a header by which the server says that it had no room for the body
 
 KEY_FILE = "session.key"
 KEY_BYTES = 32
+CONTENT_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:{tiles}; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
@@ -66,15 +70,23 @@ def protect(app: Flask, library: Library, *, lasting_key: bool) -> None:
         request.max_content_length = allowed_megabytes(request.path, library.settings) * MEGABYTE
         if (request.content_length or 0) > request.max_content_length:
             abort(413)
+        if f"HTTP_{BODY_LOST}" in request.environ:
+            raise OSError(errno.ENOSPC, "there was no room for the request")
 
     csrf.init_app(app)  # after the limit, since it reads the form
-    app.after_request(_add_headers)
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        policy = CONTENT_POLICY.format(tiles=_tile_source(library.settings.map_tiles))
+        response.headers.update({**HEADERS, "Content-Security-Policy": policy})
+        response.headers.setdefault("Cache-Control", "private, no-cache")
+        return response
 
 
-def _add_headers(response: Response) -> Response:
-    response.headers.update(HEADERS)
-    response.headers.setdefault("Cache-Control", "private, no-cache")
-    return response
+def _tile_source(address: str) -> str:
+    """Return the origin of the map's tiles as the content policy spells it, after a space."""
+    origin = re.match(r"https?://[\w.*:-]+(?=/)", address.replace("{s}", "*"))
+    return f" {origin[0]}" if origin else ""
 
 
 def _session_key(library: Library) -> bytes:

@@ -3,6 +3,8 @@
 import copy
 import logging
 import shlex
+import tempfile
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from urllib.parse import urlsplit
 
 from flask import Flask
 from waitress.adjustments import Adjustments
+from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import BaseWSGIServer, create_server
@@ -24,12 +27,14 @@ from enrich.library.curators import curator_names
 from enrich.library.database import DATABASE_FILE
 from web.app import create_app
 from web.login import offer_setup
-from web.security import MEGABYTE, allowed_megabytes
+from web.security import BODY_LOST, MEGABYTE, allowed_megabytes
 
 ANY_HOST, LOOPBACK = "//0.0.0.0:", "//127.0.0.1:"  # a browser cannot open the first
 MISTYPED = 0.8  # the likeness of two names that differ by a letter or two
 THREADS = 8
 CONNECTIONS = 400  # a browser opens six
+
+logger = logging.getLogger(__name__)
 
 
 def run_server(path: Path, host: str, port: int) -> None:
@@ -38,7 +43,8 @@ def run_server(path: Path, host: str, port: int) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no cause for alarm
     app = create_app(library)
     server, port = listen(app, library.settings, host, port)
-    app.extensions["enrich"].runner.start()
+    runner = app.extensions["enrich"].runner
+    runner.start()
     prefix = urlsplit(library.settings.public_url).path.rstrip("/")
     address = f"[{host}]" if ":" in host else host
     local = f"http://{address}:{port}{prefix}"
@@ -49,7 +55,11 @@ def run_server(path: Path, host: str, port: int) -> None:
         link = (public if public.startswith("http") else local.replace(ANY_HOST, LOOPBACK)) + offer_setup(app)
         command = f"enrich curator add NAME --library {shlex.quote(str(path))}"
         say(f"To make the first account, open {link} (it works once), or run: {command}")
-    server.run()
+    try:
+        server.run()
+    finally:
+        logging.disable()  # whatever a job that is cut off may say, it only goes on at the next start
+        runner.stop()
 
 
 def _open_library(path: Path) -> Library:
@@ -59,7 +69,9 @@ def _open_library(path: Path) -> Library:
             f"{path}: there is no library here, and {doubt}. "
             "Check --library. For a new library, give an empty folder."
         )
-    return Library(path, create=True)
+    library = Library(path, create=True)
+    library.require_writable()
+    return library
 
 
 def _doubt_about(path: Path) -> str | None:
@@ -105,10 +117,29 @@ def _adjustments(settings: Settings) -> dict[str, Any]:
     }
 
 
+class _Body(OverflowableBuffer):
+    """A request's body. If it cannot be stored it is dropped, and a header tells the application so."""
+
+    def __init__(self, overflow: int, headers: dict[str, str]) -> None:
+        super().__init__(overflow)
+        self._headers = headers
+
+    def append(self, data: bytes) -> None:
+        if BODY_LOST not in self._headers:
+            try:
+                super().append(data)
+            except OSError as error:
+                logger.error("%s: an upload could not be stored: %s.", tempfile.gettempdir(), error.strerror)
+                with suppress(OSError):
+                    self.close()
+                self.buf, self.strbuf, self._headers[BODY_LOST] = None, b"", "yes"
+
+
 def _limiting_channel(settings: Settings) -> type[HTTPChannel]:
     """Waitress stores a whole body before the application sees it, and has one limit for all paths.
 
-    With each path's own limit, too large a body is refused when its header arrives.
+    With each path's own limit, too large a body is refused when its header arrives. A body for which the
+    temporary folder has no room is read to its end, since a browser listens to no answer before that.
     """
 
     class Parser(HTTPRequestParser):
@@ -117,6 +148,7 @@ def _limiting_channel(settings: Settings) -> type[HTTPChannel]:
         def parse_header(self, header_plus: bytes) -> None:
             super().parse_header(header_plus)
             if self.body_rcv is not None:
+                self.body_rcv.buf = _Body(self.adj.inbuf_overflow, self.headers)
                 self.adj = copy.copy(self.adj)
                 self.adj.max_request_body_size = allowed_megabytes(self.path, settings) * MEGABYTE + 1
                 if self.content_length >= self.adj.max_request_body_size:

@@ -16,6 +16,7 @@ COMMANDS = {
     ),
     "books": ("enrich.cli.books:books", "List the books of a library."),
     "remove": ("enrich.cli.remove:remove", "Take a book out of a library."),
+    "withdraw": ("enrich.cli.remove:withdraw", "Take a photograph, or a folder of them, out of a library."),
     "export": ("enrich.cli.export:export", "Write illustrations and links in a standard format."),
     "curator": ("enrich.cli.curator:curator", "Add, remove and list curators."),
     "doctor": ("enrich.cli.doctor:doctor", "Check the installation and a library, and repair it."),

@@ -123,4 +123,4 @@ def _position(box: Box) -> dict[str, int]:
     return {"HPOS": box.x, "VPOS": box.y, "WIDTH": box.width, "HEIGHT": box.height}
 
 
-ALTO = XmlFormat(build)
+ALTO = XmlFormat(build, b'<StructureTag ID="caption" LABEL="caption"/>')

@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import TypeAlias
 
 from lxml import etree
 
+from enrich.core.errors import UsageError
+from enrich.core.files import write_atomically
 from enrich.core.geometry import Box
 from enrich.core.regions import Kind, PageLayout, Region, Word
-from enrich.exports.output import PageNames, write_documents
+from enrich.exports.output import PageNames, refuse_foreign_file, write_documents
 from enrich.exports.records import PageRecord, page_record
 from enrich.library import Library
 from enrich.library.books import Book
-from enrich.library.pages import book_pages
+from enrich.library.images import StoredImage, image_path, read_image
+from enrich.library.pages import StoredPage, book_pages
 
 Element: TypeAlias = etree._Element
 
@@ -39,21 +42,51 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: obj
 @dataclass(frozen=True)
 class XmlFormat:
     build: Callable[[PageRecord], Element]
+    mark: bytes  # stands in every document that we write, and tells it from the user's own
 
     def write_layouts(self, layouts: Iterable[PageLayout], count: int, out: Path | None) -> None:
         name = PageNames(".xml")
-        write_documents(((name(layout), self._bytes(PageRecord(layout))) for layout in layouts), count, out)
+        documents = ((name(layout), self._bytes(PageRecord(layout))) for layout in layouts)
+        write_documents(documents, count, out, self.mark)
 
     def write_books(self, library: Library, books: Sequence[Book], out: Path | None) -> None:
-        pages = [(book, page) for book in books for page in book_pages(library, book.id)]
+        """Write a document for each page. It names the input that the page came from."""
+        pages = _pages(library, books)
         documents = (
             (f"{book.name}-{page.number:04}.xml", self._bytes(page_record(library, book, page)))
             for book, page in pages
         )
-        write_documents(documents, len(pages), out)
+        write_documents(documents, len(pages), out, self.mark)
+
+    def write_with_images(self, library: Library, books: Sequence[Book], out: Path | None) -> None:
+        """Write a document for each page, and beside it the library's image, which it names and measures."""
+        if out is None or out.is_file():
+            raise UsageError("pages with their images are many files. Give --out a folder for them.")
+        for book, page in _pages(library, books):
+            document = out / f"{book.name}-{page.number:04}.xml"
+            image = document.with_suffix(image_path(library, page.image.hash).suffix)
+            refuse_foreign_file(document, self.mark)
+            refuse_foreign_file(image, image.name.encode(), described_in=document)
+            record = _on_stored_image(page_record(library, book, page), page.image, image.name)
+            write_atomically(document, self._bytes(record))
+            write_atomically(image, read_image(library, page.image.id))
 
     def _bytes(self, record: PageRecord) -> bytes:
         return etree.tostring(self.build(record), xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _pages(library: Library, books: Sequence[Book]) -> list[tuple[Book, StoredPage]]:
+    return [(book, page) for book in books for page in book_pages(library, book.id)]
+
+
+def _on_stored_image(record: PageRecord, image: StoredImage, file: str) -> PageRecord:
+    """Bring a record from the pixels of the input to those of the library's image, which may be smaller."""
+    factor = image.width / record.layout.width
+    regions = tuple(region.scaled(factor) for region in record.layout.regions)
+    layout = replace(record.layout, file=file, width=image.width, height=image.height, regions=regions)
+    return replace(
+        record, layout=layout, words=[replace(it, box=it.box.scaled(factor)) for it in record.words]
+    )
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,12 @@ from enrich.core.errors import UsageError
 from enrich.core.files import replacing, write_atomically
 from enrich.core.regions import PageLayout
 
+# The formats that can bring the pages' images along, each called like those of BOOK_FORMATS.
+WITH_IMAGES = {
+    "page": "enrich.exports.page_xml:PAGE.write_with_images",
+    "alto": "enrich.exports.alto:ALTO.write_with_images",
+}
+
 
 @contextmanager
 def open_output(out: Path | None) -> Iterator[BinaryIO]:
@@ -27,11 +33,17 @@ def open_output(out: Path | None) -> Iterator[BinaryIO]:
             yield file
 
 
-def write_documents(documents: Iterable[tuple[str, bytes]], how_many: int, out: Path | None) -> None:
-    """Write named documents into the folder `out`. A single one may go to a file or to standard output."""
+def write_documents(
+    documents: Iterable[tuple[str, bytes]], how_many: int, out: Path | None, mark: bytes = b""
+) -> None:
+    """Write named documents into the folder `out`. A single one may go to a file or to standard output.
+
+    A file in the folder is replaced only if it holds `mark`, since the user did not name it.
+    """
     if out is not None and (out.is_dir() or out.suffix.lower() not in (".xml", ".json")):
         out.mkdir(parents=True, exist_ok=True)
         for name, data in documents:
+            refuse_foreign_file(out / name, mark)
             write_atomically(out / name, data)
     elif how_many > 1:
         raise UsageError(f"this makes {how_many} files. Give --out a folder for them.")
@@ -39,6 +51,16 @@ def write_documents(documents: Iterable[tuple[str, bytes]], how_many: int, out: 
         for _, data in documents:
             with open_output(out) as file:
                 file.write(data)
+
+
+def refuse_foreign_file(path: Path, mark: bytes, described_in: Path | None = None) -> None:
+    """Raise UsageError if there is a file at `path`, and neither it nor its description holds our `mark`."""
+    witness = described_in or path
+    if path.exists() and not (witness.is_file() and mark in witness.read_bytes()):
+        raise UsageError(
+            f"{path}: Enrich did not write this file, so it is not replaced. "
+            "Give --out another folder, or move the file away."
+        )
 
 
 class PageNames:

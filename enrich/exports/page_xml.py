@@ -116,4 +116,4 @@ def _add_attributes(element: Element, values: Mapping[str, object]) -> None:
             add(attributes, "UserAttribute", name=name, type="xsd:string", value=value)
 
 
-PAGE = XmlFormat(build)
+PAGE = XmlFormat(build, b"<Creator>Enrich</Creator>")

@@ -80,9 +80,10 @@ def add_curator(
 
 
 def remove_curator(library: Library, name: str) -> None:
-    """Their logins end at once. Their decisions stay."""
-    if not library.execute("DELETE FROM curators WHERE name = ?", [_normalised(name)]):
+    """Remove an account. Its logins end at once, and its decisions stay."""
+    if not (account := find_account(library, name)):
         raise UsageError(f"there is no curator named {name!r}. `enrich curator list` names them.")
+    library.execute("DELETE FROM curators WHERE id = ?", [account.id])
 
 
 def curator_names(library: Library) -> list[str]:
@@ -94,12 +95,20 @@ def accounts(library: Library) -> list[Account]:
 
 
 def find_account(library: Library, name: str) -> Account | None:
-    return next(iter(_select(library, "name = ?", [_normalised(name).strip()])), None)
+    """Return the account of this name in any case. Of two that an older library holds, the exact one wins."""
+    alike = [account for account in accounts(library) if name_key(account.name) == name_key(name)]
+    return min(alike, key=lambda account: account.name != _normalised(name).strip(), default=None)
+
+
+def name_key(name: str) -> str:
+    """Return what the spellings of one name share. SQLite's NOCASE knows only the letters of English."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()).strip()
 
 
 def open_login(library: Library, name: str, password: str) -> str | None:
-    """A secret token for the new login, or None. An unknown name takes as long as a wrong password."""
-    curator = library.row("SELECT * FROM curators WHERE name = ?", [_normalised(name).strip()])
+    """Return a secret token for a new login, or None. An unknown name takes as long as a wrong password."""
+    account = find_account(library, name)
+    curator = library.row("SELECT * FROM curators WHERE id = ?", [account and account.id])
     if curator is None:
         _hash_password(password, "", SCRYPT_COST)
         return None

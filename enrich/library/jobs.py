@@ -1,10 +1,11 @@
 """Work that curators ask for and that takes too long for one request."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from enrich.library.database import Library, Row
 
@@ -66,6 +67,10 @@ def start_next_job(library: Library, kind: Task) -> Job | None:
         return _select(library, "id = ?", job_id)[0]
 
 
+def assign_book(library: Library, job_id: int, book_id: int) -> None:
+    library.update("jobs", job_id, book_id=book_id)
+
+
 def store_progress(library: Library, job_id: int, stage: str, done: int, total: int) -> None:
     library.update("jobs", job_id, stage=stage, done=done, total=total)
 
@@ -78,11 +83,8 @@ def store_message(library: Library, job_id: int, message: str) -> None:
     )
 
 
-def finish_job(library: Library, job_id: int, *, failed: bool, book_id: int | None = None) -> None:
-    library.execute(
-        "UPDATE jobs SET state = ?, book_id = (SELECT id FROM books WHERE id = ?) WHERE id = ?",
-        ["failed" if failed else "done", book_id, job_id],
-    )
+def finish_job(library: Library, job_id: int, *, failed: bool) -> None:
+    library.update("jobs", job_id, state="failed" if failed else "done")
 
 
 def retry_job(library: Library, job_id: int) -> None:
@@ -96,12 +98,17 @@ def forget_job(library: Library, job_id: int) -> bool:
 
 def forget_uploads(library: Library, book_id: int) -> list[Path]:
     """Forget a book's uploads, but for one that is running, and return the folders of their files."""
-    uploads = _select(library, "kind = 'add' AND book_id = ?", book_id)
-    return [upload_folder(library, job.arguments["folder"]) for job in uploads if forget_job(library, job.id)]
+    return [
+        upload_folder(library, job) for job in book_uploads(library, book_id) if forget_job(library, job.id)
+    ]
 
 
-def upload_folder(library: Library, name: str) -> Path:
-    return library.path / UPLOADS_FOLDER / name
+def book_uploads(library: Library, book_id: int) -> list[Job]:
+    return _select(library, "kind = 'add' AND book_id = ?", book_id)
+
+
+def upload_folder(library: Library, job: Job) -> Path:
+    return library.path / UPLOADS_FOLDER / job.arguments["folder"]
 
 
 def upload_jobs(library: Library) -> list[Job]:
@@ -117,13 +124,23 @@ def latest_text_job(library: Library, book_id: int) -> Job | None:
     return next(iter(_select(library, condition, book_id)), None)
 
 
-def searches_left(library: Library, book_id: int) -> int:
-    return library.value(
-        """SELECT count(*) FROM jobs JOIN illustrations ON illustrations.id = illustration_id
-           JOIN pages ON pages.id = page_id
-           WHERE kind = 'search' AND state IN ('waiting', 'running') AND pages.book_id = ?""",
-        [book_id],
-    )
+class Searches(NamedTuple):
+    """How the latest searches for a book's illustrations stand."""
+
+    left: int
+    done: int
+    failed: int
+    causes: list[str]  # of the failures, each once
+
+
+def book_searches(library: Library, book_id: int) -> Searches:
+    condition = """kind = 'search' AND illustration_id IN (
+        SELECT illustrations.id FROM illustrations JOIN pages ON pages.id = page_id
+        WHERE pages.book_id = ? AND NOT deleted)"""
+    latest = {job.illustration_id: job for job in reversed(_select(library, condition, book_id))}.values()
+    states = Counter(job.state for job in latest)
+    causes = dict.fromkeys(message for job in latest if job.state == "failed" for message in job.messages)
+    return Searches(states["waiting"] + states["running"], states["done"], states["failed"], list(causes))
 
 
 def _select(library: Library, condition: str, value: int | str) -> list[Job]:

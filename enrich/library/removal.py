@@ -46,7 +46,7 @@ def delete_unused_images(library: Library, hashes: Iterable[str]) -> int:
         unused = {image_hash for image_hash in hashes if forget_if_unused(library, image_hash)}
     for image_hash in unused:  # only now, so that a crash leaves no row without its file
         image_path(library, image_hash).unlink(missing_ok=True)
-    for path in library.cache_path.glob("*/*/*.jpg") if unused else ():
+    for path in library.cache_path.glob("*/*/*-*") if unused else ():
         if unused.intersection(path.stem.split("-")):  # thumbnails and aligned copies are named by hashes
             path.unlink(missing_ok=True)
     return len(unused)

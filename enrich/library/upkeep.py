@@ -1,57 +1,86 @@
 """Keeping a library whole: backing it up, and finding and repairing faults in its database and files."""
 
+import errno
 import hashlib
 import shutil
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from enrich.core.errors import LibraryError, UsageError
-from enrich.core.files import PARTIAL_SUFFIX, write_atomically
+from enrich.core.files import PARTIAL_SUFFIX
+from enrich.core.folders import is_junk
 from enrich.core.jpeg import Jpeg
 from enrich.library.database import DATABASE_FILE, Library
-from enrich.library.images import IMAGES_FOLDER, image_path
+from enrich.library.images import IMAGES_FOLDER, image_path, write_image
 
 LEFT_OUT = ("cache", IMAGES_FOLDER, f"{DATABASE_FILE}*", "*.lock", f"*{PARTIAL_SUFFIX}")
-
+SNAPSHOT = f"snapshot{PARTIAL_SUFFIX}"  # the copy of the database, until the backup is whole
 BATCH = 1000
 
 
 def back_up(library: Library, target: Path) -> list[Path]:
     """Copy a library into a new folder, and return the images that it had already lost.
 
-    The order makes it consistent. Indexes go first, since one may lag behind the database but not lead it.
-    Images follow the database's snapshot, since each is on disk before a row names it. The snapshot takes
-    its name last, so a copy that was cut short is no library.
+    A copy that fails is removed again. One that was cut off is no library, and the next try replaces it.
     """
-    if target.exists() and any(target.iterdir()):
-        raise UsageError(f"{target}: this folder is not empty. Name a new one.")
     if target.resolve().is_relative_to(library.path.resolve()):
         raise UsageError(f"{target}: this lies inside the library. Name a folder outside it.")
-    shutil.copytree(library.path, target, ignore=shutil.ignore_patterns(*LEFT_OUT), dirs_exist_ok=True)
-    snapshot = target / f"snapshot{PARTIAL_SUFFIX}"
+    if (target / SNAPSHOT).exists():
+        _remove_copy(library, target)
+    if target.exists() and not all(is_junk(path.name) for path in target.iterdir()):
+        raise UsageError(f"{target}: this folder is not empty. Name a new one.")
     try:
-        with closing(sqlite3.connect(snapshot)) as copy:
-            library.connection.backup(copy)
-            paths = (
-                image_path(library, image_hash) for (image_hash,) in copy.execute("SELECT hash FROM images")
-            )
-            lost = [path for path in paths if not _copy(path, target / path.relative_to(library.path))]
-    except sqlite3.DatabaseError as error:
-        raise LibraryError(f"{target}: the database could not be copied: {error}.") from error
+        return _copy_library(library, target)
+    except (OSError, sqlite3.DatabaseError) as error:
+        _remove_copy(library, target)
+        if isinstance(error, OSError) and error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        is_full = isinstance(error, OSError) or error.sqlite_errorcode == sqlite3.SQLITE_FULL
+        cause = "the disk is full" if is_full else f"the database could not be copied ({error})"
+        advice = "Free some space there and run the same command again" if is_full else "Run `enrich doctor`"
+        raise LibraryError(f"{target}: {cause}, so no backup was made. {advice}.") from error
+
+
+def _copy_library(library: Library, target: Path) -> list[Path]:
+    """Copy in an order that is consistent while others write.
+
+    Indexes go first, since one may lag behind the database but not lead it. Images follow the database's
+    snapshot, since each is on disk before a row names it. The snapshot takes its name last.
+    """
+    target.mkdir(parents=True, exist_ok=True)
+    (snapshot := target / SNAPSHOT).touch()
+    for entry in library.path.iterdir():
+        if not any(map(entry.match, LEFT_OUT)):
+            for path in filter(Path.is_file, [entry, *entry.glob("**/*")]):
+                _copy(path, target / path.relative_to(library.path))
+    with closing(sqlite3.connect(snapshot)) as copy:
+        library.connection.backup(copy)
+        paths = (image_path(library, image_hash) for (image_hash,) in copy.execute("SELECT hash FROM images"))
+        lost = [path for path in paths if not _copy(path, target / path.relative_to(library.path))]
     snapshot.replace(target / DATABASE_FILE)
     return lost
 
 
 def _copy(path: Path, target: Path) -> bool:
+    """Copy a file, but not a read-only library's permissions. False if it is not there."""
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         shutil.copyfile(path, target)
     except FileNotFoundError:
         return False
     return True
+
+
+def _remove_copy(library: Library, target: Path) -> None:
+    """Remove what an unfinished backup wrote, and nothing else. Its mark goes last."""
+    names = [path.name for path in library.path.iterdir()]
+    for name in (*names, *(SNAPSHOT + end for end in ("-journal", "-wal", "-shm", ""))):
+        shutil.rmtree(target / name, ignore_errors=True)
+        with suppress(OSError):
+            (target / name).unlink()
 
 
 @dataclass(frozen=True)
@@ -95,7 +124,7 @@ def uses_of(library: Library, image_id: int) -> Uses:
 def replace_image(library: Library, image_id: int, jpeg: Jpeg) -> None:
     """Give a lost image new bytes. It keeps its id, and so its descriptions and links."""
     with library.transaction():
-        write_atomically(image_path(library, jpeg.hash), jpeg.data)
+        write_image(library, jpeg)
         twin = library.value("SELECT id FROM images WHERE hash = ? AND id != ?", [jpeg.hash, image_id])
         if twin:
             library.execute("UPDATE illustrations SET image_id = ? WHERE image_id = ?", [twin, image_id])
@@ -133,6 +162,16 @@ def remove_stray_files(library: Library) -> int:
                 path.unlink()
         removed += len(strays)
     return removed
+
+
+def stored_files(library: Library) -> dict[str, str]:
+    """Return the hash of the stored image of each linked photograph from a folder, by its `file:` URL."""
+    rows = library.rows(
+        """SELECT url, (SELECT hash FROM links JOIN images ON images.id = image_id
+                        WHERE candidate_id = candidates.id) AS hash
+           FROM candidates WHERE url GLOB 'file:*' AND hash NOT NULL"""
+    )
+    return {row["url"]: row["hash"] for row in rows}
 
 
 def linked_pages(library: Library) -> list[str]:

@@ -5,7 +5,7 @@ A withdrawn photograph loses its links, so that no page, API or export can show 
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -99,7 +99,11 @@ def withdraw_photograph(library: Library, image_id: int, curator: str) -> Links:
         )
         _delete_links(library, links)
         log(library, curator, f"Withdrew “{title}” from the library, with {links.in_words}", Scope())
-    _delete_images(library, links.values("hash"))
+    with library.if_idle() as is_idle:
+        if (
+            is_idle
+        ):  # a run at work may be about to rank them; they then wait, closed to readers, for `doctor`
+            delete_withdrawn_images(library)
     return links
 
 
@@ -151,23 +155,26 @@ def links_into_folder(library: Library, folder: Path) -> Links:
         sets = (each for each in path.parents if each.parts[-2:] == folder.parts[-2:] and is_uploaded)
         return path.is_relative_to(folder) or any(map(_was_in_a_library, sets))
 
-    return Links([row for row in _links_to_files(library) if belongs(_path(row))])
+    return _links_to_files(library, belongs)
 
 
 def withdraw_folder(library: Library, folder: Path, curator: str, summary: str) -> Links:
-    """Remove every link into a folder, and take it from the books' sources. Its files are not touched."""
+    """Remove every link into a folder, and take it from the books' sources. Its files are not touched.
+
+    The caller holds the library's lock.
+    """
     with library.transaction():
         links = links_into_folder(library, folder)
         specs = {f"folder:{folder.resolve()}", *links.values("spec")}
         gone = [spec for spec in specs if spec and Path(spec.removeprefix("folder:")).name == folder.name]
-        unlinked = library.values(
-            "SELECT hash FROM downloads JOIN images ON images.id = image_id WHERE instr(url, ?) = 1",
-            [f"{folder.resolve().as_uri()}/"],
-        )
         _delete_links(library, links)
         _forget_sources(library, gone)
         log(library, curator, f"{summary}, with {links.in_words}", Scope())
-    _delete_images(library, [*links.values("hash"), *unlinked])
+    fetched = library.values(
+        "SELECT hash FROM downloads JOIN images ON images.id = image_id WHERE instr(url, ?) = 1",
+        [f"{folder.resolve().as_uri()}/"],
+    )
+    delete_unused_images(library, [*links.values("hash"), *fetched])
     return links
 
 
@@ -185,16 +192,13 @@ def drop_deleted_photographs(library: Library) -> Losses:
 
     A photograph counts as deleted if no file holds it any more, and its folder is still there or is known
     to have moved. A folder has moved if some of its photographs have turned up in another.
+    The caller holds the library's lock.
     """
-    rows = _links_to_files(library)
-    absent = {url for url in {row["url"] for row in rows} if not _exists(url)}
+    absent = _links_to_files(library, lambda path: not (_exists(path) or _is_in_moved_set(library, path)))
     by_folder: dict[Path, list[Row]] = defaultdict(list)
-    for row in rows:
-        if row["url"] in absent and not _is_in_moved_set(library, _path(row)):
-            is_named = (row["spec"] or "").startswith("folder:")
-            by_folder[Path(row["spec"].removeprefix("folder:")) if is_named else _path(row).parent].append(
-                row
-            )
+    for row in absent.rows:
+        kind, _, folder_name = (row["spec"] or "").partition(":")
+        by_folder[Path(folder_name) if kind == "folder" else _path(row["url"]).parent].append(row)
     deleted: list[Row] = []
     unreachable = {}
     for folder, own in by_folder.items():
@@ -209,31 +213,33 @@ def drop_deleted_photographs(library: Library) -> Losses:
     if removed:
         with library.transaction():
             _delete_links(library, removed)
-        _delete_images(library, removed.values("hash"))
+        delete_unused_images(library, removed.values("hash"))
     return Losses(removed, Links([row for row in deleted if row["status"] == "approved"]), unreachable)
 
 
 def delete_withdrawn_images(library: Library) -> None:
     """Delete the stored images that a withdrawal had to leave, or that a later search fetched again."""
-    _delete_images(library, library.values("SELECT value FROM withdrawals, json_each(hashes)"))
+    delete_unused_images(library, library.values("SELECT value FROM withdrawals, json_each(hashes)"))
 
 
 def _select(library: Library, condition: str, *lists: Iterable[int | str]) -> Links:
     return Links(library.rows(f"{SELECT_LINKS} WHERE {condition}", [json.dumps(list(it)) for it in lists]))
 
 
-def _links_to_files(library: Library) -> Sequence[Row]:
-    return _select(library, "url GLOB 'file:*'").rows
+def _links_to_files(library: Library, is_wanted: Callable[[Path], bool]) -> Links:
+    files = library.rows("SELECT id, url FROM candidates WHERE url GLOB 'file:*'")
+    wanted = [candidate_id for candidate_id, url in files if is_wanted(_path(url))]
+    return _select(library, f"candidate_id {IN_LIST}", wanted)
 
 
-def _path(link: Row) -> Path:
-    return file_at(link["url"]) or Path()
+def _path(file_url: str) -> Path:
+    return file_at(file_url) or Path()
 
 
-def _exists(url: str) -> bool:
-    """Whether a `file:` URL names a file. One that may not be looked at is taken to be there."""
+def _exists(path: Path) -> bool:
+    """Whether a file is there. One that may not be looked at is taken to be."""
     try:
-        return (file_at(url) or Path()).is_file()
+        return path.is_file()
     except OSError:
         return True
 
@@ -253,7 +259,7 @@ def _held_by_other_files(library: Library, image_ids: Collection[int]) -> set[in
         f"SELECT image_id, url FROM downloads WHERE image_id {IN_LIST} AND url GLOB 'file:*'",
         [json.dumps(list(image_ids))],
     )
-    return {image_id for image_id, url in rows if _exists(url)}
+    return {image_id for image_id, url in rows if _exists(_path(url))}
 
 
 def _has_moved(library: Library, folder: Path) -> bool:
@@ -277,13 +283,6 @@ def _forget_sources(library: Library, specs: Collection[str]) -> None:
         kept = [spec for spec in options.get("sources", ()) if spec not in specs]
         if kept != options.get("sources", []):
             library.update("books", book_id, options=json.dumps({**options, "sources": kept}))
-
-
-def _delete_images(library: Library, hashes: Collection[str]) -> None:
-    """A run at work may be about to rank them. They then stay, closed to readers, until `doctor` runs."""
-    with library.if_idle() as is_idle:
-        if is_idle:
-            delete_unused_images(library, hashes)
 
 
 def _withdrawn_descriptions(library: Library) -> list[Description]:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shutil
 import stat
 import threading
@@ -10,15 +11,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from lxml import etree
+from PIL import Image
 
 from benchmarks.loopback import Answer, LoopbackServer
 from benchmarks.served import CURATOR, PASSWORD
 from enrich.core.jpeg import encode_jpeg
 from enrich.core.settings import load_settings
 from enrich.exports import BOOK_FORMATS
+from enrich.exports.output import WITH_IMAGES
 from enrich.library import Library
 from enrich.library.books import all_books
 from enrich.library.curators import accounts, add_curator, open_login
+from enrich.library.images import read_image
 from enrich.library.links import all_links
 from enrich.library.page_text import unread_pages
 from enrich.library.queue import Filter, Queue
@@ -28,6 +33,7 @@ from tests.web.visitors import Visitor, upload
 from web.app import create_app
 from web.login import offer_setup
 
+ADDRESS = re.compile(rb"(file://|http://localhost/images)[\w.%/-]+")
 CONTACT = "desk@library.example"
 
 pytestmark = pytest.mark.usefixtures("cheap_hashes")
@@ -110,10 +116,19 @@ def test_colleagues_are_added_and_removed_and_the_log_says_so(site, curator):
     assert "Added deputy as an administrator" in history and "Removed the account of colleague" in history
 
 
+def test_a_name_is_one_account_in_any_case_and_spelling(site, curator):
+    page = curator.open("/curate/colleagues").press("Add the colleague", name="Émile", password=PASSWORD)
+    for name in ("émile", "E\u0301MILE"):
+        assert page.press("Add the colleague", name=name, password=PASSWORD).status == 400
+        assert open_login(site.library, name, PASSWORD)
+
+
 def test_a_new_password_needs_the_old_and_ends_other_logins(site, curator):
     elsewhere, page = site.visitor(CURATOR), curator.open("/curate/password")
     new = {"password": "a newer one", "again": "a newer one"}
-    assert page.press("Change", present="a wrong one", **new).status == 403
+    for mistake, cause in (({"present": "a wrong one"}, "is wrong"), ({"again": "another one"}, "differ")):
+        page = page.press("Change", **{"present": PASSWORD, **new, **mistake})
+        assert cause in page.text and page.all("//h1/text()") == ["Your password"]
     assert "It is changed" in page.press("Change", present=PASSWORD, **new).text
     assert elsewhere.get("/curate/").status_code == 302
     assert open_login(site.library, CURATOR, "a newer one") and roles(site.library)[CURATOR]
@@ -184,7 +199,7 @@ def test_an_uploaded_set_is_searched_with_its_credits_and_moves_with_the_library
     assert (authors["lake"], authors["rose"]) == ("Listed", "Typed")
     moved = shutil.copytree(site.library.path, tmp_path / "moved")
     assert load_settings(moved).sources == (f"folder:{moved}/photographs/our-walks",)
-    curator.open("/curate/settings").press("Delete")
+    curator.open("/curate/photographs/our-walks/remove").press("Delete")
     assert (site.library.settings.sources, list((site.library.path / "photographs").iterdir())) == ((), [])
     curator.post(f"/curate/illustrations/{site.photographer.id}/words", caption="A lake", search="")
     site.run_jobs()
@@ -204,6 +219,38 @@ def test_a_set_reaches_no_file_of_the_server_by_its_name_its_catalogue_or_a_link
     assert [candidate.url for candidate in source.everything()] == [(folder / "own.jpg").as_uri()]
 
 
+def test_a_set_is_checked_when_it_is_uploaded_and_the_result_is_shown(site, curator, sample):
+    files = {
+        "gravel.jpg": (sample.photographs / "gravel.jpg").read_bytes(),
+        "old/fake.jpg": "only words",
+        "shot.nef": "raw",
+        "list.csv": "file,title,Negative no.\ngravel.jpg,Gravel,7\nlost.jpg,Lost,8",
+    }
+    page = curator.open("/curate/settings").press("Upload the set", name="Walks", files=archive(**files))
+    for remark in (
+        "1 photograph.",
+        "old/fake.jpg: this is no image",
+        "shot.nef: ",
+        "Negative no.",
+        "lost.jpg",
+    ):
+        assert remark in page.text
+    assert str(site.library.path) not in page.text and page.all("//button[contains(., 'Undo')]") == []
+    [source] = open_sources(site.library.settings.sources[-1:], site.library.settings, None)
+    assert (len(source.everything()), source.problems()) == (1, [])
+
+
+def test_a_search_of_a_book_that_fails_says_so(site, curator, tmp_path):
+    (empty := tmp_path / "our photographs").mkdir()
+    site.set(sources=(f"folder:{empty}",))
+    site.library.execute("UPDATE illustrations SET deleted = id != ?", [site.photographer.id])
+    curator.open("/curate/books/sample").press("Search again")
+    site.run_jobs()
+    page = curator.open("/curate/books/sample")
+    assert "The search failed for 1 illustration. our photographs: there is no photograph" in page.text
+    assert "Searched again" not in page.text
+
+
 def test_a_set_that_is_no_use_is_refused_and_leaves_nothing(site, curator):
     site.set(max_upload_mb=1)
     for file, cause in (
@@ -217,26 +264,53 @@ def test_a_set_that_is_no_use_is_refused_and_leaves_nothing(site, curator):
 
 
 @pytest.mark.parametrize("format_name", BOOK_FORMATS)
-def test_a_download_is_what_the_command_exports(site, curator, enrich, tmp_path, format_name):
+def test_a_download_is_what_the_command_exports(site, curator, enrich, sample, tmp_path, format_name):
     [url] = curator.open("/curate/books/sample").all(f"//a/@href[contains(., '/exports/{format_name}')]")
     reply = curator.get(url)
     out = tmp_path / reply.headers["Content-Disposition"].partition("filename=")[2].removesuffix(".zip")
-    enrich("export", "sample", "--library", site.library.path, "--format", format_name, "--out", out)
+    images = ["--images"] if format_name in WITH_IMAGES else []
+    command = ("export", "sample", "--library", site.library.path, "--format", format_name, "--out", out)
+    enrich(*command, *images, env={"ENRICH_PUBLIC_URL": "http://localhost"})
     if out.is_file():
-        assert reply.data == out.read_bytes()
+        assert ADDRESS.sub(b"", reply.data) == ADDRESS.sub(b"", out.read_bytes())
+        contents = [reply.data]
     else:
         written = {path.relative_to(tmp_path).as_posix() for path in out.rglob("*") if path.is_file()}
-        assert set(zipfile.ZipFile(io.BytesIO(reply.data)).namelist()) == written != set()
+        with zipfile.ZipFile(io.BytesIO(reply.data)) as packed:
+            assert set(packed.namelist()) == written != set()
+            contents = list(map(packed.read, written))
+    for path in (b"file:///", bytes(sample.pages.parent), b":8000"):
+        assert not any(path in content for content in contents)
+
+
+def test_a_downloaded_link_to_a_folder_s_photograph_leads_to_the_site_s_copy(site, curator):
+    line = json.loads(curator.get("/curate/books/sample/exports/jsonl").text.splitlines()[0])
+    assert curator.get(line["links"][0]["url"]).data == read_image(
+        site.library, site.links(site.tower)[0].image.id
+    )
+
+
+def test_downloaded_page_xml_names_and_measures_the_image_beside_it(site, curator):
+    site.library.execute("UPDATE pages SET width = 2 * width, height = 2 * height")
+    site.library.execute("UPDATE illustrations SET x = 2 * x, y = 2 * y")
+    packed = zipfile.ZipFile(io.BytesIO(curator.get("/curate/books/sample/exports/page").data))
+    [page] = etree.fromstring(packed.read("sample-page/sample-0001.xml")).iter("{*}Page")
+    size = Image.open(packed.open(f"sample-page/{page.get('imageFilename')}")).size
+    assert size == (int(page.get("imageWidth")), int(page.get("imageHeight")))
+    corner = page.find("{*}ImageRegion/{*}Coords").get("points").split()[0]
+    assert corner == f"{site.tower.box.x},{site.tower.box.y}"
 
 
 def test_a_draft_makes_no_static_site(site, curator):
     site.library.update("books", site.book.id, published=0)
     assert curator.get("/curate/books/sample/exports/site").status_code == 409
     assert curator.get("/curate/books/sample/exports/csv").status_code == 200
+    assert curator.open("/curate/books").all("//a[contains(@href, '/exports/site')]") == []
 
 
 def test_the_book_s_text_is_read_on_request(site, curator, reader):
     site.library.execute("DELETE FROM pages WHERE id != ?", [site.tower.page_id])
+    site.library.execute("DELETE FROM page_texts")
     assert "Reading its text" in curator.open("/curate/books/sample").press("Read its text").text
     site.run_jobs()
     assert unread_pages(site.library, site.book.id) == []

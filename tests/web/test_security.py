@@ -48,6 +48,7 @@ def every_route(site, changing):
         "account_id": 2,
         "set_name": "walks",
         "format_name": "csv",
+        "withdrawal_id": 1,
     }
     return [
         (rule, method, rule.build({name: values[name] for name in rule.arguments})[1])
@@ -84,7 +85,7 @@ def test_accounts_settings_and_removal_need_an_administrator(site, colleague):
     routes = [*every_route(site, changing=True), *every_route(site, changing=False)]
     closed = [(method, url) for _, method, url in routes if re.search(FOR_ADMINISTRATORS, url)]
     form, before = {"csrf_token": colleague.token(), "confirmed": "on", "name": "x"}, site.contents()
-    assert len(closed) == 9
+    assert len(closed) == 11
     for method, url in closed:
         assert colleague.client.open(url, method=method, data=form).status_code == 403, url
     assert site.contents() == before

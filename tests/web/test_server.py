@@ -1,4 +1,5 @@
 import mimetypes
+import signal
 import socket
 import time
 from urllib.parse import urlsplit
@@ -6,9 +7,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from benchmarks.served import Server, new_session
-from benchmarks.site_kills import judge_through_kills
 from enrich.library import Library
 from enrich.library.jobs import upload_jobs
+from tests.web.kills import judge_through_kills
 from web.app import create_app
 
 
@@ -82,6 +83,7 @@ def test_no_acknowledged_verdict_is_lost_when_the_server_is_killed(site):
 
 
 def test_an_upload_outlasts_its_server_and_becomes_a_draft(site, sample, reader, curator):
+    stored_pages = site.library.value("SELECT count(image_id) FROM pages")
     scans = {"files": ("p1.jpg", (sample.pages / "page-1.jpg").read_bytes())}
     with Server(site.library.path) as server:
         server.log_in().post(
@@ -89,6 +91,11 @@ def test_an_upload_outlasts_its_server_and_becomes_a_draft(site, sample, reader,
         )
         wait_for(lambda: upload_jobs(site.library)[0].total)
     assert "<progress" in curator.get("/curate/uploads").text.partition('id="jobs"')[2]
+    with Server(site.library.path) as server:
+        wait_for(lambda: site.library.value("SELECT count(image_id) FROM pages") > stored_pages)
+        server.process.send_signal(signal.SIGINT)
+        server.process.wait()
+    assert server.messages[1:] == [] and upload_jobs(site.library)[0].state != "failed"
     with Server(site.library.path):
         wait_for(
             lambda: (

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import BadRequest
 
 from enrich.library import curators
 from enrich.library.decisions import Scope, log
@@ -46,18 +47,21 @@ def remove(account_id: int) -> ResponseReturnValue:
 
 
 @blueprint.get("/password")
-def password() -> str:
-    return render_template("curate/password.html")
+def password(problem: str | None = None) -> str:
+    return render_template("curate/password.html", problem=problem)
 
 
 @blueprint.post("/password")
 def change_password() -> ResponseReturnValue:
-    """Every login of the account ends, and this browser gets a new one."""
+    """End every login of the account, and give this browser a new one."""
     name = curator()
     if not check_password(name, request.form.get("present", "")):
-        abort(403, "Your present password is wrong.")
-    with library().transaction():
-        create_account(name, replace=True)
-        log(library(), name, "Changed their password", Scope())
+        return password("Your present password is wrong. Nothing was changed."), 403
+    try:
+        with library().transaction():
+            create_account(name, replace=True)
+            log(library(), name, "Changed their password", Scope())
+    except BadRequest as error:
+        return password(f"{error.description} Nothing was changed."), 400
     start_session(found(curators.open_login(library(), name, request.form["password"])))
     return go_to(".password", changed="yes")

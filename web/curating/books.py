@@ -1,23 +1,25 @@
 """A book as a whole: its details, whether readers may see it, the jobs on it, and removing it."""
 
-from typing import NoReturn
-
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from enrich.core.plurals import counted
 from enrich.library.books import BOOK_DETAILS, book_options, count_decisions, store_options
 from enrich.library.browsing import page_batch
+from enrich.library.catalogue import Catalogue
 from enrich.library.corrections import correct_book, publish_book
 from enrich.library.decisions import Scope, log
-from enrich.library.jobs import Task, latest_text_job, searches_left
+from enrich.library.jobs import Task, book_searches, latest_text_job
 from enrich.library.page_text import unread_pages
+from enrich.library.paging import Window
 from enrich.library.queue import Queue, unapproved
 from enrich.library.removal import remove_book
+from enrich.library.repairs import book_faults
 from enrich.sources import default_specs
 from web.cards import make_volume
 from web.context import catalogue, found, library, site, window
 from web.curating.edits import administrators_only, corrected_text, curator, go_to
+from web.curating.uploads import refuse_to_wait
 from web.reader import BOOKS_AT_ONCE, PICTURES_AT_ONCE
 
 blueprint = Blueprint("books", __name__)
@@ -26,8 +28,16 @@ blueprint = Blueprint("books", __name__)
 @blueprint.get("/books")
 def listing() -> str:
     batch = catalogue().books(window(BOOKS_AT_ONCE))
-    rows = [(make_volume(library(), book), Queue(library(), book_id=book.id).count()) for book in batch.items]
-    return render_template("curate/books.html", batch=batch, rows=rows)
+    rows = [
+        (
+            make_volume(library(), book),
+            Queue(library(), book_id=book.id).count(),
+            book_faults(library(), book.id),
+        )
+        for book in batch.items
+    ]
+    any_published = bool(Catalogue(library()).books(Window(1, 1)).items)
+    return render_template("curate/books.html", batch=batch, rows=rows, any_published=any_published)
 
 
 @blueprint.get("/books/<name>")
@@ -41,7 +51,8 @@ def show(name: str) -> str:
         left=Queue(library(), book_id=book.id).count(),
         unread=len(unread_pages(library(), book.id)),
         reading=latest_text_job(library(), book.id),
-        searches=searches_left(library(), book.id),
+        searches=book_searches(library(), book.id),
+        faults=book_faults(library(), book.id),
     )
 
 
@@ -60,7 +71,14 @@ def correct(name: str) -> ResponseReturnValue:
 @blueprint.post("/books/<name>/publication")
 def publish(name: str) -> ResponseReturnValue:
     book = found(catalogue().book(name))
-    publish_book(library(), curator(), book.id, published=request.form["published"] == "yes")
+    published = request.form["published"] == "yes"
+    if published and not book.published:
+        faults = book_faults(library(), book.id)
+        if faults.upload_at_work or not faults.has_pages:
+            abort(409, "This book is still being added. Publish it when that is done.")
+        if faults.lacks_pages and "incomplete" not in request.form:
+            abort(409, "This book lacks pages. Mend them, or tick the box to publish it without them.")
+    publish_book(library(), curator(), book.id, published=published)
     return go_to(".show", name=book.name)
 
 
@@ -80,11 +98,14 @@ def search_again(name: str) -> ResponseReturnValue:
     with library().transaction():
         options = book_options(library(), book.id)
         specs = dict.fromkeys([*options.get("sources", ()), *default_specs(library().settings)])
+        if not specs:
+            abort(409, "There is no source to search. An administrator can choose some, under Sources.")
         store_options(library(), book.id, {**options, "sources": list(specs)})
         ids = unapproved(library(), book.id)
         for illustration_id in ids:
             site().runner.submit(Task.SEARCH, illustration_id)
-        log(library(), curator(), f"Searched again for {counted(len(ids), 'illustration')}", Scope(book.id))
+        summary = f"Asked for a new search for {counted(len(ids), 'illustration')}"
+        log(library(), curator(), summary, Scope(book.id))
     return go_to(".show", name=book.name)
 
 
@@ -102,10 +123,6 @@ def remove(name: str) -> ResponseReturnValue:
     book = found(catalogue().book(name))
     if "confirmed" not in request.form:
         abort(400, "Tick the box to confirm that the book is to be removed.")
-    with library().exclusively(_refuse_to_wait):
+    with library().exclusively(refuse_to_wait):
         remove_book(library(), book.id, curator())
     return go_to(".listing")
-
-
-def _refuse_to_wait(_notice: str) -> NoReturn:
-    abort(409, "A book is being added just now. Try again when that is done.")

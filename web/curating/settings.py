@@ -4,25 +4,29 @@ A form only ticks what is offered. A folder on the server, or a service's addres
 """
 
 import hashlib
+import json
 import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from enrich.core.errors import UsageError
+from enrich.core.files import write_atomically
 from enrich.core.settings import PHOTOGRAPHS, full_spec, variable_of
 from enrich.library.decisions import SETTINGS, Edit, Scope, decide
 from enrich.library.paging import Window
+from enrich.library.withdrawals import withdrawals
 from enrich.sources import ARGUMENTS, SOURCES, default_specs, is_contact, needs_contact, open_sources
 from web.context import catalogue, library
 from web.curating.edits import administrators_only, curator, go_to
 from web.forms import require_public_page, text_field
 
+CHECK_FILE = ".check.json"
 SERVICES = {
     "commons": ("Wikimedia Commons", "Freely licensed photographs of nearly everything"),
     "wikidata": ("Wikidata", "The chosen pictures of places, species and works"),
@@ -53,7 +57,8 @@ def listing() -> str:
     return render_template(
         "curate/settings.html",
         offers=list(_offers()),
-        sets=[folder.name for folder in uploaded_sets()],
+        sets={folder.name: _check_of(folder) for folder in uploaded_sets()},
+        withdrawn=withdrawals(library()),
         fixed={name for name in ("sources", "contact") if _is_fixed(name)},
         first_steps=_has_no_book(),
     )
@@ -98,6 +103,20 @@ def _offer_from_file(spec: str) -> Offer:
 
 def uploaded_sets() -> list[Path]:
     return sorted(path for path in (library().path / PHOTOGRAPHS).glob("*") if path.is_dir())
+
+
+def store_check(folder: Path, photographs: int, remarks: Sequence[str]) -> None:
+    """Keep what the check of an uploaded set found, so that it can be shown beside the set."""
+    write_atomically(
+        folder / CHECK_FILE, json.dumps({"photographs": photographs, "remarks": remarks}).encode()
+    )
+
+
+def _check_of(folder: Path) -> dict[str, Any] | None:
+    try:
+        return json.loads((folder / CHECK_FILE).read_bytes())
+    except (OSError, ValueError):
+        return None
 
 
 def spec_of(folder: Path) -> str:
