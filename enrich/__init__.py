@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from enrich.api.books import add_book, read_books, read_illustrations, read_links, segment
+    from enrich.api.books import add_book, add_books, read_books, read_illustrations, read_links, segment
     from enrich.api.evaluation import evaluate_layout, evaluate_retrieval
     from enrich.api.pictures import describe, rank
     from enrich.api.records import Records
@@ -18,6 +18,7 @@ __all__ = [
     "EnrichError",
     "Records",
     "add_book",
+    "add_books",
     "describe",
     "evaluate_layout",
     "evaluate_retrieval",

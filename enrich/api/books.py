@@ -1,16 +1,18 @@
 """Segmenting pages, adding a book, and reading a library."""
 
+import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from enrich import pipeline
 from enrich.api.records import ROWS_DRAWN, Picture, Record, Records
 from enrich.api.running import ApiCall, StrPath, as_path, as_strings, cores, plain, positive
+from enrich.core.errors import UsageError
 from enrich.core.plugins import known
 from enrich.core.settings import load_settings
 from enrich.exports.jsonl import illustration_record, layout_record
-from enrich.exports.records import illustrations_with_pages
+from enrich.exports.records import book_record, illustrations_with_pages
 from enrich.layout import DEFAULT_METHOD
 from enrich.library import Library, books
 from enrich.library.illustrations import Illustration
@@ -62,19 +64,38 @@ def add_book(
     ranker: str = DEFAULT_RANKER,
     draft: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
+    identifier: str | None = None,
+    author: str | None = None,
+    year: str | int | None = None,
+    place: str | None = None,
+    shelfmark: str | None = None,
+    rights: str | None = None,
+    credit: str | None = None,
 ) -> Records:
-    """Enrich a book as `enrich add` does, and return its illustrations. The library is made if need be."""
+    """Enrich a book as `enrich add` does, and return its illustrations. The library is made if need be.
+
+    Each keyword is the option of `enrich add` with the same name.
+    """
     job = ApiCall()
-    options = pipeline.AddOptions(
+    options = _add_options(
         title=title,
         subject=subject,
         language=language,
-        sources=tuple(as_strings(sources)),
-        candidates=None if candidates is None else positive(candidates, "candidates"),
+        sources=sources,
+        candidates=candidates,
         method=method,
-        ranker=known(ranker, RANKERS, "ranker"),
+        ranker=ranker,
         draft=draft,
-        jobs=cores(jobs),
+        jobs=jobs,
+        scheduler=scheduler,
+        identifier=identifier,
+        author=author,
+        year=year,
+        place=place,
+        shelfmark=shelfmark,
+        rights=rights,
+        credit=credit,
     )
 
     def work() -> books.Book | None:
@@ -86,17 +107,58 @@ def add_book(
     return found
 
 
-def read_books(library: StrPath = "library") -> Records:
-    """A record for each book, with its counts. Its `name` is what other calls take as `book`."""
+def add_books(
+    book_list: StrPath,
+    library: StrPath = "library",
+    *,
+    publish: bool = False,
+    jobs: int | None = None,
+    **options: Any,
+) -> Records:
+    """Add all the books of a list as `enrich batch` does, and return their records, as `read_books` does.
+
+    `book_list` is a table, a MARC file, a IIIF collection or a folder. The `options` are those of
+    `add_book`, and hold for every book whose record does not say otherwise.
+    """
+    from enrich.pages.lists import read_list
+    from enrich.pipeline import batch
+
+    job, chosen = ApiCall(), _add_options(**options, draft=not publish, jobs=jobs)
+    if chosen.identifier:
+        raise UsageError("An identifier is for one book. Give each book its own in the list.")
+
+    def work() -> list[Record]:
+        listed = read_list(os.fspath(book_list), load_settings(Path(library)))
+        with Library(Path(library), create=True) as opened:
+            added = [outcome.book for outcome in batch.add_books(opened, listed, chosen, job) if outcome.book]
+            return [book_record(books.book_state(opened, book)) for book in added]
+
+    return Records(job.run(work), job.problems)
+
+
+def _add_options(
+    *,
+    sources: str | Iterable[str] = (),
+    candidates: int | None = None,
+    ranker: str = DEFAULT_RANKER,
+    year: str | int | None = None,
+    jobs: int | None = None,
+    **others: Any,
+) -> pipeline.AddOptions:
+    return pipeline.AddOptions(
+        sources=tuple(as_strings(sources)),
+        candidates=None if candidates is None else positive(candidates, "candidates"),
+        ranker=known(ranker, RANKERS, "ranker"),
+        year=None if year is None else str(year),
+        jobs=cores(jobs),
+        **others,
+    )
+
+
+def read_books(library: StrPath = "library", *, neediest_first: bool = False) -> Records:
+    """A record for each book, with its counts and problems. Its `name` is what other calls take as `book`."""
     with Library(Path(library)) as opened:
-        return Records(
-            {
-                "name": book.name,
-                **{detail: getattr(book, detail) for detail in ("title", "author", "year", "published")},
-                **asdict(books.tally_book(opened, book.id)),
-            }
-            for book in books.all_books(opened)
-        )
+        return Records(map(book_record, books.book_states(opened, neediest_first=neediest_first)))
 
 
 def read_illustrations(library: StrPath = "library", book: str | None = None) -> Records:

@@ -10,6 +10,7 @@ from enrich.cli.group import Commands
 # The summaries stand here so that `enrich --help` imports none of the commands.
 COMMANDS = {
     "add": ("enrich.cli.add:add", "Find a book's illustrations and link them to photographs."),
+    "batch": ("enrich.cli.add:batch", "Add all the books of a table, a catalogue, a collection or a folder."),
     "transcribe": (
         "enrich.cli.transcribe:transcribe",
         "Read the text of books, so that readers can search it.",

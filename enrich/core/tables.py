@@ -18,6 +18,7 @@ from typing import NamedTuple
 from enrich.core.errors import InputError
 from enrich.core.textfiles import decode_text
 
+LIST_SUFFIXES = (".csv", ".tsv", ".xlsx", ".mrc", ".marc", ".marcxml")  # of files that may list books
 MAX_TABLE_BYTES = 50_000_000  # some 200,000 rows
 MAX_WORKBOOK_BYTES = 200_000_000  # unpacked
 MAX_WORKBOOK_CELLS = 20_000_000

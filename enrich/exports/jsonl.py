@@ -16,11 +16,11 @@ from enrich.library.pages import StoredPage
 
 
 def write_layouts(layouts: Iterable[PageLayout], count: int, out: Path | None) -> None:
-    _write_lines(map(layout_record, layouts), out)
+    write_lines(map(layout_record, layouts), out)
 
 
 def write_books(library: Library, books: Sequence[Book], out: Path | None) -> None:
-    _write_lines((line for book in books for line in illustration_records(library, book)), out)
+    write_lines((line for book in books for line in illustration_records(library, book)), out)
 
 
 def json_bytes(document: Any, indent: int | None = None) -> bytes:
@@ -28,7 +28,7 @@ def json_bytes(document: Any, indent: int | None = None) -> bytes:
     return json.dumps(document, ensure_ascii=False, indent=indent).encode(errors="backslashreplace") + b"\n"
 
 
-def _write_lines(lines: Iterable[dict[str, Any]], out: Path | None) -> None:
+def write_lines(lines: Iterable[dict[str, Any]], out: Path | None) -> None:
     with open_output(out) as file:
         for line in lines:
             file.write(json_bytes(line))

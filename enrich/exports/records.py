@@ -9,14 +9,18 @@ from enrich.core.matches import Match, Medium
 from enrich.core.regions import PageLayout, Word
 from enrich.core.subjects import Subject
 from enrich.library import Library
-from enrich.library.books import BOOK_DETAILS, Book
+from enrich.library.books import BOOK_DETAILS, Book, BookState
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status, reader_links
 from enrich.library.page_text import page_text
 from enrich.library.pages import StoredPage, book_pages, other_regions
 
 SUGGESTIONS_PUBLISHED = 10  # a viewer lists every link, and a folder can give hundreds
-DETAILS = (*BOOK_DETAILS, "credit")
+DETAILS = (*BOOK_DETAILS, "identifier")
+BOOK_COLUMNS = (
+    *("name", "identifier", "title", "author", "year", "pages", "illustrations", "named", "with_today"),
+    *("published", "problems", "reviewed", "captions", "matched", "links", "unread_pages", "shelfmark"),
+)
 MEDIA = {Medium.PRINT: "Old print", Medium.SAME: "The same illustration"}
 
 
@@ -35,6 +39,12 @@ class PageRecord:
 
 def book_details(book: Book) -> dict[str, str]:
     return {name: value for name in DETAILS if (value := getattr(book, name))}
+
+
+def book_record(state: BookState) -> dict[str, Any]:
+    """Return a record of `enrich books`."""
+    fields = {**vars(state.book), **vars(state.tally), "problems": list(state.problems)}
+    return {name: fields[name] for name in BOOK_COLUMNS}
 
 
 def illustrations_with_pages(library: Library, book: Book) -> Iterator[tuple[StoredPage, Illustration]]:

@@ -2,11 +2,13 @@
 
 import codecs
 import csv
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from enrich.core.subjects import Subject
+from enrich.core.tables import FORMULA_STARTS
 from enrich.exports.output import open_output
 from enrich.exports.records import book_details, illustrations_with_pages, link_fields
 from enrich.library import Library
@@ -20,26 +22,28 @@ COLUMNS = (
     *("book_title", "book_author", "book_year", "book_shelfmark", "book_rights"),
     *("match", "reasons", "picture", "subjects", "subject_ids", "book_credit"),
     *("subject", "subject_name", "subject_latin", "subject_confidence"),
-    *("named_by", "named_by_page", "named_by_text", "figures"),
+    *("named_by", "named_by_page", "named_by_text", "figures", "book_identifier"),
 )
-FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+RISKY = re.compile(rf"[\t\r]|'*\s*[{re.escape(FORMULA_STARTS)}]")  # an apostrophe of its own must survive too
 
 
 def write_books(library: Library, books: Sequence[Book], out: Path | None) -> None:
+    write_rows(COLUMNS, (row for book in books for row in _rows(library, book)), out)
+
+
+def write_rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], out: Path | None) -> None:
+    """Write a CSV file in which no text can run as a formula."""
     with open_output(out) as file:
         # Excel reads UTF-8 only after a byte-order mark.
-        writer = csv.DictWriter(codecs.getwriter("utf-8-sig")(file), COLUMNS)
+        writer = csv.DictWriter(codecs.getwriter("utf-8-sig")(file), columns)
         writer.writeheader()
-        for book in books:
-            for row in _rows(library, book):
-                writer.writerow({column: _cell(value) for column, value in row.items()})
+        for row in rows:
+            writer.writerow({column: _cell(value) for column, value in row.items()})
 
 
 def keep_as_text(value: Any) -> Any:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    risky = isinstance(value, str) and (
-        value.lstrip().startswith(FORMULA_STARTS) or value[:1] in ("\t", "\r")
-    )
+    risky = isinstance(value, str) and bool(RISKY.match(value))
     return f"'{value}" if risky else value
 
 

@@ -2,14 +2,18 @@
 
 import asyncio
 import os
-from collections.abc import Iterator, Sequence
+import shlex
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from enrich.core.http.guard import is_web_url
 from enrich.core.plurals import counted
 from enrich.core.slugs import slug
+from enrich.core.tables import LIST_SUFFIXES
 from enrich.library import Library, books
 from enrich.library.books import Book
 from enrich.library.illustrations import illustration_ids
@@ -29,11 +33,11 @@ from enrich.pipeline.options import AddOptions, ChosenMethod, choose_method, cho
 from enrich.pipeline.reading import refuse_unknown_language
 from enrich.pipeline.report import Observer, Report, Summary
 from enrich.sources import contact_warning
-from enrich.workers import open_workers
+from enrich.workers import Workers, open_workers
 
 LONGEST_NAME = 60
-FROM_CONTENTS = ("author", "year", "rights", "credit", "shelfmark", "viewing_direction", "behavior")
-INHERITED = ("title", "subject", "language")  # adding a book again does not forget these
+# The options that are kept when a book is added again.
+INHERITED = ("title", "subject", "place", "language", *books.CATALOGUE_DETAILS)
 
 
 def add_book(
@@ -41,82 +45,98 @@ def add_book(
 ) -> Summary:
     """Add a book, or finish what an earlier run left. Only a fault of the whole run raises."""
     report, book = Report(observer), None
-    with open_fetchers(library, options.sources, options.candidates) as fetchers:
-        refuse_unknown_language(options.language)
-        if (contents := find_contents(library, inputs, report)).pages:
-            with start_run(library, fetchers, options, report) as run, library.exclusively(report.notice):
+    with open_run(library, options, report) as run:
+        contents = find_pages(inputs, library.settings)
+        for problem in contents.problems:
+            report.problem(problem)
+        for notice in (*contents.notices, *_several_volumes(inputs, contents)):
+            report.notice(notice)
+        if contents.pages:
+            with library.exclusively(report.notice):
                 book = run.add(inputs, contents, options, report)
-                run.finish(report)
+                run.finish()
     return Summary(book, tuple(report.problems))
 
 
-def find_contents(library: Library, inputs: Sequence[str], report: Report) -> Contents:
-    """List the pages of a book's inputs, and report those that cannot be used."""
-    contents = find_pages(inputs, library.settings)
-    for problem in contents.problems:
-        report.problem(problem)
-    for notice in contents.notices:
-        report.notice(notice)
-    return contents
+@contextmanager
+def open_run(library: Library, options: AddOptions, report: Report) -> Iterator["Run"]:
+    """Check the options, and open the sources and the workers. Nothing is loaded or asked yet."""
+    refuse_unknown_language(options.language)
+    with (
+        open_fetchers(library, options.sources, options.candidates) as fetchers,
+        open_workers(options.jobs, options.scheduler, library.settings.page_timeout) as workers,
+        asyncio.Runner() as loop,
+    ):
+        if warning := contact_warning(options.sources, library.settings):
+            report.notice(warning)
+        yield Run(library, options, fetchers, workers, loop, report)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Run:
-    """What all the books of one command share: the sources, the models, the workers and the event loop."""
+    """What all the books of one command share. Its methods that write need the library's lock."""
 
     library: Library
+    options: AddOptions
     fetchers: Sequence[Fetcher]
-    method: ChosenMethod
-    describer: Describer
+    workers: Workers
     loop: asyncio.Runner
+    report: Report
+    has_worked: bool = False
+
+    @cached_property
+    def method(self) -> ChosenMethod:
+        options, settings = self.options, self.library.settings
+        return choose_method(
+            options.method, options.weights, options.background, settings, self.report.notice
+        )
+
+    @cached_property
+    def describer(self) -> Describer:
+        ranker = choose_ranker(self.options.ranker, self.library.settings, self.report.notice)
+        return Describer(self.library, ranker, self.workers)
+
+    @property
+    def ranker_stands_in(self) -> bool:
+        return self.describer.ranker.name != self.options.ranker
 
     def add(
         self, inputs: Sequence[str], contents: Contents, options: AddOptions, report: Report
     ) -> Book | None:
-        """Add one book and return it, or None if no page could be read. The caller holds the lock."""
+        """Add one book and return it, or None if no page could be read. `options` have its own details."""
+        library, method = self.library, self.method  # a wrong method is refused before anything is stored
         options = replace(options, sources=tuple(fetcher.source.spec for fetcher in self.fetchers))
-        book, options = find_or_create_book(self.library, inputs, contents, options)
+        book, options = find_or_create_book(library, inputs, contents, options)
         if options.draft and book.published:
             report.notice(f"{book.name} is published already, and stays so until a curator withdraws it.")
-        self.loop.run(self._enrich(book.id, contents, options, report))
-        if not books.tally_book(self.library, book.id).pages:
-            remove_book(self.library, book.id)
+        self.has_worked = True
+        self.loop.run(self._enrich(book.id, contents, options, method, report))
+        if not books.tally_book(library, book.id).pages:
+            remove_book(library, book.id)
             return None
-        return books.book_by_id(self.library, book.id)
+        books.store_problems(library, book.id, report.problems)
+        return books.book_by_id(library, book.id)
 
-    async def _enrich(self, book_id: int, contents: Contents, options: AddOptions, report: Report) -> None:
-        library, describer, workers = self.library, self.describer, self.describer.workers
-        context = await read_book(library, book_id, options, contents.pages, self.method, workers, report)
-        await name_book(library, book_id, context, describer, workers, report)
-        facts, is_stand_in = book_facts(library, book_id, context), describer.ranker.name != options.ranker
-        linker = Linker(describer, self.fetchers, facts, report, replace_rankings=not is_stand_in)
+    async def _enrich(
+        self, book_id: int, contents: Contents, options: AddOptions, method: ChosenMethod, report: Report
+    ) -> None:
+        library, describer = self.library, self.describer
+        context = await read_book(library, book_id, options, contents.pages, method, self.workers, report)
+        await name_book(library, book_id, context, describer, self.workers, report)
+        facts = book_facts(library, book_id, context)
+        linker = Linker(describer, self.fetchers, facts, report, replace_rankings=not self.ranker_stands_in)
         await linker.link(illustration_ids(library, book_id))
 
-    def finish(self, report: Report) -> None:
-        """Drop the suggestions that folders have lost, and save the indexes. The caller holds the lock."""
+    def finish(self) -> None:
+        """Drop the suggestions that folders have lost, and save the indexes."""
         if removed := drop_deleted_photographs(self.library).removed:
             for illustration_id in removed.illustration_ids:
                 rerank(self.library, illustration_id)  # a hidden copy may now stand for the photograph
             count = counted(removed.photographs, "photograph")
-            report.notice(f"Deleted from their folders, and so no longer suggested: {count}.")
-        LikenessIndex(self.library, self.describer.ranker.search_descriptor).save()
-        IllustrationIndex(self.library).save()
-
-
-@contextmanager
-def start_run(
-    library: Library, fetchers: Sequence[Fetcher], options: AddOptions, report: Report
-) -> Iterator[Run]:
-    settings = library.settings
-    if warning := contact_warning(options.sources, settings):
-        report.notice(warning)
-    with (
-        open_workers(options.jobs, options.scheduler, settings.page_timeout) as workers,
-        asyncio.Runner() as loop,
-    ):
-        method = choose_method(options.method, options.weights, options.background, settings, report.notice)
-        ranker = choose_ranker(options.ranker, settings, report.notice)
-        yield Run(library, fetchers, method, Describer(library, ranker, workers), loop)
+            self.report.notice(f"Deleted from their folders, and so no longer suggested: {count}.")
+        if self.has_worked:
+            LikenessIndex(self.library, self.describer.ranker.search_descriptor).save()
+            IllustrationIndex(self.library).save()
 
 
 def find_or_create_book(
@@ -125,30 +145,61 @@ def find_or_create_book(
     """Return the book that some inputs are, old or new, and the options completed by what is known of it."""
     origin = recipe(*(given if is_web_url(given) else str(Path(given).resolve()) for given in inputs))
     called = options.name or _input_name(inputs, options.title or contents.title)
-    title = options.title or contents.title or called
+    title, identifier = options.title or contents.title or called, options.identifier or None
     keys, spare_keys = {page.key for page in contents.pages}, contents.spare_keys()
     with library.transaction():
         book = (
             (books.book_by_id(library, options.into) if options.into else None)
-            or books.recognise_book(library, origin, title, keys, spare_keys)
-            or books.book_from_origin(library, origin, options.title)
+            or books.book_with_identifier(library, identifier)
+            or books.recognise_book(library, origin, title, keys, spare_keys, identifier)
+            or books.book_from_origin(library, origin, options.title, identifier)
             or books.create_book(library, book_name(called), origin, title, published=not options.draft)
         )
         earlier = books.book_options(library, book.id)
-        options = replace(
-            options,
-            **{key: earlier[key] for key in INHERITED if key in earlier and getattr(options, key) is None},
-        )
+        inherited = {
+            key: earlier[key] for key in INHERITED if key in earlier and getattr(options, key) is None
+        }
+        options = replace(options, **inherited)
         options = replace(options, title=options.title or contents.title)
-        books.update_book(library, book.id, **{name: getattr(contents, name) for name in FROM_CONTENTS})
+        _store_details(library, book.id, contents, options, earlier)
         if not options.into:
-            books.update_book(library, book.id, origin=origin, title=options.title)
+            books.update_book(library, book.id, origin=origin, title=options.title, identifier=identifier)
         remembered = {key: getattr(options, key) for key in (*INHERITED, "sources", "candidates", "ranker")}
         books.store_options(library, book.id, {**remembered, "in_part": bool(contents.problems)})
         unused = merge_copies(library, book.id, keys, spare_keys)
     if delete_unused_images(library, unused):
         discard_indexes(library)
     return books.book_by_id(library, book.id), options
+
+
+def _store_details(
+    library: Library, book_id: int, contents: Contents, options: AddOptions, earlier: Mapping[str, object]
+) -> None:
+    """Store what the options say of a book, or else its own files. An empty option clears a detail."""
+    details = {
+        name: getattr(options, name) or getattr(contents, name, None) for name in books.CATALOGUE_DETAILS
+    }
+    taken_back = [name for name, value in details.items() if not value and earlier.get(name)]
+    books.clear_details(library, book_id, [*taken_back, "batch_recipe"])
+    books.update_book(
+        library, book_id, **details, viewing_direction=contents.viewing_direction, behavior=contents.behavior
+    )
+
+
+def _several_volumes(inputs: Sequence[str], contents: Contents) -> Iterator[str]:
+    """Yield a notice if the one input is a folder in which several folders or files hold pages."""
+    if len(inputs) != 1 or not (folder := Path(inputs[0])).is_dir():
+        return
+    root = Path(printable(folder))
+    files = (Path(page.file) for page in contents.pages)
+    entries = Counter(file.relative_to(root).parts[0] for file in files if root in file.parents)
+    volumes = [name for name, pages in entries.items() if pages > 1]
+    if len(volumes) > 1:
+        book_list = min((it for it in folder.iterdir() if it.suffix.lower() in LIST_SUFFIXES), default=folder)
+        yield (
+            f"{root} seems to hold {len(volumes):,} volumes, such as {volumes[0]} and {volumes[1]}. They are "
+            f"added as one book. For a book each, use: enrich batch {shlex.quote(printable(book_list))}"
+        )
 
 
 def book_name(text: str) -> str:

@@ -16,7 +16,7 @@ from enrich import matching
 from enrich.core.errors import SourceError, WorkerError
 from enrich.core.geometry import Box
 from enrich.core.matches import Ranked, Verdict
-from enrich.core.plurals import counted
+from enrich.core.plurals import counted, in_words
 from enrich.core.subjects import Subject
 from enrich.library import Library, rankings, searches
 from enrich.library.illustrations import Illustration, find_illustration
@@ -375,10 +375,3 @@ class Forecast:
             how_many, how_long = counted(found - linked, "illustration"), in_words((found - linked) * seconds)
             self._report.notice(f"At Wikimedia's pace, the searches for {how_many} take {how_long}.")
             self._paced = None
-
-
-def in_words(seconds: float) -> str:
-    minutes = round(seconds / 60)
-    if minutes < 90:
-        return f"about {counted(minutes, 'minute')}" if minutes else "under a minute"
-    return f"about {counted(round(minutes / 60), 'hour')}"

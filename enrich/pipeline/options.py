@@ -36,6 +36,14 @@ class AddOptions:
     draft: bool = False
     name: str | None = None  # what to name a new book after, in place of its input
     into: int | None = None  # the id of the book that the inputs belong to, in place of recognising it
+    # The book's catalogue record. It outweighs what the book's own files say, and a curator outweighs it.
+    identifier: str | None = None
+    author: str | None = None
+    year: str | None = None
+    place: str | None = None  # that the book is about
+    shelfmark: str | None = None
+    rights: str | None = None
+    credit: str | None = None
 
 
 def recipe(*ingredients: object) -> str:
