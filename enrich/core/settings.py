@@ -31,6 +31,7 @@ class Settings:
     inaturalist_url: str = "https://api.inaturalist.org/v1/observations"
     model_dir: str = ""
     caption_weights: str = ""  # made by `enrich train --method captions`; empty means the shipped model
+    name_weights: str = ""  # made by `enrich train --method names`; likewise
     page_timeout: int = 300
     site_name: str = "Enrich"
     public_url: str = ""

@@ -9,6 +9,7 @@ from typing import Any
 from enrich.core.book_context import BookContext
 from enrich.core.errors import UsageError
 from enrich.library.database import Library, Row
+from enrich.library.readings import stored_survey
 
 MAX_PROBLEMS = 50  # that are kept of one book; one of damaged pages has a problem for each
 CATALOGUE_DETAILS = ("author", "year", "shelfmark", "rights", "credit")
@@ -215,19 +216,9 @@ def store_options(library: Library, book_id: int, options: Mapping[str, Any]) ->
     library.update("books", book_id, options=json.dumps(options))
 
 
-def book_context(library: Library, book_id: int, recipe: str | None = None) -> BookContext | None:
-    """What the book's survey found, unless there was none, or one by another `recipe`."""
-    row = library.rows("SELECT * FROM books WHERE id = ?", [book_id])[0]
-    if row["survey_recipe"] is None or recipe not in (None, row["survey_recipe"]):
-        return None
-    furniture = frozenset(json.loads(row["furniture"]))
-    return BookContext(row["language"], row["subject"], json.loads(row["vocabulary"]), furniture)
-
-
-def store_context(library: Library, book_id: int, context: BookContext, recipe: str) -> None:
-    columns = {"language": context.language, "subject": context.subject, "survey_recipe": recipe}
-    columns["furniture"] = json.dumps(sorted(context.furniture))
-    library.update("books", book_id, vocabulary=json.dumps(context.vocabulary), **columns)
+def book_context(library: Library, book_id: int) -> BookContext:
+    """Return what a book's survey found, or the defaults if it has had none."""
+    return survey.context if (survey := stored_survey(library, book_id)) else BookContext()
 
 
 def tally_book(library: Library, book_id: int) -> Tally:

@@ -30,9 +30,9 @@ from enrich.pipeline.intake import read_book
 from enrich.pipeline.linking import Linker, rerank
 from enrich.pipeline.naming import book_facts, name_book
 from enrich.pipeline.options import AddOptions, ChosenMethod, choose_method, choose_ranker, recipe
-from enrich.pipeline.reading import refuse_unknown_language
 from enrich.pipeline.report import Observer, Report, Summary
 from enrich.sources import contact_warning
+from enrich.text.languages import refuse_unknown_language
 from enrich.workers import Workers, open_workers
 
 LONGEST_NAME = 60

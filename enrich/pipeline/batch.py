@@ -32,8 +32,8 @@ from enrich.pages.lists import BookList, ListedBook
 from enrich.pages.model import Contents
 from enrich.pipeline.adding import Run, open_run
 from enrich.pipeline.options import AddOptions, recipe
-from enrich.pipeline.reading import refuse_unknown_language
 from enrich.pipeline.report import Observer, Report
+from enrich.text.languages import refuse_unknown_language
 from enrich.text.tesseract import installed_languages
 
 BOOKS = "Adding books"
@@ -171,7 +171,7 @@ class _Adder:
         with suppress(OcrError):
             languages = installed_languages()
         weights = run.options.weights and revision_of(run.options.weights)
-        chosen = (settings.licences, settings.trusted_hosts, settings.caption_weights)
+        chosen = (settings.licences, settings.trusted_hosts, settings.caption_weights, settings.name_weights)
         return recipe(version("enrich-books"), sources, languages, weights, chosen)
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 
-from enrich.core.book_context import BookContext
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
 from enrich.library import Library, books
@@ -30,7 +29,7 @@ def search_again(library: Library, illustration_id: int) -> Summary:
     """Follow a changed box, caption or query through, with the sources that the book was added with."""
     illustration, report = _require(library, illustration_id), Report()
     book_id, limit = illustration.book_id, books.book_options(library, illustration.book_id)["candidates"]
-    facts = book_facts(library, book_id, books.book_context(library, book_id) or BookContext())
+    facts = book_facts(library, book_id, books.book_context(library, book_id))
     ranker = choose_ranker(_ranker_name(library, illustration), library.settings)
     describer = Describer(library, ranker, InlineWorkers())
     with asyncio.Runner() as loop:

@@ -16,7 +16,7 @@ from enrich.matching import Offer, rank_by_caption
 from enrich.pages import decode_image
 from enrich.pages.faults import reading
 from enrich.pages.storage import printable, stored_file
-from enrich.pipeline.choices import Notice, choose_ranker
+from enrich.pipeline.options import Notice, choose_ranker
 from enrich.workers import parallel_map
 from index.images import Pixels
 from index.rankers import DEFAULT_RANKER, load_ranker, without_captions
