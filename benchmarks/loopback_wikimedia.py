@@ -27,8 +27,13 @@ CALLS_PER_SECOND, CALLS_PER_MINUTE = 4, 200
 SLOW_CALL, PAUSE_AFTER_SLOW_CALL = 1, 5
 DOWNLOADS_AT_ONCE, BYTES_PER_SECOND = 2, 25e6 / 8
 BANDWIDTH_WINDOW = 5  # seconds over which the rate of download is judged
-CONTACT = re.compile(r"\S+/\S+ \(.*(\S@\S|https?://).*\)")
+CONTACT = re.compile(r"\S+/\S+ \(.*(\S@[\d-]*[A-Za-z]|https?://|\[\[User:).*\)")
 TIMED_OUT = {"search": {"warnings": "The search timed out, only partial results are available."}}
+TOO_MANY_CATEGORIES = {
+    "search": {
+        "warnings": "Deep category search timed out. Most likely the category has too many subcategories."
+    }
+}
 
 Document = dict[str, Any]
 
@@ -45,6 +50,8 @@ class LoopbackWikimedia(LoopbackServer):
         }
         self.times_out = ""  # a search with this text in it finds nothing, with a warning
         self.rejects = ""  # and one with this text is an error
+        self.too_deep = ""  # a category of which `deepcat` searches only the top, with a warning
+        self.slow_calls: dict[int, float] = {}  # the seconds that some calls take, by their number from 1
         self._api_delay, self._image_delay = api_delay, image_delay
 
     @classmethod
@@ -105,7 +112,7 @@ class LoopbackWikimedia(LoopbackServer):
 
     def _answer(self, request: Request) -> Answer:
         if request.path.endswith(API_PATH):
-            time.sleep(self._api_delay)
+            time.sleep(self.slow_calls.get(len(self.calls), self._api_delay))
             language = request.path.removesuffix(API_PATH).strip("/")
             asked = request.parameters
             return json_answer(self._wikipedia(asked, language) if language else self._document(asked))
@@ -124,6 +131,9 @@ class LoopbackWikimedia(LoopbackServer):
             return _error("badvalue")
         if self.times_out and self.times_out in text:
             return {"batchcomplete": True, "warnings": TIMED_OUT}
+        if (deep := f'deepcat:"{self.too_deep}"') in text:
+            shallow = text.replace(deep, deep.replace("deepcat", "incategory"))
+            return self._document({**asked, "gsrsearch": shallow}) | {"warnings": TOO_MANY_CATEGORIES}
         match asked:
             case {"action": "wbsearchentities", "search": name, "language": language}:
                 items = self.world.complete_label(name, language)[: int(asked.get("limit", 7))]
@@ -132,7 +142,8 @@ class LoopbackWikimedia(LoopbackServer):
                 items = self.world.search_items(text, language)[: int(asked.get("srlimit", 10))]
                 return {"batchcomplete": True, "query": {"search": [{"title": item.id} for item in items]}}
             case {"action": "wbgetentities", "ids": ids} if ids.count("|") < MAX_TITLES:
-                known = {item.id: entity_record(item, asked["props"].split("|")) for item in self.world.items}
+                items = (item for item in self.world.items if item.id in ids.split("|"))
+                known = {item.id: entity_record(item, asked["props"].split("|")) for item in items}
                 return {"entities": {i: known.get(i, {"id": i, "missing": ""}) for i in ids.split("|")}}
             case {"generator": "search", "gsrnamespace": "6"}:
                 files, start = self.world.search_files(text, language), int(asked.get("gsroffset", 0))
@@ -209,7 +220,7 @@ def entity_record(item: Item, props: Sequence[str] = ()) -> Document:
         return {"rank": "normal", "mainsnak": {"snaktype": "value", "datavalue": {"value": said}}}
 
     titles = item.articles | {f"other{number}": item.id for number in range(item.other_wikis)}
-    record = {
+    record = item.record or {
         "labels": {language: {"value": label} for language, label in item.labels.items()},
         "aliases": {language: [{"value": alias} for alias in item.aliases] for language in item.labels},
         "descriptions": {"en": {"value": item.description}},

@@ -3,17 +3,21 @@
 It shares no code with the client that it checks.
 """
 
+import gzip
+import json
 import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-KEYWORD = re.compile(r'(\w+):(?:"((?:[^"\\]|\\.)*)"|(\S+))')
+KEYWORD = re.compile(r'(-?\w+):(?:"((?:[^"\\]|\\.)*)"|(\S+))')
 STOP_WORDS = {"a", "an", "in", "of", "the"}
 DEEPCAT_LEVELS = 5
+FIRST_MADE_UP_ID = 900_000_000
 METRES_PER_DEGREE = 111_195
 
 Point = tuple[float, float]
@@ -43,6 +47,7 @@ class Item:
     aliases: tuple[str, ...] = ()  # in every language
     articles: dict[str, str] = field(default_factory=dict)  # titles on Wikipedia, by language
     other_wikis: int = 0
+    record: dict[str, Any] | None = None  # a real one, which is served as it is
 
     def values(self, claim: str) -> list[str | Point]:
         value = self.claims.get(claim, [])
@@ -74,6 +79,27 @@ class World:
         )
         return cls(files, [site], {name: sorted(set(parts.values()) - {name})})
 
+    @classmethod
+    def real(cls, folder: Path, picture: bytes) -> Self:
+        """Real entities, and the real names and category chains of cathedrals' files, all with one picture.
+
+        The cathedrals' own entities are not among the real ones, so those are made up.
+        """
+        world = cls(items=[_real_item(json.loads(line)) for line in _lines(folder / "entities.jsonl.gz")])
+        buildings: dict[str, None] = {}
+        for line in _lines(folder / "commons-files.tsv.gz")[1:]:
+            building, name, _, categories, _, _, is_split = line.split("\t")
+            if building and is_split == "1":
+                buildings[building], chain = None, [building, *categories.split("|")]
+                world.files.append(File(name.replace("_", " "), picture, (chain[-1],)))
+                for parent, child in pairwise(chain):
+                    if child not in (children := world.subcategories.setdefault(parent, [])):
+                        children.append(child)
+        for number, name in enumerate(buildings, FIRST_MADE_UP_ID):
+            claims: dict[str, Any] = {"P373": name, "P625": (51.0, 1.0)}
+            world.items.append(Item(f"Q{number}", {"en": name}, "cathedral", claims, articles={"en": name}))
+        return world
+
     def search_files(self, text: str, language: str) -> list[File]:
         """Every keyword must hold. The words must all occur, or name an entity that the file is tied to."""
         plain = KEYWORD.sub("", text).strip()
@@ -85,13 +111,16 @@ class World:
         named = self.search_items(plain, language)[:1] + self.article(plain, language)[1]
         tied = [file for file in files if any(_is_tied(file, item) for item in named)]
         worded = (f for f in files if words(plain) <= words(" ".join((f.name, *f.categories))))
-        return tied + [file for file in worded if file not in tied]
+        return list({file.name: file for file in (*tied, *worded)}.values())
 
     def search_items(self, text: str, language: str) -> list[Item]:
         """Full text over labels and descriptions, or an exact statement."""
-        if statement := re.fullmatch(r'haswbstatement:"(P\d+)=(.+)"', text):
-            claim, value = statement.groups()
-            return [item for item in self.items if str(item.claims.get(claim)).lower() == value.lower()]
+        if statements := re.fullmatch(r'haswbstatement:"?(P.+?)"?', text):
+            wanted = set(statements[1].lower().split("|"))
+            stated = (
+                (it, {f"{c}={v}".lower() for c in it.claims for v in it.values(c)}) for it in self.items
+            )
+            return [item for item, own in stated if own & wanted]
         texts = ((item, " ".join((*item.labels.values(), item.description))) for item in self.items)
         return [item for item, known in texts if words(text) <= words(known)]
 
@@ -118,6 +147,8 @@ class World:
             case "incategory" | "deepcat":
                 names = set(value.split("|")) if keyword == "incategory" else self._below(value)
                 return [file for file in files if names.intersection(file.categories)]
+            case "-incategory":
+                return [file for file in files if set(value.split("|")).isdisjoint(file.categories)]
             case "haswbstatement":
                 depicted = set(re.findall(r"P180=(Q\d+)", value))
                 return [file for file in files if depicted.intersection(file.depicts)]
@@ -134,6 +165,31 @@ class World:
         for _ in range(DEEPCAT_LEVELS):
             names |= {child for name in names for child in self.subcategories.get(name, [])}
         return names
+
+
+def _lines(path: Path) -> list[str]:
+    return gzip.decompress(path.read_bytes()).decode().rstrip("\n").split("\n")
+
+
+def _real_item(record: dict[str, Any]) -> Item:
+    """Take from a real record what searches go by."""
+    labels, descriptions, aliases, sitelinks, claims = (
+        record.get(part) or {} for part in ("labels", "descriptions", "aliases", "sitelinks", "claims")
+    )
+    texts = {
+        claim: [s["mainsnak"]["datavalue"]["value"] for s in claims[claim] if "datavalue" in s["mainsnak"]]
+        for claim in ("P18", "P225", "P373")
+        if claim in claims
+    }
+    return Item(
+        record["id"],
+        {language: label["value"] for language, label in labels.items()},
+        descriptions.get("en", {}).get("value", ""),
+        {claim: values[0] for claim, values in texts.items() if values},
+        tuple(alias["value"] for alias in aliases.get("en", ())),
+        {site.removesuffix("wiki"): link["title"] for site, link in sitelinks.items()},
+        record=record,
+    )
 
 
 @cache

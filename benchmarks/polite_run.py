@@ -1,4 +1,7 @@
-"""A real book against a stand-in for Wikimedia whose calls are slow enough to earn the pause of 5 s."""
+"""A real book against a stand-in for Wikimedia whose calls are slow enough to earn the pause of 5 s.
+
+One reply takes 40 s. A run that does not end with status 0 stops the benchmark.
+"""
 
 import re
 import time
@@ -12,6 +15,7 @@ from benchmarks.running import CANTERBURY, GALLERY, exported, start
 
 SITE = "Canterbury Cathedral"
 API_DELAY, IMAGE_DELAY = 1.1, 0.15  # seconds; assumed, as a distant user might see them
+LATE_CALL, LATE_SECONDS = 20, 40  # one search waits in the queue, as Wikimedia allows
 FORECAST = re.compile(r"take about (\d+) minute")
 
 
@@ -35,6 +39,7 @@ def measure() -> Iterator[Figure]:
         TemporaryDirectory() as folder,
         LoopbackWikimedia.of_folder(GALLERY, SITE, api_delay=API_DELAY, image_delay=IMAGE_DELAY) as wikimedia,
     ):
+        wikimedia.slow_calls = {LATE_CALL: LATE_SECONDS}
         expected, taken = add(library := Path(folder), wikimedia)
         calls, downloads, least = len(wikimedia.calls), len(wikimedia.downloads), wikimedia.least_seconds()
         count = len(exported(library).splitlines())

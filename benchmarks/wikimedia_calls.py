@@ -21,8 +21,8 @@ from enrich.pipeline.linking import NAMES_AT_ONCE
 from enrich.sources import open_sources
 from enrich.sources.gathering import Gathering
 from enrich.sources.mediawiki import in_batches
-from enrich.sources.model import MAX_SUBJECTS, Mention, Request, ResolvesNames
-from enrich.subjects import BookFacts, identify
+from enrich.sources.model import Mention, Request, ResolvesNames
+from enrich.subjects import BookFacts, identify, queries_for
 
 FILES_EACH = 20
 CLAIMS = {Category.PERSON: {"P31": "Q5"}, Category.WORK: {"P170": "Q1"}, Category.THING: {"P279": "Q1"}}
@@ -73,16 +73,19 @@ def cost(found: Sequence[Identification], language: str, knowers: Sequence[str])
         for batch in in_batches(named, NAMES_AT_ONCE):
             mentions = [
                 [
-                    Mention(s, each.picture or PictureType.OTHER, language)
-                    for s in each.subjects[:MAX_SUBJECTS]
+                    Mention(subject, each.picture or PictureType.OTHER, language, further=place > 0)
+                    for place, subject in enumerate(each.subjects)
                 ]
                 for each in batch
             ]
             outcomes = iter(resolver.resolve([mention for own in mentions for mention in own]))
             for each, own in zip(batch, mentions, strict=True):
-                subject, *others = (_or_raise(next(outcomes)) for _ in own)
-                request = Request(each.queries, subject, own[0].picture, language, others=tuple(others))
-                urls |= {c.url for source in sources for c in Gathering(source.plan(request, None)).finish()}
+                for mention in own:
+                    subject = _or_raise(next(outcomes))
+                    queries = queries_for([subject]) if len(own) > 1 else each.queries
+                    request = Request(queries, subject, mention.picture, language, further=mention.further)
+                    plans = (source.plan(request, None) for source in sources)
+                    urls |= {candidate.url for plan in plans for candidate in Gathering(plan).finish()}
         return len(server.calls), len(urls)
 
 

@@ -1,5 +1,6 @@
 """The files of Wikimedia Commons: asking for them, reading the replies, and fetching their thumbnails."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from http import HTTPStatus
@@ -16,6 +17,7 @@ from enrich.sources.model import Candidate, Claims, Context
 from enrich.sources.service import download_image, page_budget
 
 PAGE_SIZE = 50  # Commons makes no more thumbnails per request
+SPARE = 1.5  # files asked for, for each that is wanted: some are too old, or twins. Their metadata is costly
 THUMBNAIL_WIDTH = 500
 NARROWER_WIDTHS = (330, 250, 120)  # for small files; like 500, they are among the few that are served
 FILE_NAMESPACE = 6
@@ -33,6 +35,7 @@ FILE_DETAILS: Parameters = {
     "iiextmetadatafilter": f"{CREDITS}|{FACTS}",
 }
 YEAR = re.compile(r"\b(1\d{3}|20\d\d)s?\b")
+CENTURY = re.compile(r"(early |first half of (?:the )?)?\b([12]?\d)(?:th|st|nd|rd)[ -]century", re.IGNORECASE)
 
 
 class CommonsFiles:
@@ -42,17 +45,24 @@ class CommonsFiles:
         self._media = context.client.throttle("commons images", WIKIMEDIA_MEDIA, shared_as="wikimedia.org")
 
     def search(
-        self, text: str, limit: int, *, language: str = "", origin: Point | None = None
+        self, text: str, limit: int, *, likely: int = 0, language: str = "", origin: Point | None = None
     ) -> Iterator[list[Candidate]]:
-        """The files that a search finds, a page at a time. Their distances are measured from `origin`."""
+        """Yield the files that a search finds, a page at a time. Their distances are measured from `origin`.
+
+        Up to `limit` may be wanted. If only `likely` of them usually are, the first page is shorter.
+        """
+        first, later = (min(PAGE_SIZE, math.ceil(SPARE * count)) for count in (likely or limit, limit))
         selection: Parameters = {
             "generator": "search",
             "gsrsearch": f"{text} filetype:bitmap",
             "gsrnamespace": FILE_NAMESPACE,
-            "gsrlimit": PAGE_SIZE,
+            "gsrlimit": first,
             **({"uselang": language} if language else {}),
         }
-        return self._read(self._pages(selection, page_budget(limit, PAGE_SIZE)), origin)
+        # A short first page that did not suffice has met many unusable files, and calls cost more than those.
+        return self._read(
+            self._pages(selection, page_budget(limit, PAGE_SIZE), min(PAGE_SIZE, 2 * later)), origin
+        )
 
     def named(self, names: Sequence[str]) -> list[Candidate]:
         """The files of these names, which come without `File:`."""
@@ -77,13 +87,14 @@ class CommonsFiles:
             self._media.failed(str(error), strikes=1)
             raise SourceError(str(error)) from error
 
-    def _pages(self, selection: Parameters, max_requests: int) -> Iterator[list[Document]]:
+    def _pages(self, selection: Parameters, max_requests: int, later_size: int) -> Iterator[list[Document]]:
+        later = {"gsrlimit": later_size}
         try:
-            yield from _batches(self.api.continued({**FILE_DETAILS, **selection}, max_requests))
+            yield from _batches(self.api.continued({**FILE_DETAILS, **selection}, max_requests, later))
         except RejectedError as error:
             if error.code != CANNOT_SCALE:
                 raise
-            for batch in _batches(self.api.continued({**FILE_TYPES, **selection}, max_requests)):
+            for batch in _batches(self.api.continued({**FILE_TYPES, **selection}, max_requests, later)):
                 yield self._details(_full_titles(filter(_is_bitmap, batch)), THUMBNAIL_WIDTH)
 
     def _details(self, titles: Sequence[str], width: int) -> list[Document]:
@@ -102,7 +113,7 @@ class CommonsFiles:
         return sorted(pages, key=lambda page: places.get(text_at(page, "title"), len(titles)))
 
     def _read(self, batches: Iterable[list[Document]], origin: Point | None) -> Iterator[list[Candidate]]:
-        """Small files come last, since their thumbnails take another call."""
+        """Turn pages into candidates. Small files come last, since each narrower width takes another call."""
         titles: set[str] = set()
         small: list[Document] = []
         for batch in batches:
@@ -111,9 +122,10 @@ class CommonsFiles:
             pages = [p for p in batch if _is_bitmap(p) and not (_is_tiff(p) and _title(p) in titles)]
             small += [page for page in pages if not _thumbnail(page) and _width(page) > NARROWER_WIDTHS[-1]]
             yield read_files(pages, self._source, origin)
-        if small:
-            width = next(width for width in NARROWER_WIDTHS if width < min(map(_width, small)))
-            yield read_files(self._details(_full_titles(small), width), self._source, origin)
+        for width in NARROWER_WIDTHS:
+            if fitting := [page for page in small if _width(page) > width]:
+                yield read_files(self._details(_full_titles(fitting), width), self._source, origin)
+            small = [page for page in small if _width(page) <= width]
 
 
 def read_files(pages: Iterable[Document], source: str, origin: Point | None = None) -> list[Candidate]:
@@ -163,16 +175,22 @@ def _claims(info: Any, origin: Point | None) -> Claims:
         at(info, "extmetadata", name, "value") for name in ("Categories", "GPSLatitude", "GPSLongitude")
     )
     camera = point_of(latitude, longitude)
-    year = YEAR.search(_first_of(info, "DateTimeOriginal") or "")
     names = categories.split("|") if isinstance(categories, str) else []
     return Claims(
         categories=tuple(filter(None, map(one_line, names[:MAX_CATEGORIES]))),
         description=_first_of(info, "ImageDescription") or "",
         distance=round(metres_between(origin, camera)) if origin and camera else None,
         camera=camera,
-        year=int(year[1]) if year else None,
+        year=_year(_first_of(info, "DateTimeOriginal") or ""),
         assessed=bool(_first_of(info, "Assessments")),
     )
+
+
+def _year(date: str) -> int | None:
+    """Read a date that people typed. A century counts as its last year, or an early one as its middle."""
+    if century := CENTURY.search(date):
+        return 100 * int(century[2]) - (50 if century[1] else 0)
+    return int(year[1]) if (year := YEAR.search(date)) else None
 
 
 def _is_bitmap(page: Document) -> bool:

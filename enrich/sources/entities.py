@@ -4,6 +4,7 @@ import math
 import re
 import threading
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 from urllib.parse import quote
@@ -15,10 +16,18 @@ from enrich.sources.mediawiki import MediaWiki, in_batches
 
 Point = tuple[float, float]  # latitude and longitude, in degrees
 EARTH_RADIUS = 6_371_000  # metres
+TOWN_RADIUS = 4  # metres, times the square root of its population: 4 km for a million
 
 BATCH = 40  # 50 are allowed, but the statements of as many towns can outgrow a reply
 INSTANCE_OF, SUBCLASS_OF, HAS_PART = "P31", "P279", "P527"
 IMAGE, COMMONS_CATEGORY, COORDINATES, TAXON_NAME = "P18", "P373", "P625", "P225"
+POPULATION = "P1082"
+OTHER_NAMES = (
+    "P1420",
+    "P1403",
+    "P566",
+    "P694",
+)  # of a taxon: synonym, original combination, basionym, replaced
 MADE_BY = ("P170", "P195")  # creator and collection
 LIES_IN = ("P131", "P276", "P361")  # district, location and whole
 HUMAN, EARTH = "Q5", "Q2"
@@ -26,6 +35,7 @@ WIKI_PAGES = {"Q4167410", "Q4167836", "Q13406463"}  # disambiguation pages, cate
 PERFORMED = ("P57", "P175")  # director and performer: films and records borrow every name
 KINDS = {Category.SPECIES, Category.THING}
 PICTURES_WORTH = 3  # wikis
+RECORD_VERSION = 2  # of `Entity`, as it is cached
 MAX_RELATED = 4
 MAX_PARTS = 12
 ANY_LANGUAGE = "mul"  # Wikidata's code for a label that holds in all of them
@@ -59,10 +69,21 @@ class Entity:
     category: str = ""  # on Commons, without `Category:`
     has_pictures: bool = False  # on Commons
     coordinates: Point | None = None
+    spread: int = 0  # metres by which the thing may lie off that point, being large or roughly placed
+    is_town: bool = False  # or any larger place with a population
     wikipedia: str = ""
     fame: int = 0  # how many wikis have a page on it
     related: tuple[str, ...] = ()  # the ids of who made it and of where it is
     parts: tuple[str, ...] = ()
+    other_names: tuple[str, ...] = ()  # the ids of a taxon's synonyms, each of which is an item
+
+    @property
+    def is_bare_name(self) -> bool:
+        """Whether it is a taxon with no picture and no article, as the item of an old Latin name is."""
+        return bool(self.latin) and not (self.has_pictures or self.wikipedia)
+
+    def has_latin_name(self, latin: str | None) -> bool:
+        return bool(self.latin) and self.latin.casefold() == (latin or "").casefold()
 
     @property
     def is_kind(self) -> bool:
@@ -88,7 +109,7 @@ class Entities:
     def get(self, ids: Iterable[str], language: str, *, names_only: bool = False) -> dict[str, Entity]:
         """By the ids asked for. Those that name nothing, or only a wiki page or a film, are left out."""
         props = "labels|aliases" if names_only else "info|labels|aliases|descriptions|claims|sitelinks"
-        prefix = f"{self._wikidata.url} {language} {props}"
+        prefix = f"{self._wikidata.url} {language} {props} {RECORD_VERSION}"
         wanted = list(dict.fromkeys(filter(is_item, ids)))  # one malformed id would fail a whole call
         with self._lock:
             for batch in in_batches([id_ for id_ in wanted if not self._recall(f"{prefix} {id_}")], BATCH):
@@ -132,6 +153,7 @@ def read_entity(record: Any, asked_id: str, language: str) -> Entity | None:
     aliases = [text_at(alias, "value") for code in languages for alias in list_at(record, "aliases", code)]
     latin, sitelinks = _text(record, TAXON_NAME), at(record, "sitelinks")
     target = text_at(record, "id")  # differs from the id asked for after a redirect
+    category, position = _category(record), _position(record)
     return Entity(
         id=target if is_item(target) else asked_id,
         label=next(iter(labels), latin),
@@ -140,13 +162,16 @@ def read_entity(record: Any, asked_id: str, language: str) -> Entity | None:
         about=" ".join(dict.fromkeys(descriptions)),
         sorts=_sorts(record),
         latin=latin,
-        category=_text(record, COMMONS_CATEGORY),
-        has_pictures=bool(_text(record, COMMONS_CATEGORY) or _text(record, IMAGE)),
-        coordinates=_coordinates(record),
+        category=category,
+        has_pictures=bool(category or _text(record, IMAGE)),
+        coordinates=point_of(at(position, "latitude"), at(position, "longitude")),
+        spread=_spread(record, position),
+        is_town=bool(_values(record, POPULATION)),
         wikipedia=_article(sitelinks, language) or _article(sitelinks, "en"),
         fame=len(sitelinks) if isinstance(sitelinks, dict) else 0,
         related=tuple(dict.fromkeys(_ids(record, *MADE_BY, *LIES_IN)))[:MAX_RELATED],
         parts=_ids(record, HAS_PART)[:MAX_PARTS],
+        other_names=_ids(record, *OTHER_NAMES),
     )
 
 
@@ -176,9 +201,26 @@ def _sorts(record: Any) -> tuple[str, ...]:
     return tuple(sort for sort, holds in signs.items() if holds)
 
 
-def _coordinates(record: Any) -> Point | None:
+def _category(record: Any) -> str:
+    """Read the category on Commons. A few entities give it only as a sitelink."""
+    page = text_at(record, "sitelinks", "commonswiki", "title")
+    linked = page.removeprefix("Category:") if page.startswith("Category:") else ""
+    return _text(record, COMMONS_CATEGORY) or linked
+
+
+def _position(record: Any) -> Any:
     on_earth = (v for v in _values(record, COORDINATES) if (text_at(v, "globe") or EARTH).endswith(EARTH))
-    return next((point_of(at(value, "latitude"), at(value, "longitude")) for value in on_earth), None)
+    return next(on_earth, None)
+
+
+def _spread(record: Any, position: Any) -> int:
+    """Work out how far from its point an entity may reach, by the point's precision and a town's size."""
+    metres = 0.0
+    with suppress(TypeError, ValueError, OverflowError):
+        metres += round(EARTH_RADIUS * math.radians(abs(float(at(position, "precision")))))
+    with suppress(TypeError, ValueError, OverflowError):
+        metres += round(TOWN_RADIUS * math.sqrt(float(at(_values(record, POPULATION), 0, "amount"))))
+    return round(metres)
 
 
 def _article(sitelinks: Any, language: str) -> str:

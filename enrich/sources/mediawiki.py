@@ -10,19 +10,22 @@ from enrich.core.http.client import Api, BusyError, Document, IncompleteError, P
 from enrich.core.http.guard import RejectedError
 from enrich.core.http.replies import at, list_at, text_at
 from enrich.core.http.throttle import Limits, Pace
-from enrich.core.http.transport import Reply, TemporaryError
+from enrich.core.http.transport import Caps, Reply, TemporaryError
 from enrich.sources.model import Context
 from enrich.sources.service import address_setting
 
 # Wikimedia's robot policy and rate limit for a client that names its operator.
-API_LIMITS = Limits(at_once=1, quotas=((4, 1.0), (200, 60.0)), pause_after_slow=5, strikes=3)
+API_LIMITS = Limits(at_once=1, quotas=((4, 1.0), (200, 60.0)), pause_after_slow=5, strikes=3, slow_strikes=2)
+API_CAPS = Caps(size=16_000_000, silence=60, duration=75)  # Wikimedia's gateway allows a search 53 s
 MAX_TITLES = 50  # in one call
 MAX_TITLE_BYTES = 6000  # once escaped; an address much over 8,000 is refused
 BUSY_CODES = ("maxlag", "ratelimited", "cirrussearch-too-busy-error")
 TEMPORARY_CODES = ("cirrussearch-backend-error", "internal_api_error", "readonly")
 ANSWER_KEYS = {"batchcomplete", "continue", "query", "search", "entities"}
 # A warning comes as its code or as English text, depending on the server's version.
-INCOMPLETE = re.compile(r"timed.out|deepcat-(exception|timeout)|deep category[^\"]*failed", re.IGNORECASE)
+INCOMPLETE = re.compile(r"timed.out|deepcat-exception|deep category[^\"]*failed", re.IGNORECASE)
+# Then the top category alone was searched. Waiting does not help, so that is the answer.
+TOO_MANY_CATEGORIES = re.compile(r"deep category[^\".]*timed.out", re.IGNORECASE)
 
 T = TypeVar("T")
 
@@ -35,6 +38,7 @@ class MediaWiki:
             url=address_setting(context, f"{name}_url").replace("{language}", language),
             throttle=context.client.throttle(name, API_LIMITS, shared_as="Wikimedia's API"),
             verify=verify,
+            caps=API_CAPS,
             advice="Check that the setting contact holds your own e-mail or web address.",
         )
 
@@ -49,8 +53,8 @@ class MediaWiki:
     def ask(self, parameters: Parameters, *, fresh: bool = False) -> Document:
         return self._client.ask(self._api, {**parameters, "format": "json", "formatversion": 2}, fresh=fresh)
 
-    def continued(self, parameters: Parameters, max_requests: int) -> Iterator[Document]:
-        """The reply to a query, then its continuations."""
+    def continued(self, parameters: Parameters, max_requests: int, later: Parameters) -> Iterator[Document]:
+        """Yield the reply to a query, then its continuations. `later` holds from the second batch on."""
         continuation: Parameters = {}
         for _ in range(max_requests):
             document = self.ask({**parameters, **continuation})
@@ -59,6 +63,8 @@ class MediaWiki:
             if not following or following == continuation:
                 return
             continuation = following
+            if "batchcomplete" in document:
+                parameters = {**parameters, **later}
 
 
 def pages_of(document: Document) -> list[Document]:
@@ -93,7 +99,7 @@ def verify(document: Document, reply: Reply) -> None:
         if code in BUSY_CODES:
             raise BusyError(message, retry_after(reply))
         raise TemporaryError(message) if code.startswith(TEMPORARY_CODES) else RejectedError(message, code)
-    if INCOMPLETE.search(json.dumps(document.get("warnings"))):
+    if INCOMPLETE.search(TOO_MANY_CATEGORIES.sub("", json.dumps(document.get("warnings")))):
         raise IncompleteError("a search was cut short")
     is_well_formed = (
         all(isinstance(document.get(key, {}), dict) for key in ("query", "continue", "entities"))

@@ -11,8 +11,6 @@ from enrich.core.http.client import Client
 from enrich.core.settings import Settings
 from enrich.core.subjects import PictureType, Subject
 
-MAX_SUBJECTS = 3  # of one illustration that are looked up and searched for, since each costs calls
-
 
 @dataclass(frozen=True)
 class Context:
@@ -32,20 +30,15 @@ class Query:
 
 @dataclass(frozen=True)
 class Request:
-    """What a source is asked for one illustration."""
+    """What a source is asked for one subject of an illustration."""
 
     texts: tuple[str, ...]  # the queries, best first
     subject: Subject | None = None
     picture: PictureType = PictureType.OTHER
     language: str = "en"  # ISO 639-1
     site: str = ""  # the one place or building that the whole book is about
-    others: tuple[Subject, ...] = ()  # what the picture shows beside `subject`
     caption: str = ""  # as printed; it may say from where the subject is seen
     further: bool = False  # the subject is not its illustration's first, so it may cost fewer calls
-
-    @property
-    def subjects(self) -> tuple[Subject, ...]:
-        return (self.subject, *self.others) if self.subject else ()
 
     @property
     def queries(self) -> list[Query]:
@@ -60,12 +53,14 @@ class Mention:
     picture: PictureType = PictureType.OTHER
     language: str = "en"
     book_title: str = ""
+    further: bool = False  # it is not its illustration's first, so it is only looked up along with others
 
 
 class Route(StrEnum):
     """How a candidate was found, the most telling way first."""
 
     PART = "part"  # filed under the subject, and searched for by the name of its part
+    VIEW = "view"  # filed under the outside of the subject, or searched for by the caption's viewpoint
     ENTITY = "entity"  # depicts the subject, or is its main image or in its category
     TAXON = "taxon"  # an observation that was identified as the species
     NEARBY = "nearby"  # taken near the subject

@@ -90,6 +90,7 @@ class Findings:
     nearest: Entity | None = None  # what the caption's next name means: its town or artist
     setting: Sequence[Entity] = ()  # the places that the book's title names
     related: Mapping[str, Entity] = field(default_factory=dict)  # the namesakes' makers and whereabouts
+    renamed: Sequence[Entity] = ()  # the taxa that the caption's Latin name is an old name of
 
 
 class Fit(NamedTuple):
@@ -106,7 +107,9 @@ class Fit(NamedTuple):
 
 def choose(mention: Mention, found: Findings, *, is_final: bool) -> Entity | None:
     """Until the choice `is_final`, an entity that merely might do waits for what further look-ups bring."""
-    fits = {entity: fit for entity in found.namesakes if (fit := _fit(mention, entity, found))}
+    # The item of an old Latin name has nothing to show. One that no wiki has a page on never will.
+    usable = (e for e in found.namesakes if not e.is_bare_name or (is_final and e.fame and not found.renamed))
+    fits = {entity: fit for entity in usable if (fit := _fit(mention, entity, found))}
     if not fits:
         return None
     # Inns and ships are named after birds, and not the other way round.
@@ -159,7 +162,7 @@ def _fit(mention: Mention, entity: Entity, found: Findings) -> Fit | None:
     confirmed = [_confirms(other, entity, neighbours, language) for other in subject.qualifiers]
     if nearest := found.nearest:  # which knows the town's name of today
         confirmed[0] |= nearest.id in entity.related or _confirms(nearest.label, entity, (), language)
-    has_latin_name = bool(subject.latin) and entity.latin.casefold() == (subject.latin or "").casefold()
+    has_latin_name = entity in found.renamed or entity.has_latin_name(subject.latin)
     is_article = entity in found.articles and not _is_larger_whole(mention, entity, found)
     extra = 0 if is_article or has_latin_name else _extra_words(subject, entity, language)
     votes = sort_votes(mention, entity)

@@ -1,72 +1,167 @@
-"""Recognising the part that a caption names, such as "Westfaçade", in the names that Commons has for it."""
+"""Recognising a part or a view of a building, such as "Westfaçade", in titles and category names.
 
+Words are compared by their senses: the English word that the glossary in parts.toml gives for them.
+"""
+
+import re
 import tomllib
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from enrich.sources.words import telling_words
-from enrich.text.words import fold, stem
+from enrich.sources.words import ANY_LANGUAGE, WORD_BREAK, telling_words
+from enrich.text.words import WORDS_CACHED, fold, stem, words_of
 
-OVERVIEWS = {"interior", "exterior", "architecture", "detail"}  # categories that gather parts
 MIN_PIECE = 3  # letters in either half of a compound
+MIN_HEAD = 5  # letters in the second half, where the first is not in the glossary: "Nikolauskapelle"
+PLURALS = (("s", ""), ("es", ""), ("en", ""), ("n", ""), ("e", ""), ("e", "a"), ("i", "o"), ("i", "e"))
+PUNCTUATION = re.compile(r"[,;:.&@/()\[\]]|\s[-–—]\s")
+MAX_VIEWPOINT = 4  # words
 
 
 class PartName:
-    """A part of a whole. Names are compared by their words' English senses, without those of the whole."""
+    """A part of a whole. The words of the whole's own names are left out of every comparison."""
 
-    def __init__(self, name: str, whole_names: Iterable[str], language: str) -> None:
+    def __init__(self, name: str, whole_names: Iterable[str], language: str = ANY_LANGUAGE) -> None:
         self._language = language
-        self._whole = self._senses(" ".join(whole_names))
-        self._own = self._senses(name) - self._whole
+        self._whole = senses(" ".join(whole_names), language) | section("buildings") - senses(name, language)
+        self._own = senses(name, language) - self._whole
         words = telling_words(name, language)
         if language != "en":
-            words = [sense for word in words for sense in _translated(word, language) or [word]]
+            words = [sense for word in words for sense in translate(word, language) or [word]]
         self.english = " ".join(words)
 
     def __bool__(self) -> bool:
         return bool(self._own)
 
     def is_named_in(self, text: str) -> bool:
-        """Whether a text has every word of the part, and not "north" and "west" for "north" alone."""
-        senses = self._senses(text) - self._whole
-        bearings = {"north", "south", "east", "west"}
-        return self._own <= senses and not (self._own & bearings and senses & bearings - self._own)
+        """Whether a text says that its picture shows this part.
 
-    def is_among(self, name: str) -> bool:
-        """Whether a name says less than the part does: "Transepts of York Minster" for its north transept."""
-        return set() < self._senses(name) - self._whole < self._own
+        It must have every word of the part, and no other bearing. The part must also be what it is about:
+        neither "Choir screen" nor "Window in the choir" names the choir.
+        """
+        said, bearings = self._said(text), section("bearings")
+        if not self._own <= said or (self._own & bearings and said & bearings - self._own):
+            return False
+        return self._own.isdisjoint(section("parts")) or not self._own.isdisjoint(self._heads(text))
+
+    def is_among(self, category: str) -> bool:
+        """Whether a category gathers the parts of this sort: "Chapels in York Minster" for any chapel."""
+        said = self._said(category) - section("overviews")
+        return said < self._own and not said.isdisjoint(section("parts"))
 
     def may_lie_under(self, category: str) -> bool:
-        return set() < self._senses(category) - self._whole <= OVERVIEWS
+        """Whether a category is worth opening in search of the part, as "Interior of York Minster" is."""
+        return self.is_among(category) or set() < self._said(category) <= section("overviews")
+
+    @property
+    def has_proper_name(self) -> bool:
+        """Whether it is one of a kind, as Trinity Chapel is, so that its fellows are no use."""
+        return not self._own <= _glossary("").keys()
 
     def distance_to(self, name: str) -> int:
-        return len(self._senses(name) - self._whole ^ self._own)
+        """Count the words that only one of the two names has."""
+        return len(self._said(name) ^ self._own)
 
-    def _senses(self, text: str) -> set[str]:
-        language = self._language
-        return {
-            s for w in telling_words(text, language) for s in _translated(w, language) or [stem(w, language)]
+    def _said(self, text: str) -> frozenset[str]:
+        return senses(text, self._language) - self._whole
+
+    def _heads(self, text: str) -> set[str]:
+        """Return the part that each phrase is about: the last one before its first preposition."""
+        heads = set()
+        for phrase in PUNCTUATION.split(WORD_BREAK.sub(" ", text)):
+            head, is_settled = None, False
+            for word in words_of(phrase):
+                if fold(word) in _table()["grammar"]["and"].split():
+                    heads.add(head)
+                    head, is_settled = None, False
+                elif not telling_words(word, self._language):
+                    is_settled = bool(head)
+                elif not is_settled:
+                    parts = section("parts") - self._whole
+                    head = next((s for s in translate(word, self._language)[::-1] if s in parts), head)
+            heads.add(head)
+        return set(filter(None, heads))
+
+
+class View:
+    """A whole building from outside, and where it is seen from if its caption says so."""
+
+    def __init__(self, caption: str, whole_names: Iterable[str], language: str) -> None:
+        self._language = language
+        self._whole = senses(" ".join(whole_names), language) | section("buildings")
+        grammar = _table()["grammar"]
+        seen_from = "|".join(grammar["from"].split())
+        # Brackets, and "from a photograph", give a credit.
+        found = re.search(rf"\b(?:{seen_from})\b(?! an? )([\w' -]+)", re.sub(r"\(.*?\)", "", caption), re.I)
+        words = telling_words(found[1], language)[:MAX_VIEWPOINT] if found else []
+        self.viewpoint = " ".join(sense for word in words for sense in translate(word, language) or [word])
+        self._bearings = senses(self.viewpoint, "en") & section("bearings")
+
+    def is_shown_in(self, category: str) -> bool:
+        """Whether a category holds views of the outside: "Exterior of …", "South facade of …"."""
+        said = self._said(category)
+        looks_out = re.match(r"Views? from", category)
+        return not looks_out and set() < said <= section("views") | section("bearings") | {
+            "exterior",
+            "facade",
         }
 
+    def is_faced_in(self, category: str) -> bool:
+        """Whether a category holds views from the caption's side."""
+        return (
+            self.is_shown_in(category)
+            and set() < self._said(category) & section("bearings") <= self._bearings
+        )
 
-def _translated(word: str, language: str) -> list[str]:
-    """The English for a word, or for both halves of a compound. Nothing if the glossary lacks it."""
+    def _said(self, text: str) -> frozenset[str]:
+        return senses(text, self._language) - self._whole
+
+
+@lru_cache(WORDS_CACHED)
+def senses(text: str, language: str) -> frozenset[str]:
+    """Return the English sense of each telling word of a text, or its stem if the glossary lacks it."""
+    words = telling_words(WORD_BREAK.sub(" ", text), language)
+    return frozenset(s for word in words for s in translate(word, language) or [stem(word, language or "en")])
+
+
+@lru_cache(WORDS_CACHED)
+def translate(word: str, language: str = ANY_LANGUAGE) -> tuple[str, ...]:
+    """Return the English for a word, or for both halves of a compound. Nothing if the glossary lacks it."""
     letters = fold(word)
-    cuts = ((letters[:at], letters[at:]) for at in range(MIN_PIECE, len(letters) - MIN_PIECE + 1))
+    cuts = [(letters[:at], letters[at:]) for at in range(MIN_PIECE, len(letters) - MIN_PIECE + 1)]
     for pieces in ((letters,), *cuts):
-        if all(senses := [_sense(piece, language) for piece in pieces]):
-            return senses
-    return []
+        if all(found := tuple(_sense(piece, language) for piece in pieces)):
+            return found
+    for first, last in cuts:
+        if len(first) > MIN_PIECE and len(last) >= MIN_HEAD and (sense := _glossary("").get(last)):
+            return stem(first), sense
+    return ()
+
+
+@cache
+def section(name: str) -> frozenset[str]:
+    """Return the senses in one section of the glossary."""
+    return frozenset(_table()[name])
 
 
 def _sense(word: str, language: str) -> str:
-    forms = ((word, ""), (stem(word, language), language), (stem(word), "en"))
+    forms = [(word, "")]
+    if language:
+        forms += [(stem(word, language), language), (stem(word), "en")]
+    else:  # seven stemmers together would join words that have nothing in common
+        singulars = (word.removesuffix(plural) + end for plural, end in PLURALS if word.endswith(plural))
+        forms += [(singular, "") for singular in singulars if len(singular) > MIN_PIECE]
     return next((sense for form, stemmer in forms if (sense := _glossary(stemmer).get(form))), "")
 
 
 @cache
 def _glossary(stemmer: str) -> dict[str, str]:
-    """The English for each word, by its stem in one language, or by the word itself for no language."""
-    table = tomllib.loads(Path(__file__).with_name("parts.toml").read_text("utf-8"))
-    return {stem(word, stemmer): key for key, words in table.items() for word in (*words.split(), key)}
+    """Map each word to its sense: by its stem in one language, or by the word itself for no language."""
+    entries = [entry for name, entries in _table().items() if name != "grammar" for entry in entries.items()]
+    return {stem(word, stemmer): sense for sense, words in entries for word in (*words.split(), sense)}
+
+
+@cache
+def _table() -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_name("parts.toml").read_text("utf-8"))

@@ -12,14 +12,15 @@ from enrich.core.http.client import Document, Parameters
 from enrich.core.http.guard import RejectedError
 from enrich.core.http.replies import at, list_at, text_at
 from enrich.core.subjects import Category, Subject
-from enrich.sources.entities import KINDS, Entities, Entity, label_code, wikipedia_code
-from enrich.sources.mediawiki import MediaWiki, pages_of, title_batches
+from enrich.sources.entities import KINDS, OTHER_NAMES, Entities, Entity, label_code, wikipedia_code
+from enrich.sources.mediawiki import MediaWiki, in_batches, pages_of, title_batches
 from enrich.sources.model import Context, Mention
 from enrich.sources.namesakes import Findings, choose, phrases_of, places_among
 from enrich.sources.words import printed_text, search_text, stems, telling_words, without_article
 
 MAX_NAME = 250  # no label or title is longer
 MAX_HITS = 7  # an entity's statements can weigh 100 kB, and the wanted one is seldom further down
+TAXA_AT_ONCE = 16  # in one search, for the further subjects of plates
 MAX_HOPS = 3  # from a title to its usual form, and on through redirects
 AMBIGUOUS = "?"  # in place of an id, for a title that leads to a list of its meanings
 NOT_A_TITLE = re.compile(r"[#<>\[\]|{}:\x00-\x1f]")
@@ -38,8 +39,15 @@ class Lookups:
         """How many have been made to Wikidata and Wikipedia."""
         return self._context.client.requests_to("wikidata", "wikipedia")
 
-    def by_latin_name(self, latin: str, language: str) -> list[str]:
-        return self._search(f'haswbstatement:"P225={printed_text(latin, MAX_NAME)}"', language)
+    def by_latin_names(self, names: Sequence[str], language: str) -> list[str]:
+        """Find the taxa that have any of these names."""
+        statements = "|".join(f"P225={printed_text(name, MAX_NAME)}" for name in names)
+        return self._search(f'haswbstatement:"{statements}"', language, max(MAX_HITS, 2 * len(names)))
+
+    def by_synonyms(self, ids: Sequence[str], language: str) -> list[str]:
+        """Find the taxa that list any of these items as another name of theirs."""
+        statements = "|".join(f"{claim}={id_}" for id_ in ids for claim in OTHER_NAMES)
+        return self._search(f"haswbstatement:{statements}", language, max(MAX_HITS, 2 * len(ids)))
 
     def by_full_text(self, text: str, language: str) -> list[str]:
         """The entities whose labels and descriptions hold all the words."""
@@ -70,10 +78,10 @@ class Lookups:
                 self._cache.put(f"{wikipedia.url} {title}", items[title])
         return {title: item for title, item in items.items() if item}
 
-    def _search(self, text: str, language: str) -> list[str]:
-        asked: Parameters = {"action": "query", "list": "search", "srsearch": text, "srlimit": MAX_HITS}
+    def _search(self, text: str, language: str, limit: int = MAX_HITS) -> list[str]:
+        asked: Parameters = {"action": "query", "list": "search", "srsearch": text, "srlimit": limit}
         document = self.wikidata.ask({**asked, "uselang": label_code(language)})
-        return [text_at(hit, "title") for hit in list_at(document, "query", "search")[:MAX_HITS]]
+        return [text_at(hit, "title") for hit in list_at(document, "query", "search")[:limit]]
 
 
 def _item_of(title: str, document: Document) -> str:
@@ -95,6 +103,7 @@ class _Case:
     mention: Mention
     hits: list[str] = field(default_factory=list)
     articles: list[str] = field(default_factory=list)
+    renamed: list[str] = field(default_factory=list)  # what its Latin name is now called
     nearest: str = ""  # the id of the caption's next name
     setting: Sequence[Entity] = ()
     entity: Entity | None = None
@@ -103,9 +112,15 @@ class _Case:
     errors: list[SourceError] = field(default_factory=list)
 
     def findings(self, entities: Mapping[str, Entity], related: Mapping[str, Entity]) -> Findings:
-        articles, hits = ([entities[i] for i in ids if i in entities] for ids in (self.articles, self.hits))
-        nearest = entities.get(self.nearest)
-        return Findings(articles + hits, articles, AMBIGUOUS in self.articles, nearest, self.setting, related)
+        renamed, articles, hits = (
+            [entities[id_] for id_ in ids if id_ in entities]
+            for ids in (self.renamed, self.articles, self.hits)
+        )
+        renamed = [entity for entity in renamed if not entity.is_bare_name]
+        is_ambiguous, nearest = AMBIGUOUS in self.articles, entities.get(self.nearest)
+        return Findings(
+            renamed + articles + hits, articles, is_ambiguous, nearest, self.setting, related, renamed
+        )
 
     @property
     def outcome(self) -> Subject | SourceError:
@@ -123,7 +138,7 @@ class Resolver:
         """The mentions are of one book. Each look-up is made only for those that earlier ones left open."""
         cases = {mention: _Case(mention) for mention in mentions}
         self._fill_in([case for case in cases.values() if case.mention.subject.id])
-        for look_up in (self._latin_names, self._articles, self._full_texts, self._labels):
+        for look_up in (self._latin_names, self._synonyms, self._articles, self._full_texts, self._labels):
             if open_cases := [c for c in cases.values() if not (c.entity or c.mention.subject.id)]:
                 look_up(open_cases)
                 with _noting_failure(open_cases):
@@ -139,7 +154,34 @@ class Resolver:
                 case.entity = entities.get(case.mention.subject.id or "")
 
     def _latin_names(self, cases: Sequence[_Case]) -> None:
-        _ask_each(cases, self._lookups.by_latin_name, lambda mention: mention.subject.latin)
+        named = [case for case in cases if case.mention.subject.latin]
+        alone = [[case] for case in named if not case.mention.further]
+        for batch in (*alone, *in_batches([case for case in named if case.mention.further], TAXA_AT_ONCE)):
+            with _noting_failure(batch):
+                names = [case.mention.subject.latin or "" for case in batch]
+                hits = self._lookups.by_latin_names(names, batch[0].mention.language)
+                for case in batch:
+                    case.hits += hits
+                    case.was_answered = True
+
+    def _synonyms(self, cases: Sequence[_Case]) -> None:
+        """Follow old Latin names to the present ones. Wikidata has an item for each, tied either way."""
+        with _noting_failure(cases):
+            entities = self._get(cases, (id_ for case in cases for id_ in case.hits))
+            old_names = [
+                (case, entity)
+                for case in cases
+                for entity in filter(None, map(entities.get, case.hits))
+                if entity.is_bare_name and entity.has_latin_name(case.mention.subject.latin)
+            ]
+            for batch in in_batches(old_names, TAXA_AT_ONCE):
+                hits = self._lookups.by_synonyms([old.id for _, old in batch], cases[0].mention.language)
+                present = self._get(cases, hits).values()
+                for case, old in batch:
+                    case.renamed += [
+                        *(new.id for new in present if old.id in new.other_names),
+                        *old.other_names[:MAX_HITS],
+                    ]
 
     def _articles(self, cases: Sequence[_Case]) -> None:
         with _noting_failure(cases):
@@ -150,6 +192,8 @@ class Resolver:
             for case in cases:
                 case.setting = setting
                 case.articles = [items[title] for title in titles[case.mention] if title in items]
+                if redirected := items.get(case.mention.subject.latin or ""):
+                    case.renamed.append(redirected)
                 case.nearest = items.get(next(iter(case.mention.subject.qualifiers), ""), "")
 
     def _setting(self, cases: Sequence[_Case]) -> list[Entity]:
@@ -171,7 +215,9 @@ class Resolver:
         _ask_each(left, self._lookups.by_label, _label)
 
     def _decide(self, cases: Sequence[_Case], *, is_last: bool) -> None:
-        entities = self._get(cases, (id_ for c in cases for id_ in (*c.articles, *c.hits, c.nearest)))
+        entities = self._get(
+            cases, (id_ for c in cases for id_ in (*c.renamed, *c.articles, *c.hits, c.nearest))
+        )
 
         def decide(case: _Case, related: dict[str, Entity]) -> None:
             # A failure must not leave an entity that merely might do as the only one.
@@ -202,10 +248,10 @@ class Resolver:
 def _ask_each(
     cases: Sequence[_Case], ask: Callable[[str, str], list[str]], text_of: Callable[[Mention], str | None]
 ) -> list[_Case]:
-    """Returns those that got an answer."""
+    """Make one look-up for each case but a plate's further subjects, and return those that got an answer."""
     answered = []
     for case in cases:
-        if text := text_of(case.mention):
+        if not case.mention.further and (text := text_of(case.mention)):
             with _noting_failure([case]):
                 case.hits += ask(text, case.mention.language)
                 case.was_answered = True

@@ -7,12 +7,14 @@ from functools import cache
 from enrich.text.languages import common_words, iso_code
 from enrich.text.words import fold, stem, words_of
 
+ANY_LANGUAGE = ""  # for a text whose language is not known
+TITLE_LANGUAGES = ("en", "it", "fr", "de", "es", "pt", "nl")  # that such a text is taken to be in
 BOOLEAN_OPERATORS = ("AND", "OR", "NOT")
 WORD_BREAK = re.compile(r"(?<=[a-zß-ÿ])(?=[A-ZÀ-Þ])|(?<=\d)(?=\D)|(?<=\D)(?=\d)")  # as in NorthPorch2
 
 
 def search_text(text: str, max_length: int) -> str:
-    """Whole lower-case words that fit, so that no sign in a caption is read as an operator."""
+    """Reduce a text to whole lower-case words that fit, so that no sign in it is read as an operator."""
     words = (word.strip("'") for word in _without_signs(text, keep="'").lower().split())
     return _fitted(" ".join(filter(None, words)), max_length)
 
@@ -25,7 +27,7 @@ def printed_text(text: str, max_length: int) -> str:
 
 
 def telling_words(text: str, language: str) -> list[str]:
-    """Without initials, and the articles and prepositions of English and of `language`."""
+    """Return a text's words without initials, and the articles and prepositions of English and `language`."""
     common = _common_words(language)
     return [
         w for w in words_of(text) if fold(w) not in common and (len(w) > 1 or not w.isascii() or w.isdigit())
@@ -38,19 +40,20 @@ def without_article(name: str, language: str) -> str:
 
 
 def stems(text: str, language: str) -> set[str]:
-    """The telling words of a text or a file name, blind to case, accents and endings."""
+    """Return the stems of the telling words of a text or a file name."""
     spaced = WORD_BREAK.sub(" ", unicodedata.normalize("NFC", text))
     return {stem(word, language) for word in telling_words(spaced, language)}
 
 
 def proper_stems(text: str, language: str) -> set[str]:
-    """Those of the words that begin with a capital."""
+    """Return the stems of the words that begin with a capital."""
     return stems(" ".join(word for word in words_of(text) if word[0].isupper()), language)
 
 
 @cache
 def _common_words(language: str) -> frozenset[str]:
-    lists = (words for pack, words in common_words().items() if iso_code(pack) in ("en", language))
+    languages = ("en", language) if language else TITLE_LANGUAGES
+    lists = (words for pack, words in common_words().items() if iso_code(pack) in languages)
     return frozenset[str]().union(*lists)
 
 

@@ -8,6 +8,7 @@ from PIL import Image
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
 from enrich.core.errors import InputError
 from enrich.core.geometry import Box
+from enrich.core.http import client
 from enrich.pages import decode_page
 from enrich.pages.faults import UnreadableError
 from enrich.pages.iiif.manifest import read_manifest
@@ -63,6 +64,8 @@ def server(monkeypatch):
 
     def answer(request):
         found = server.files.get(request.path)
+        if isinstance(found, Answer):
+            return found
         return json_answer(found) if isinstance(found, dict) else Answer(found or b"", 200 if found else 404)
 
     with LoopbackServer(answer) as server:
@@ -347,3 +350,18 @@ def test_a_canvas_s_alto_gives_the_page_s_words(server):
     assert [(word.text, word.box) for word in read(publish(server, manifest))[0].words] == [
         ("Nave", (5, 6, 7, 8))
     ]
+
+
+@pytest.mark.parametrize("failing", ["info.json", "full/max/0/default.jpg"])
+@pytest.mark.parametrize("status", [503, 429])
+def test_a_passing_failure_does_not_make_the_small_copy_the_page(server, monkeypatch, failing, status):
+    monkeypatch.setattr(client, "ATTEMPTS", 1)
+    serve_image(server, "scan", Image.new("L", (400, 600)))
+    server.files["/small.jpg"] = encoded(Image.new("L", (40, 60)))
+    service = {"id": f"{server.origin}/scan", "type": "ImageService3", "profile": "level1"}
+    url = publish(server, version_3({"id": f"{server.origin}/small.jpg", "service": [service]}))
+    server.files[f"/scan/{failing}"] = Answer(status=status)
+
+    with pytest.raises(InputError, match=f"HTTP {status}.*again"):
+        find(url).pages[0].load()
+    assert "/small.jpg" not in [request.path for request in server.requests]

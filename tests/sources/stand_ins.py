@@ -126,13 +126,17 @@ def _searxng(asked, images):
 
 
 def _inaturalist(asked, images):
+    if "q" in asked:
+        eagle = {"id": 5074, "name": "Aquila chrysaetos", "preferred_common_name": "Golden Eagle"}
+        return {"results": [{"id": 5073, "name": "Aquila", "preferred_common_name": "True Eagles"}, eagle]}
     page, size = int(asked["page"]), int(asked["per_page"])
     results = [
         {
             "uri": page_url,
             "quality_grade": "research",
             "observed_on": "2023-03-23",
-            "taxon": {"name": "Aquila chrysaetos", "preferred_common_name": "Golden Eagle"},
+            "location": "57.1,-3.7",
+            "taxon": {"id": 5074, "name": "Aquila chrysaetos", "preferred_common_name": "Golden Eagle"},
             "user": {"login": "observer", "name": ""},
             "photos": [
                 {"url": f"{url}/0/square.jpg", "license_code": None},

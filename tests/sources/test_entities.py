@@ -13,7 +13,7 @@ from enrich.core.subjects import Category, PictureType, Subject
 from enrich.sources import open_sources
 from enrich.sources.model import Mention
 from tests.sources.stand_ins import open_at, open_wikimedia
-from tests.sources.world import ISTANBUL
+from tests.sources.world import ISTANBUL, taxon
 
 NO_WIKIPEDIA = Settings().wikipedia_url  # the public one, which is not asked beside a stand-in
 EAGLE = Mention(Subject("The Golden Eagle"), PictureType.SPECIMEN)
@@ -71,6 +71,21 @@ def test_an_old_name_keeps_its_spelling_and_gains_the_entitys_facts(wikimedia):
 def test_a_name_that_turns_out_to_be_a_species_is_a_kind(wikimedia):
     [eagle] = resolve(wikimedia, EAGLE)
     assert (eagle.individual, eagle.category, eagle.latin) == (False, Category.SPECIES, "Aquila chrysaetos")
+
+
+@pytest.mark.parametrize("way", ["from the old name", "from the new name", "Wikipedia", None])
+def test_an_old_latin_name_leads_on_from_its_empty_item(wikimedia, way):
+    old = Item("Q100", {"en": "Felis uncia"}, "taxon", {"P225": "Felis uncia"})
+    new = taxon("Q101", "snow leopard", "Panthera uncia", articles={"en": "Snow leopard"})
+    wikimedia.world.items += [old, new]
+    if way == "from the old name":
+        old.claims["P1420"] = new.id
+    elif way == "from the new name":
+        new.claims["P1403"] = old.id
+    elif way:
+        wikimedia.world.redirects["en", "Felis uncia"] = "Snow leopard"
+    [ounce] = resolve(wikimedia, Mention(Subject("Ounce", latin="Felis uncia"), PictureType.SPECIMEN))
+    assert (ounce.id, ounce.latin) == (way and new.id, "Felis uncia")
 
 
 def test_a_curators_id_is_filled_in_and_an_unknown_one_left_alone(wikimedia):

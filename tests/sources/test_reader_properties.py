@@ -34,7 +34,7 @@ READERS = {
     ),
     "inaturalist": (
         inaturalist.verify,
-        lambda document: inaturalist.read_results(document, "Wren", "en", ["cc-by-sa"]),
+        lambda document: inaturalist.read_results(document, 5074, ["cc-by-sa"]),
     ),
     "openverse": (openverse.verify, openverse.read_results),
     "europeana": (europeana.verify, europeana.read_items),

@@ -7,7 +7,7 @@ from enrich.core.errors import SourceDownError, SourceError, UnusableImageError
 from enrich.core.subjects import Category, Subject
 from enrich.sources import open_sources, openverse
 from enrich.sources.entities import read_entity
-from enrich.sources.inaturalist import read_results
+from enrich.sources.inaturalist import choose_taxon, read_results
 from enrich.sources.model import Candidate, Claims, Mention, Request, Route
 from tests.sources.stand_ins import BY_SA, KEY, open_at, picture, search, service, settings_for
 
@@ -104,33 +104,57 @@ def test_inaturalist_gives_the_licensed_photographs_of_a_species(serve):
     server = serve(service("inaturalist", 100))
     source = open_at(server, "inaturalist", licences=("cc-by-sa", "public-domain"))
     found = search(source, Request(("Golden Eagle",), Subject("Golden Eagle", latin="Aquila chrysaetos")))
-    asked = server.requests[0].parameters
-    assert (asked["taxon_name"], asked["photo_license"]) == ("Aquila chrysaetos", "cc-by-sa")
+    asked = server.requests[1].parameters
+    assert (server.requests[0].path, asked["taxon_id"], asked["photo_license"]) == (
+        "/taxa",
+        "5074",
+        "cc-by-sa",
+    )
     assert [c.url for c in found] == [f"{server.origin}/image/{n}/medium.jpg" for n in range(0, 48, 2)]
     assert (found[0].author, found[0].licence, found[0].licence_url) == ("Archive", "CC BY-SA", BY_SA)
-    assert found[0].claims == Claims(Route.TAXON, shows_subject=True, year=2023, assessed=True)
-
-
-@pytest.mark.parametrize(("name", "vouches"), [("The Golden Eagle", True), ("Eagle", False)])
-def test_inaturalist_vouches_for_a_common_name_only_if_it_is_the_whole_name(serve, name, vouches):
-    request = Request((name,), Subject(name, category=Category.SPECIES))
-    [found] = search(open_at(serve(service("inaturalist", 1)), "inaturalist"), request)
-    assert found.claims.shows_subject == vouches
+    assert found[0].claims == Claims(
+        Route.TAXON, shows_subject=True, camera=(57.1, -3.7), year=2023, assessed=True
+    )
 
 
 @pytest.mark.parametrize(
-    ("asked", "observed", "vouches"),
+    ("name", "chosen"),
     [
-        ("Pica pica", "Pica pica melanotos", True),
-        ("Pica pica", "Pica hudsonia", False),
-        ("Iris", "Iris germanica", True),
-        ("Iris", "Apatura iris", False),
+        ("Bubo bubo", 3),
+        ("Bubo", 1),
+        ("Snowy owls", 2),
+        ("Nyctea scandiaca", 2),
+        ("Owl", None),
+        ("Hibou", None),
     ],
 )
-def test_inaturalist_vouches_only_within_the_taxon_that_was_asked_for(asked, observed, vouches):
+def test_inaturalist_is_asked_for_the_one_taxon_that_has_the_whole_name(name, chosen):
+    taxa = [
+        {"id": 1, "name": "Bubo", "matched_term": "Hibou", "rank": "genus"},
+        {
+            "id": 2,
+            "name": "Bubo scandiacus",
+            "preferred_common_name": "Snowy Owl",
+            "matched_term": "Nyctea scandiaca",
+        },
+        {"id": 3, "name": "Bubo bubo", "matched_term": "Hibou", "rank": "species"},
+        {"id": 4, "name": "Nyctea scandiaca", "is_active": False},
+    ]
+    assert choose_taxon({"results": taxa}, name, "en") == chosen
+
+
+def test_a_real_list_of_taxa_gives_the_species_and_not_its_longer_namesake(recorded):
+    assert choose_taxon(recorded("real/inaturalist/taxa"), "Nicrophorus vespillo", "en") == 131878
+
+
+@pytest.mark.parametrize(
+    ("taxon", "vouches"), [({"id": 3}, True), ({"ancestor_ids": [3]}, True), ({"id": 2}, False)]
+)
+def test_inaturalist_vouches_only_within_the_taxon_and_keeps_an_obscured_place_hidden(taxon, vouches):
     photo = {"license_code": "cc0", "url": "https://photos.example/1/square.jpg"}
-    reply = {"results": [{"taxon": {"name": observed}, "photos": [photo]}]}
-    assert [c.claims.shows_subject for c in read_results(reply, asked, "en", ["cc0"])] == [vouches]
+    reply = {"results": [{"taxon": taxon, "photos": [photo], "location": "57.1,-3.7", "obscured": True}]}
+    [found] = read_results(reply, 3, ["cc0"])
+    assert (found.claims.shows_subject, found.claims.camera) == (vouches, None)
 
 
 def test_inaturalist_is_asked_for_species_only(serve):

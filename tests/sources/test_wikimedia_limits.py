@@ -1,14 +1,16 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 import requests
 
 from benchmarks.loopback_wikimedia import LoopbackWikimedia
-from enrich.core.errors import UnusableImageError
+from enrich.core.errors import SourceDownError, SourceError, UnusableImageError
+from enrich.core.http import client
 from enrich.core.settings import Settings
 from enrich.core.subjects import Subject
-from enrich.sources import open_sources
+from enrich.sources import mediawiki, open_sources
 from enrich.sources.links import fetch_image
 from enrich.sources.model import Request
 from tests.sources.stand_ins import picture, search
@@ -41,6 +43,20 @@ def test_many_threads_and_both_sources_keep_to_one_set_of_limits(commons, tmp_pa
     assert len(commons.downloads) == 8
     assert commons.broken_limits() == commons.repeated_downloads() == []
     assert len({str(call.parameters) for call in commons.calls}) == len(commons.calls) > 4
+
+
+def test_wikimedia_is_waited_for_longer_and_one_late_reply_does_not_end_it(commons, monkeypatch, no_pacing):
+    """The times are cut to a two-hundredth."""
+    monkeypatch.setattr(client, "MAX_FAILING_SECONDS", client.MAX_FAILING_SECONDS / 200)
+    caps = mediawiki.API_CAPS
+    assert min(caps.silence, caps.duration) > 53
+    monkeypatch.setattr(mediawiki, "API_CAPS", replace(caps, silence=caps.silence / 200))
+    source, _ = open_sources([], Settings(**commons.settings), None)
+    commons.slow_calls = {1: 1}
+    with pytest.raises(SourceError, match="does not answer") as failure:
+        search(source, "crypt")
+    assert not isinstance(failure.value, SourceDownError)
+    assert len(search(source, "porch")) == 4
 
 
 def test_the_stand_in_notices_a_rude_client(commons):

@@ -21,7 +21,7 @@ from enrich.core.http.cache import Cache
 from enrich.core.http.guard import Guard, RefusedError, RejectedError, host_of, is_web_url
 from enrich.core.http.replies import text_at
 from enrich.core.http.throttle import DailyQuota, Limits, Pace, Throttle
-from enrich.core.http.transport import Caps, NoAnswerError, Reply, TemporaryError, Transport
+from enrich.core.http.transport import Caps, NoAnswerError, Reply, TemporaryError, TooSlowError, Transport
 from enrich.core.settings import Settings
 
 ATTEMPTS = 4
@@ -34,7 +34,7 @@ MAX_DETAIL = 200
 
 T = TypeVar("T")
 
-API_CAPS = Caps(size=16_000_000, silence=15, duration=30)  # a search on Commons may take 10 s
+API_CAPS = Caps(size=16_000_000, silence=15, duration=30)
 FILE_CAPS = Caps(size=64_000_000, silence=30, duration=180)  # manifests and scans are made on demand
 ADDRESS_SETTINGS = tuple(
     f"{name}_url" for name in ("commons", "wikidata", "wikipedia", "openverse", "europeana", "inaturalist")
@@ -64,7 +64,7 @@ class BusyError(TemporaryError):
         self.seconds = seconds
 
 
-class IncompleteError(Exception):
+class IncompleteError(SourceError):
     """The server gave up on a costly request. Asking again at once would only add to its load."""
 
 
@@ -85,7 +85,7 @@ def with_retries(throttle: Throttle, send: Callable[[], Reply], read: Callable[[
                 raise SourceError(message) from error
             throttle.pace.pause(wait)
         except IncompleteError as error:
-            raise SourceError(f"{throttle.name}: {error}. Run the same command again later.") from error
+            raise IncompleteError(f"{throttle.name}: {error}. Run the same command again later.") from error
         except TemporaryError as error:
             failure = error
             failing_seconds += time.monotonic() - started
@@ -93,7 +93,10 @@ def with_retries(throttle: Throttle, send: Callable[[], Reply], read: Callable[[
                 break
             throttle.pace.pause(FIRST_BACK_OFF * 2**attempt)
     message = f"{throttle.name}: {failure}. Run the same command again later."
-    throttle.failed(message, NO_ANSWER_STRIKES if isinstance(failure, NoAnswerError) else 1)
+    strikes = NO_ANSWER_STRIKES if isinstance(failure, NoAnswerError) else 1
+    throttle.failed(
+        message, throttle.pace.limits.slow_strikes if isinstance(failure, TooSlowError) else strikes
+    )
     raise SourceError(message) from failure
 
 
@@ -131,7 +134,10 @@ def _raise_for_status(reply: Reply) -> None:
     if reply.status == HTTPStatus.TOO_MANY_REQUESTS:
         raise BusyError("its quota is used up (HTTP 429)", retry_after(reply))
     message = f"the server answered HTTP {reply.status}{_detail(reply)}"
-    if reply.status < HTTPStatus.INTERNAL_SERVER_ERROR and reply.status != HTTPStatus.REQUEST_TIMEOUT:
+    is_clients_fault = (
+        reply.status < HTTPStatus.INTERNAL_SERVER_ERROR and reply.status != HTTPStatus.REQUEST_TIMEOUT
+    )
+    if is_clients_fault or reply.status == HTTPStatus.NOT_IMPLEMENTED:
         raise RefusedError(f"{message}.", reply.status)
     if seconds := retry_after(reply):
         raise BusyError(message, seconds)
@@ -165,6 +171,7 @@ class Api:
     key_header: tuple[str, str] = ("Authorization", "Bearer ")  # its name, and what precedes the key
     headers: Mapping[str, str] = field(default_factory=dict)
     daily_quota: DailyQuota | None = None
+    caps: Caps = API_CAPS
 
 
 class Client:
@@ -246,9 +253,9 @@ class Client:
 
     def _send(self, api: Api, url: str) -> Reply:
         if not api.key:
-            return self._transport.get(url, API_CAPS, api.headers)
+            return self._transport.get(url, api.caps, api.headers)
         header, prefix = api.key_header
-        reply = self._transport.get(url, API_CAPS, {**api.headers, header: prefix + api.key})
+        reply = self._transport.get(url, api.caps, {**api.headers, header: prefix + api.key})
         # Europeana echoes the key. Taken out here, it can reach no cache, message or export.
         return replace(reply, body=reply.body.replace(api.key.encode(), b""))
 

@@ -23,6 +23,7 @@ class Limits:
     bytes_per_second: float = math.inf
     pause_after_slow: float = 0
     strikes: int = 8  # failed requests in a row after which the service is given up
+    slow_strikes: int = 3  # what a reply that does not come in time counts for
     quota_strikes: int = 0  # what a spent quota counts for, where it may concern one file alone
 
 

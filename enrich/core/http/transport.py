@@ -50,6 +50,10 @@ class NoAnswerError(TemporaryError):
     """The server cannot be reached, or says nothing."""
 
 
+class TooSlowError(NoAnswerError):
+    """The server took the request, but did not finish its reply in time."""
+
+
 class Transport:
     """Keeps connections for reuse. Safe to share between threads."""
 
@@ -115,7 +119,7 @@ class Transport:
         finally:
             done.set()
             if exchange.was_cut_off:
-                raise NoAnswerError(f"the reply took more than {seconds:g} seconds")
+                raise TooSlowError(f"the reply took more than {seconds:g} seconds")
 
 
 def _read_body(response: requests.Response, cap: int) -> bytes:
@@ -138,8 +142,8 @@ def _in_plain_words(error: Exception) -> TemporaryError:
     cause = error.args[0] if error.args else None
     if isinstance(error, requests.exceptions.SSLError):
         return NoAnswerError("no secure connection could be made")
-    if isinstance(error, requests.Timeout) or isinstance(cause, ReadTimeoutError | TimeoutError):
-        return NoAnswerError("the server does not answer")
+    if isinstance(error, requests.ReadTimeout) or isinstance(cause, ReadTimeoutError | TimeoutError):
+        return TooSlowError("the server does not answer")
     if isinstance(cause, MaxRetryError) or isinstance(error, requests.exceptions.ProxyError):
         return NoAnswerError("the server cannot be reached")
     return TemporaryError("the connection broke off")

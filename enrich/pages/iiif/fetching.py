@@ -13,7 +13,7 @@ from enrich.core.errors import SourceError
 from enrich.core.filetypes import IMAGE_FORMATS, format_of
 from enrich.core.geometry import Box
 from enrich.core.http.client import FILE_CAPS, Client
-from enrich.core.http.guard import is_web_url
+from enrich.core.http.guard import RefusedError, is_web_url
 from enrich.core.plurals import counted
 from enrich.core.settings import Settings
 from enrich.pages.faults import (
@@ -85,12 +85,18 @@ class Manifests:
         with reading(scan.name):
             downloads: list[_Download] = []
             for image in page.canvas.images:
-                downloads.append(self._download(image))
+                try:
+                    downloads.append(self._download(image))
+                except SourceError as error:
+                    raise UnreadableError(str(error)) from error
                 check_bytes(sum(len(data) for d in downloads for data, _ in d.pieces), MAX_DOWNLOAD_BYTES)
             return replace(_assembled(scan, page.canvas, downloads), text_layer=self._alto(page.alto_url))
 
     def _download(self, image: CanvasImage) -> _Download:
-        """The service comes first, since the manifest's own image is often a small copy."""
+        """Download an image from its service, or if that refuses, from the manifest's own address.
+
+        That is often a small copy. So a failure that may pass raises `SourceError`, and nothing else is tried.
+        """
         service = image.service
         info = self._info(service) if service else None
         if not (service and (size := image_api.full_size(info))):
@@ -110,12 +116,12 @@ class Manifests:
                 if is_static:  # all else is a thumbnail, which must not pass for the page
                     raise
         wholes = image_api.image_urls(service, info) if part else []
-        data = self._first_image([*wholes, *image_api.listed_urls(service, info), image.url])
+        data = self._first_image(wholes, [*image_api.listed_urls(service, info), image.url])
         return _Download(region, ((data, whole),))
 
     def _without_size(self, image: CanvasImage) -> _Download:
         data = self._first_image(
-            [*(image_api.image_urls(image.service, None) if image.service else ()), image.url]
+            image_api.image_urls(image.service, None) if image.service else [], [image.url]
         )
         size = _size_of(data)
         return _Download(_shown(image, *size), ((data, Box(0, 0, *size)),))
@@ -133,7 +139,7 @@ class Manifests:
         """Only info.json knows the image's size: a canvas has units of its own."""
         try:
             return json.loads(self._client.get(f"{service.id}/info.json"))
-        except (SourceError, ValueError, RecursionError):
+        except (RefusedError, ValueError, RecursionError):
             return None
 
     def _alto(self, url: str | None) -> TextLayer | None:
@@ -141,20 +147,29 @@ class Manifests:
             return alto_words(parse_xml(self._client.get(url))) if url else None
         return None
 
-    def _first_image(self, urls: list[str]) -> bytes:
-        return self._first_reply(urls)[1]
+    def _first_image(self, urls: list[str], smaller: Sequence[str] = ()) -> bytes:
+        """Fetch an image under one of its spellings, or if all are refused, the first of some smaller ones."""
+        *better, last = filter(None, [urls, *([url] for url in dict.fromkeys(smaller) if url not in urls)])
+        for spellings in better:
+            with suppress(UnreadableError):
+                return self._first_reply(spellings)[1]
+        return self._first_reply(last)[1]
 
     def _first_reply(self, urls: list[str]) -> tuple[str, bytes]:
+        """Try the spellings of one request in turn. Raise `UnreadableError` only if all are refused."""
+        passing: SourceError | None = None
         for url in dict.fromkeys(urls):
             try:
                 data = self._client.get(url, replace(FILE_CAPS, size=MAX_DOWNLOAD_BYTES))
-            except SourceError as error:
+            except RefusedError as error:
                 cause = str(error)
-                continue
-            if format_of(data) in IMAGE_FORMATS:
-                return url, data
-            cause = "the server's reply is no image."
-        raise UnreadableError(cause)
+            except SourceError as error:
+                passing = error
+            else:
+                if format_of(data) in IMAGE_FORMATS:
+                    return url, data
+                cause = "the server's reply is no image."
+        raise passing or UnreadableError(cause)
 
 
 def _shown(image: CanvasImage, width: int, height: int) -> Box:
