@@ -142,7 +142,7 @@ class LoopbackWikimedia(LoopbackServer):
                 items = self.world.search_items(text, language)[: int(asked.get("srlimit", 10))]
                 return {"batchcomplete": True, "query": {"search": [{"title": item.id} for item in items]}}
             case {"action": "wbgetentities", "ids": ids} if ids.count("|") < MAX_TITLES:
-                items = (item for item in self.world.items if item.id in ids.split("|"))
+                items = [item for item in self.world.items if item.id in ids.split("|")]
                 known = {item.id: entity_record(item, asked["props"].split("|")) for item in items}
                 return {"entities": {i: known.get(i, {"id": i, "missing": ""}) for i in ids.split("|")}}
             case {"generator": "search", "gsrnamespace": "6"}:

@@ -68,7 +68,7 @@ class PartName:
 
     def _heads(self, text: str) -> set[str]:
         """Return the part that each phrase is about: the last one before its first preposition."""
-        heads = set()
+        heads: set[str | None] = set()
         for phrase in PUNCTUATION.split(WORD_BREAK.sub(" ", text)):
             head, is_settled = None, False
             for word in words_of(phrase):
