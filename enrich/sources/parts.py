@@ -145,6 +145,11 @@ def section(name: str) -> frozenset[str]:
     return frozenset(_table()[name])
 
 
+def words_for(name: str) -> list[str]:
+    """Return every word that one section of the glossary lists."""
+    return [word for word, sense in _glossary("").items() if sense in section(name)]
+
+
 def _sense(word: str, language: str) -> str:
     forms = [(word, "")]
     if language:

@@ -95,7 +95,7 @@ class Manifests:
     def _download(self, image: CanvasImage) -> _Download:
         """Download an image from its service, or if that refuses, from the manifest's own address.
 
-        That is often a small copy. So a failure that may pass raises `SourceError`, and nothing else is tried.
+        That is often a small copy. So a failure that may pass raises `SourceError` instead.
         """
         service = image.service
         info = self._info(service) if service else None
@@ -148,7 +148,7 @@ class Manifests:
         return None
 
     def _first_image(self, urls: list[str], smaller: Sequence[str] = ()) -> bytes:
-        """Fetch an image under one of its spellings, or if all are refused, the first of some smaller ones."""
+        """Fetch an image under one of its spellings, or if all are refused, a smaller one."""
         *better, last = filter(None, [urls, *([url] for url in dict.fromkeys(smaller) if url not in urls)])
         for spellings in better:
             with suppress(UnreadableError):
