@@ -146,6 +146,14 @@ def test_sources_and_contact_hold_at_once_and_only_an_administrator_undoes_them(
     assert site.library.settings == load_settings(site.library.path) == before
 
 
+def test_two_administrators_do_not_overwrite_each_other_s_sources(site, curator):
+    stale = curator.open("/curate/settings")
+    curator.open("/curate/settings").press("Save the sources", sources=["openverse"])
+    assert stale.press("Save the sources", contact=CONTACT).status == 200
+    assert stale.press("Save the sources", sources=["inaturalist"]).status == 409
+    assert (site.library.settings.sources, site.library.settings.contact) == (("openverse",), CONTACT)
+
+
 def test_the_form_takes_no_folder_and_no_private_address_and_shows_no_path(site, curator, sample, tmp_path):
     page, before = curator.open("/curate/settings"), (site.library.path / "enrich.toml").read_text()
     assert "The folder “photographs”" in page.text and str(sample.photographs) not in page.reply.text

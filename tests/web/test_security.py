@@ -49,6 +49,7 @@ def every_route(site, changing):
         "set_name": "walks",
         "format_name": "csv",
         "withdrawal_id": 1,
+        "leaflet_file": "leaflet.css",
     }
     return [
         (rule, method, rule.build({name: values[name] for name in rule.arguments})[1])
@@ -96,7 +97,9 @@ def test_no_get_changes_anything_and_the_curator_s_screens_need_a_login(site, re
     routes = every_route(site, changing=False)
     before = site.contents()
     for _, _, url in routes:
-        assert curator.get(url).status_code in ((403,) if url == "/setup" else (200, 204)), url
+        assert curator.get(url).status_code in {"/setup": [403], "/curate/start": [303]}.get(
+            url, [200, 204]
+        ), url
         assert (reader.get(url).location or "").startswith("/login") == url.startswith("/curate"), url
     assert site.contents() == before
 

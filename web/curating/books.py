@@ -8,7 +8,7 @@ from enrich.library.books import BOOK_DETAILS, book_options, count_decisions, st
 from enrich.library.browsing import page_batch
 from enrich.library.catalogue import Catalogue
 from enrich.library.corrections import correct_book, publish_book
-from enrich.library.decisions import Scope, log
+from enrich.library.decisions import Scope, Value, log
 from enrich.library.jobs import Task, book_searches, latest_text_job
 from enrich.library.page_text import unread_pages
 from enrich.library.paging import Window
@@ -58,13 +58,15 @@ def show(name: str) -> str:
 
 @blueprint.post("/books/<name>")
 def correct(name: str) -> ResponseReturnValue:
-    book = found(catalogue().book(name))
-    details = {
-        field: change for field in BOOK_DETAILS if (change := corrected_text(field, getattr(book, field)))
-    }
-    if "title" in details and not details["title"].value:
-        abort(400, "A book needs a title.")
-    correct_book(library(), curator(), book.id, details)
+    with library().transaction():
+        book, details = found(catalogue().book(name)), {}
+        for field in BOOK_DETAILS:
+            value = Value("books", book.id, field)
+            if change := corrected_text(field, getattr(book, field), value, Scope(book.id)):
+                details[field] = change
+        if "title" in details and not details["title"].value:
+            abort(400, "A book needs a title.")
+        correct_book(library(), curator(), book.id, details)
     return go_to(".show", name=book.name)
 
 
@@ -103,7 +105,7 @@ def search_again(name: str) -> ResponseReturnValue:
         store_options(library(), book.id, {**options, "sources": list(specs)})
         ids = unapproved(library(), book.id)
         for illustration_id in ids:
-            site().runner.submit(Task.SEARCH, illustration_id)
+            site().runner.submit(Task.SEARCH, illustration_id, curator=curator())
         summary = f"Asked for a new search for {counted(len(ids), 'illustration')}"
         log(library(), curator(), summary, Scope(book.id))
     return go_to(".show", name=book.name)

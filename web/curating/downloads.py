@@ -36,6 +36,7 @@ DOWNLOADS = {
     "csv": Download("Spreadsheet", "illustrations and links, as CSV", ".csv"),
     "jsonl": Download("JSON lines", "everything, for programs", ".jsonl"),
     "iiif": Download("IIIF manifest", "for viewers such as Mirador", ".json"),
+    "geojson": Download("GeoJSON", "the places, for maps", ".geojson"),
     "page": Download("PAGE XML", "each page’s layout, with its image"),
     "alto": Download("ALTO XML", "each page’s layout, with its image"),
 }

@@ -18,12 +18,13 @@ from flask.typing import ResponseReturnValue
 from enrich.core.errors import UsageError
 from enrich.core.files import write_atomically
 from enrich.core.settings import PHOTOGRAPHS, full_spec, variable_of
-from enrich.library.decisions import SETTINGS, Edit, Scope, decide
+from enrich.library.decisions import SETTINGS, Edit, Scope, Value, decide
 from enrich.library.paging import Window
 from enrich.library.withdrawals import withdrawals
 from enrich.sources import ARGUMENTS, SOURCES, default_specs, is_contact, needs_contact, open_sources
 from web.context import catalogue, library
-from web.curating.edits import administrators_only, curator, go_to
+from web.curating.conflicts import Proposal, Version, accepts
+from web.curating.edits import administrators_only, corrected_text, curator, go_to
 from web.forms import require_public_page, text_field
 
 CHECK_FILE = ".check.json"
@@ -67,20 +68,41 @@ def listing() -> str:
 @blueprint.post("/settings")
 @administrators_only
 def save() -> ResponseReturnValue:
-    offers = {offer.key: offer for offer in _offers()}
-    ticked = set(request.form.getlist("sources"))
-    if not ticked <= offers.keys():
-        abort(400, "Only the sources that are listed can be chosen here. Load the page again.")
-    chosen, changes = [offer for key, offer in offers.items() if key in ticked], {}
-    contact = library().settings.contact if _is_fixed("contact") else _typed_contact()
-    _require_usable([offer for offer in chosen if offer.spec in SOURCES], contact)
-    if not _is_fixed("sources") and any(offer.chosen != (offer in chosen) for offer in offers.values()):
-        labels = ", ".join(offer.label for offer in chosen) or "none"
-        changes[f"the sources to {labels}"] = Edit(SETTINGS, 0, "sources", [offer.spec for offer in chosen])
-    if contact != library().settings.contact:
-        changes[f"the contact to “{contact}”"] = Edit(SETTINGS, 0, "contact", contact)
-    decide(library(), curator(), f"Set {' and '.join(changes)}", Scope(), changes.values())
+    with library().transaction():
+        changes, contact = {}, library().settings.contact
+        if not _is_fixed("contact") and corrected_text("contact", contact, Value(SETTINGS, 0, "contact")):
+            contact = _typed_contact()
+            changes[f"the contact to “{contact}”"] = Edit(SETTINGS, 0, "contact", contact)
+        offers = list(_offers())
+        chosen = [offer for offer in offers if offer.chosen]
+        if not _is_fixed("sources") and (ticked := _ticked(offers, chosen)) is not None:
+            chosen, specs = ticked, [offer.spec for offer in ticked]
+            changes = {
+                f"the sources to {_version(ticked).words}": Edit(SETTINGS, 0, "sources", specs),
+                **changes,
+            }
+        _require_usable([offer for offer in chosen if offer.spec in SOURCES], contact)
+        decide(library(), curator(), f"Set {' and '.join(changes)}", Scope(), changes.values())
     return go_to("curate.uploads.listing" if _has_no_book() else ".listing")
+
+
+def _ticked(offers: Sequence[Offer], chosen: Sequence[Offer]) -> list[Offer] | None:
+    """Return the sources that were ticked, or None if they were left alone or are in conflict."""
+    keys, seen = set(request.form.getlist("sources")), request.form.get("was_sources")
+    if not keys <= {offer.key for offer in offers}:
+        abort(400, "Only the sources that are listed can be chosen here. Load the page again.")
+    ticked = [offer for offer in offers if offer.key in keys]
+    present, wanted = _version(chosen), _version(ticked)
+    if wanted.state in (seen, present.state):
+        return None
+    return (
+        ticked if accepts(Proposal(Value(SETTINGS, 0, "sources"), Scope(), seen, present, wanted)) else None
+    )
+
+
+def _version(offers: Sequence[Offer]) -> Version:
+    labels = ", ".join(offer.label for offer in offers)
+    return Version(" ".join(sorted(offer.key for offer in offers)), labels or "none")
 
 
 def _offers() -> Iterator[Offer]:
