@@ -6,7 +6,13 @@ from itertools import combinations
 
 from enrich.core.regions import Kind, Region
 from enrich.core.trees import BoostedTrees
-from enrich.layout.patches.detections import LOWEST_SCORE, Detection, detection_features, find_detections
+from enrich.layout.patches.detections import (
+    LOWEST_SCORE,
+    Detection,
+    detection_features,
+    find_detections,
+    is_ghost,
+)
 from enrich.layout.patches.features import Features
 from enrich.layout.patches.fitting import contrast, split_at_gutter
 from enrich.layout.patches.network import Prediction
@@ -37,7 +43,7 @@ def boxed_regions(
     else:
         verdicts = [_is_plainly_a_picture(grey, detection, patch) for detection in examined]
     accepted = [detection for detection, verdict in zip(examined, verdicts, strict=True) if verdict]
-    pictures = as_pictures(grey, accepted)
+    pictures = as_pictures(grey, [detection for detection in accepted if not is_ghost(grey, detection.box)])
     if merger and len(parts := find_parts(grey, [picture.box for picture in pictures], patch)) > 1:
         page = PageParts(features, prediction, parts, patch)
         pictures = figure_regions(page, pictures, agglomerate(page, lambda _, rows: merger.log_odds(rows)))

@@ -30,6 +30,8 @@ POSSIBLE_PICTURE = 0.1  # the probability from which a proposal of any kind is e
 FRINGE = 0.7  # patches round a region, where the network's leftovers lie
 MOST_INSIDE = 0.6  # of a box, in a larger one and its fringe
 BESIDE = 1.5  # patches
+PALE = 0.5  # of the paper's brightness, in a picture's darkest parts
+BLURRED = 0.6  # by `_sharpness`; pencil sketches and faded photographs have 0.67 and more
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,14 @@ def _ink(grey: Pixels, box: Box) -> tuple[float, ...]:
     marks = find_marks(grey[box.slices], box._replace(x=0, y=0))
     spans = components(marks)[1][:, 2:4].prod(axis=1)
     return contrast(grey, box), _sharpness(grey[box.slices]), marks.mean(), spans.max(initial=0) / box.area
+
+
+def is_ghost(grey: Pixels, box: Box) -> bool:
+    """Whether a picture is both pale and blurred, as a plate is through its tissue guard or its leaf."""
+    crop = grey[box.slices]
+    darkest, lightest = np.percentile(crop[::2, ::2], (0.2, 98))
+    paper = max(lightest, np.percentile(grey[::6, ::6], 90))
+    return darkest > PALE * paper and _sharpness(crop) < BLURRED
 
 
 def _sharpness(crop: Pixels) -> float:

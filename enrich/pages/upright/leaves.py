@@ -1,6 +1,7 @@
 """From a page as it was scanned to its printed pages, upright and straight."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -39,7 +40,7 @@ def straighten(page: Page, language: str = ENGLISH, known: Findings | None = Non
     if gutter is None:
         return (leaf,)
     halves = _cut(leaf, 0, gutter), _cut(leaf, gutter, leaf.pixels.shape[1])
-    return tuple(map(_set_upright, halves))  # each leans its own way
+    return tuple(replace(_set_upright(half), spread=leaf) for half in halves)  # each leans its own way
 
 
 def _set_upright(leaf: Leaf) -> Leaf:

@@ -26,6 +26,7 @@ class Leaf:
     analysis: PageAnalysis
     to_input: Affine  # from its own pixels to the input's
     turn: int = 0  # the clockwise turn that set it upright
+    spread: "Leaf | None" = None  # the open book that it was cut from
 
     @property
     def pixels(self) -> Pixels:
