@@ -198,4 +198,4 @@ def _illustrations(library: Library, name: str | None) -> Iterator[tuple[Record,
     for book in [books.require_book(library, name)] if name else books.all_books(library):
         for page, illustration in illustrations_with_pages(library, book):
             links = all_links(library, illustration.id)
-            yield plain(illustration_record(book, page, illustration, links)), illustration, links
+            yield plain(illustration_record(library, book, page, illustration, links)), illustration, links

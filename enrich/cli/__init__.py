@@ -19,6 +19,7 @@ COMMANDS = {
     "remove": ("enrich.cli.remove:remove", "Take a book out of a library."),
     "withdraw": ("enrich.cli.remove:withdraw", "Take a photograph, or a folder of them, out of a library."),
     "export": ("enrich.cli.export:export", "Write illustrations and links in a standard format."),
+    "import": ("enrich.cli.corrections:import_corrections", "Take in a sheet of corrections."),
     "curator": ("enrich.cli.curator:curator", "Add, remove and list curators."),
     "doctor": ("enrich.cli.doctor:doctor", "Check the installation and a library, and repair it."),
     "backup": ("enrich.cli.backup:backup", "Copy a library, even while it is in use."),

@@ -9,6 +9,7 @@ from importlib.metadata import entry_points
 BOOK_FORMATS = {
     "jsonl": "enrich.exports.jsonl:write_books",
     "csv": "enrich.exports.spreadsheet:write_books",
+    "corrections": "enrich.exports.spreadsheet:write_corrections",
     "iiif": "enrich.exports.iiif:write_books",
     "page": "enrich.exports.page_xml:PAGE.write_books",
     "alto": "enrich.exports.alto:ALTO.write_books",

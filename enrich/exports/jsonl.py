@@ -9,10 +9,11 @@ from enrich.core.regions import PageLayout, Region
 from enrich.exports.output import open_output
 from enrich.exports.records import book_details, illustrations_with_pages, link_fields, subject_fields
 from enrich.library import Library
-from enrich.library.books import Book
+from enrich.library.books import Book, book_by_id
 from enrich.library.illustrations import Illustration
 from enrich.library.links import Link, all_links
 from enrich.library.pages import StoredPage
+from enrich.library.printings import other_printings
 
 
 def write_layouts(layouts: Iterable[PageLayout], count: int, out: Path | None) -> None:
@@ -66,11 +67,11 @@ def _region(region: Region) -> dict[str, Any]:
 def illustration_records(library: Library, book: Book) -> Iterator[dict[str, Any]]:
     """The lines of `enrich export --format jsonl`."""
     for page, illustration in illustrations_with_pages(library, book):
-        yield illustration_record(book, page, illustration, all_links(library, illustration.id))
+        yield illustration_record(library, book, page, illustration, all_links(library, illustration.id))
 
 
 def illustration_record(
-    book: Book, page: StoredPage, illustration: Illustration, links: Sequence[Link]
+    library: Library, book: Book, page: StoredPage, illustration: Illustration, links: Sequence[Link]
 ) -> dict[str, Any]:
     return {
         "book": book.name,
@@ -86,5 +87,13 @@ def illustration_record(
         "number": illustration.figure_number,
         "page_label": page.label,
         "book_details": book_details(book),
+        "reprints": [
+            {
+                "book": book_by_id(library, other.book_id).name,
+                "page": other.page_number,
+                "bbox": list(other.box),
+            }
+            for other in other_printings(library, illustration)
+        ],
         "links": [link_fields(link) for link in links],
     }

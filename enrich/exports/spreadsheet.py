@@ -11,8 +11,9 @@ from enrich.core.subjects import Subject
 from enrich.core.tables import FORMULA_STARTS
 from enrich.exports.output import open_output
 from enrich.exports.records import book_details, illustrations_with_pages, link_fields
-from enrich.library import Library
+from enrich.library import Library, worksheet
 from enrich.library.books import Book
+from enrich.library.illustrations import book_illustrations
 from enrich.library.links import Link, all_links
 
 COLUMNS = (
@@ -29,6 +30,12 @@ RISKY = re.compile(rf"[\t\r]|'*\s*[{re.escape(FORMULA_STARTS)}]")  # an apostrop
 
 def write_books(library: Library, books: Sequence[Book], out: Path | None) -> None:
     write_rows(COLUMNS, (row for book in books for row in _rows(library, book)), out)
+
+
+def write_corrections(library: Library, books: Sequence[Book], out: Path | None) -> None:
+    """Write the sheet that `enrich import` reads back."""
+    rows = (worksheet.sheet_row(book, it) for book in books for it in book_illustrations(library, book.id))
+    write_rows(worksheet.COLUMNS, rows, out)
 
 
 def write_rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], out: Path | None) -> None:

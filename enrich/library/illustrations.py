@@ -69,6 +69,11 @@ class Illustration:
         """The subjects that are searched for, and that readers see."""
         return tuple(subject for subject in self.subjects if not subject.is_doubtful)
 
+    @property
+    def is_named(self) -> bool:
+        """Whether it has a sure subject that is more than a guess from its book's title or a heading."""
+        return bool(self.sure_subjects) and (self.subjects_curated or not self.guessed)
+
     def as_region(self) -> Region:
         """A caption that a curator typed has no place on the page, and so takes the illustration's box."""
         printed = Caption(self.caption_box or self.box, self.caption or "", self.credit, self.figure_number)

@@ -13,6 +13,7 @@ from enrich.core.files import write_atomically
 from enrich.library.database import Library
 from enrich.library.images import array_from_row
 from index.images import Vector
+from index.rankers.paper import GOLD
 from index.siglip import MEANING
 from index.vector_index import VectorIndex
 
@@ -30,6 +31,7 @@ class LikenessIndex:
 
     file_prefix = ""
     condition = "TRUE"  # on the rows of `descriptions` that it holds
+    length: int | None = None  # how many of a vector's values it keeps, if not all
 
     def __init__(self, library: Library, descriptor: str) -> None:
         self.library, self.descriptor = library, descriptor
@@ -41,10 +43,14 @@ class LikenessIndex:
         self._saved_id = self._last_id
 
     def search(self, vector: Vector, count: int) -> list[tuple[int, float]]:
-        """Image ids and cosines, nearest first. The caller decides who may see which."""
+        """Return image ids and cosines, nearest first. The caller decides who may see which."""
         with self._lock:
             self._catch_up()
-            return [] if self._vectors is None else self._vectors.search(vector.astype(np.float32), count)
+            return (
+                []
+                if self._vectors is None
+                else self._vectors.search(vector[: self.length].astype(np.float32), count)
+            )
 
     def save(self) -> None:
         with self._lock:
@@ -74,7 +80,7 @@ class LikenessIndex:
                 ORDER BY id LIMIT ?""",
             [self.descriptor, self._last_id, BATCH],
         ):
-            vectors = np.stack([array_from_row(row) for row in rows]).astype(np.float32)
+            vectors = np.stack([array_from_row(row)[: self.length] for row in rows]).astype(np.float32)
             if self._vectors is None:
                 self._vectors = VectorIndex(vectors.shape[1])
             self._vectors.add([row["image_id"] for row in rows], vectors)
@@ -89,6 +95,17 @@ class IllustrationIndex(LikenessIndex):
 
     def __init__(self, library: Library) -> None:
         super().__init__(library, MEANING)
+
+
+class PrintingIndex(LikenessIndex):
+    """Finds illustrations by how they are drawn. Search it with a picture's GOLD vector."""
+
+    file_prefix = "printings-"
+    condition = IllustrationIndex.condition
+    length = 768  # GOLD is stored as a random projection, so a part of it serves nearly as well
+
+    def __init__(self, library: Library) -> None:
+        super().__init__(library, GOLD)
 
 
 def discard_indexes(library: Library) -> None:

@@ -71,6 +71,11 @@ def all_links(library: Library, illustration_id: int) -> list[Link]:
     return [Link.from_row(row) for row in rows]
 
 
+def approved_links(library: Library, illustration_id: int) -> list[Link]:
+    select = f"SELECT * FROM credited_links WHERE illustration_id = ? AND status = 'approved' {BEST_FIRST}"
+    return [Link.from_row(row) for row in library.rows(select, [illustration_id])]
+
+
 def reader_links(library: Library, illustration_id: int) -> list[Link]:
     rows = library.rows(
         f"SELECT * FROM reader_links WHERE illustration_id = ? {BEST_FIRST}", [illustration_id]

@@ -59,6 +59,10 @@ def book_pages(library: Library, book_id: int) -> list[StoredPage]:
     return [StoredPage.from_row(row) for row in rows]
 
 
+def page_count(library: Library, book_id: int) -> int:
+    return library.value("SELECT count(*) FROM pages WHERE book_id = ?", [book_id])
+
+
 def find_page(library: Library, page_id: int) -> StoredPage | None:
     row = library.row(f"{SELECT_PAGES} WHERE pages.id = ?", [page_id])
     return StoredPage.from_row(row) if row else None

@@ -5,9 +5,9 @@ Searches and links belong to a *slot*, which is a subject's lasting number withi
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 from enrich.library.database import Library, Row
 from enrich.library.links import CANDIDATE_COLUMNS
@@ -135,8 +135,10 @@ def link_claims(library: Library, illustration_id: int, slot: int = 0) -> dict[i
     )
     merged: dict[int, Claims] = {}
     for row in rows:
-        said = json.loads(row["said"])
-        claims = Claims(**said | {"route": Route(said["route"]), "categories": tuple(said["categories"])})
+        said: dict[str, Any] = {
+            name: tuple(it) if isinstance(it, list) else it for name, it in json.loads(row["said"]).items()
+        }
+        claims = replace(Claims(**said), route=Route(said["route"]))
         merged[row["link_id"]] = merged.get(row["link_id"], Claims()).merged(claims)
     return merged
 

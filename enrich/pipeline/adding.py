@@ -16,7 +16,7 @@ from enrich.core.slugs import slug
 from enrich.core.tables import LIST_SUFFIXES
 from enrich.library import Library, books
 from enrich.library.books import Book
-from enrich.library.illustrations import illustration_ids
+from enrich.library.illustrations import book_illustrations, illustration_ids
 from enrich.library.likeness import IllustrationIndex, LikenessIndex, discard_indexes
 from enrich.library.removal import delete_unused_images, remove_book
 from enrich.library.rescans import merge_copies
@@ -31,6 +31,7 @@ from enrich.pipeline.linking import Linker, rerank
 from enrich.pipeline.naming import book_facts, name_book
 from enrich.pipeline.options import AddOptions, ChosenMethod, choose_method, choose_ranker, recipe
 from enrich.pipeline.report import Observer, Report, Summary
+from enrich.pipeline.reprints import ReprintFinder, lend_names
 from enrich.sources import contact_warning
 from enrich.text.languages import refuse_unknown_language
 from enrich.workers import Workers, open_workers
@@ -96,6 +97,10 @@ class Run:
         ranker = choose_ranker(self.options.ranker, self.library.settings, self.report.notice)
         return Describer(self.library, ranker, self.workers)
 
+    @cached_property
+    def reprints(self) -> ReprintFinder:
+        return ReprintFinder(self.describer)
+
     @property
     def ranker_stands_in(self) -> bool:
         return self.describer.ranker.name != self.options.ranker
@@ -122,10 +127,19 @@ class Run:
     ) -> None:
         library, describer = self.library, self.describer
         context = await read_book(library, book_id, options, contents.pages, method, self.workers, report)
+        await self.reprints.find(book_illustrations(library, book_id))
         await name_book(library, book_id, context, describer, self.workers, report)
-        facts = book_facts(library, book_id, context)
-        linker = Linker(describer, self.fetchers, facts, report, replace_rankings=not self.ranker_stands_in)
-        await linker.link(illustration_ids(library, book_id))
+        borrowers = lend_names(library, book_illustrations(library, book_id))
+        await self._linker(book_id, self.fetchers, report).link(illustration_ids(library, book_id))
+        for borrower in borrowers:
+            if borrower.book_id != book_id:  # it is searched for only in sources that its book was added with
+                specs = books.book_options(library, borrower.book_id).get("sources", ())
+                fetchers = [fetcher for fetcher in self.fetchers if fetcher.source.spec in specs]
+                await self._linker(borrower.book_id, fetchers, report).link([borrower.id])
+
+    def _linker(self, book_id: int, fetchers: Sequence[Fetcher], report: Report) -> Linker:
+        facts = book_facts(self.library, book_id, books.book_context(self.library, book_id))
+        return Linker(self.describer, fetchers, facts, report, replace_rankings=not self.ranker_stands_in)
 
     def finish(self) -> None:
         """Drop the suggestions that folders have lost, and save the indexes."""
@@ -137,6 +151,7 @@ class Run:
         if self.has_worked:
             LikenessIndex(self.library, self.describer.ranker.search_descriptor).save()
             IllustrationIndex(self.library).save()
+            self.reprints.index.save()
 
 
 def find_or_create_book(

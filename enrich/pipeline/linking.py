@@ -192,7 +192,9 @@ class Linker:
                 self._forecast.tell_once()
 
     def _mention(self, illustration: Illustration, subject: Subject) -> Mention:
-        return Mention(_without_mention(subject), illustration.picture, self._book.language, self._book.title)
+        further = not illustration.subjects_curated and subject != illustration.sure_subjects[0]
+        asked, book = _without_mention(subject), self._book
+        return Mention(asked, illustration.picture, book.language, book.title, further=further)
 
     def _store_entities(self, illustration: Illustration) -> None:
         def resolved(asked: Subject) -> Subject:
