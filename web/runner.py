@@ -13,14 +13,17 @@ from filelock import FileLock
 from enrich import pipeline
 from enrich.core.cores import available_cores
 from enrich.core.errors import EnrichError, InputError, UsageError
+from enrich.core.plurals import in_words
 from enrich.library import Library, jobs
 from enrich.library.books import book_options, create_book
 from enrich.library.jobs import Job, Task, upload_folder
 from enrich.library.page_text import unread_pages
 from enrich.library.repairs import Place, book_faults, discard_if_empty, place_scan, place_scans
 from enrich.pages import decode_page, find_pages
+from enrich.pages.lists import read_list
 from enrich.pages.model import Scan
 from enrich.pipeline.adding import book_name
+from enrich.pipeline.batch import add_books
 from enrich.pipeline.transcribing import transcribe_book
 from enrich.sources import open_sources
 from enrich.workers import open_workers
@@ -44,12 +47,13 @@ class Reporter:
     def __init__(self, library: Library, job: Job, stopping: threading.Event) -> None:
         self.library, self.job, self._stopping = library, job, stopping
         self._due = 0.0
+        self.remark = ""  # shown in place of the stage
 
     def progress(self, stage: str, done: int, total: int) -> None:
         self._end_if_stopping()
         if done == total or time.monotonic() >= self._due:
             self._due = time.monotonic() + PROGRESS_SECONDS
-            jobs.store_progress(self.library, self.job.id, stage, done, total)
+            jobs.store_progress(self.library, self.job.id, self.remark or stage, done, total)
 
     def notice(self, message: object) -> None:
         self._end_if_stopping()
@@ -203,6 +207,17 @@ def _forget_mended_uploads(library: Library, job: Job, book_id: int) -> None:
                 shutil.rmtree(upload_folder(library, earlier), ignore_errors=True)
 
 
+def _add_collection(library: Library, job: Job, reporter: Reporter) -> None:
+    """Add the books of a IIIF collection as drafts. Its address is trusted no more than any other."""
+    listed = read_list(job.arguments["url"], library.settings, trust_address=False)
+    options = pipeline.AddOptions(draft=True, jobs=max(1, available_cores() - 1))
+    failed = False
+    for outcome in add_books(library, listed, options, reporter):
+        failed |= bool(outcome.problem)
+        reporter.remark = f"Time left: {in_words(outcome.seconds_left)}" if outcome.seconds_left else ""
+    reporter.finish(failed=failed)
+
+
 def _search(library: Library, job: Job, reporter: Reporter) -> None:
     assert job.illustration_id
     summary = pipeline.search_again(library, job.illustration_id)
@@ -228,4 +243,5 @@ WORK: dict[Task, Callable[[Library, Job, Reporter], None]] = {
     Task.SEARCH: _search,
     Task.RANK: _rank,
     Task.TEXT: _read_text,
+    Task.BATCH: _add_collection,
 }

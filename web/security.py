@@ -21,7 +21,7 @@ PICTURE_MB = 25
 MAX_FILES = 5000  # in one upload: the pages of a thick book
 
 # How the paths end.
-LARGE_UPLOADS = ("/curate/uploads", "/curate/photographs", "/scans", "/scan")
+LARGE_UPLOADS = ("/curate/uploads", "/curate/photographs", "/curate/corrections", "/scans", "/scan")
 PICTURE_UPLOADS = ("/search/picture", "/links")
 
 BODY_LOST = "ENRICH_BODY_LOST"  # a header by which the server says that it had no room for the body

@@ -18,6 +18,7 @@ class Task(StrEnum):
     SEARCH = "search"
     RANK = "rank"
     TEXT = "text"
+    BATCH = "batch"
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,10 @@ def upload_folder(library: Library, job: Job) -> Path:
 
 def upload_jobs(library: Library) -> list[Job]:
     return _select(library, "kind = ?", Task.ADD)
+
+
+def batch_jobs(library: Library) -> list[Job]:
+    return _select(library, "kind = ?", Task.BATCH)
 
 
 def latest_search(library: Library, illustration_id: int) -> Job | None:

@@ -83,7 +83,7 @@ def read_sheet(library: Library, data: bytes, name: str) -> SheetEdits:
                 if edited.setdefault(row.illustration.id, row).cells != row.cells:
                     raise InputError("an earlier row edits the same illustration.")
             except InputError as error:
-                edits.problems.append(f"{name}, line {line}: {error} The row was not applied.")
+                edits.problems.append(f"{name}, line {line}: {error} The row is left out.")
     edits.rows = [edited[key] for key in sorted(edited)]
     return edits
 

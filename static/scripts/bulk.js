@@ -3,7 +3,7 @@
 import { onEveryScreen } from "./screens.js";
 
 function attend(form) {
-  const boxes = [...form.querySelectorAll("[name=link]")];
+  const boxes = [...form.querySelectorAll("[type=checkbox]")];
   function count() {
     const ticked = boxes.filter((box) => box.checked).length;
     const weak = form.querySelectorAll("li:has(:checked) .match.weak").length;

@@ -14,11 +14,13 @@ from web.curating import (
     accounts,
     books,
     boxes,
+    collections,
     downloads,
     figures,
     history,
     links,
     photographs,
+    printings,
     queue,
     review,
     settings,
@@ -41,6 +43,8 @@ for part in (
     settings,
     photographs,
     accounts,
+    collections,
+    printings,
 ):
     blueprint.register_blueprint(part.blueprint)
 

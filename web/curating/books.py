@@ -4,7 +4,15 @@ from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from enrich.core.plurals import counted
-from enrich.library.books import BOOK_DETAILS, book_options, count_decisions, store_options
+from enrich.library.books import (
+    BOOK_DETAILS,
+    book_options,
+    book_problems,
+    book_state,
+    book_states,
+    count_decisions,
+    store_options,
+)
 from enrich.library.browsing import page_batch
 from enrich.library.catalogue import Catalogue
 from enrich.library.corrections import correct_book, publish_book
@@ -20,6 +28,7 @@ from web.cards import make_volume
 from web.context import catalogue, found, library, site, window
 from web.curating.edits import administrators_only, corrected_text, curator, go_to
 from web.curating.uploads import refuse_to_wait
+from web.messages import for_curators
 from web.reader import BOOKS_AT_ONCE, PICTURES_AT_ONCE
 
 blueprint = Blueprint("books", __name__)
@@ -27,14 +36,20 @@ blueprint = Blueprint("books", __name__)
 
 @blueprint.get("/books")
 def listing() -> str:
-    batch = catalogue().books(window(BOOKS_AT_ONCE))
+    """List the books by title, or with those first that most need a person."""
+    wanted, batch = window(BOOKS_AT_ONCE), catalogue().books(window(BOOKS_AT_ONCE))
+    if request.args.get("order") == "neediest":
+        states = wanted.cut(book_states(library(), neediest_first=True)).items
+    else:
+        states = [book_state(library(), book) for book in batch.items]
     rows = [
         (
-            make_volume(library(), book),
-            Queue(library(), book_id=book.id).count(),
-            book_faults(library(), book.id),
+            state,
+            make_volume(library(), state.book),
+            Queue(library(), book_id=state.book.id).count(),
+            book_faults(library(), state.book.id),
         )
-        for book in batch.items
+        for state in states
     ]
     any_published = bool(Catalogue(library()).books(Window(1, 1)).items)
     return render_template("curate/books.html", batch=batch, rows=rows, any_published=any_published)
@@ -53,6 +68,7 @@ def show(name: str) -> str:
         reading=latest_text_job(library(), book.id),
         searches=book_searches(library(), book.id),
         faults=book_faults(library(), book.id),
+        problems=[for_curators(problem, library()) for problem in book_problems(library(), book.id)],
     )
 
 

@@ -34,6 +34,9 @@ class Download(NamedTuple):
 DOWNLOADS = {
     "site": Download("Static site", "the reader’s pages, for any web server or a USB stick"),
     "csv": Download("Spreadsheet", "illustrations and links, as CSV", ".csv"),
+    "corrections": Download(
+        "Corrections sheet", "captions and subjects to edit, and to upload again", ".csv"
+    ),
     "jsonl": Download("JSON lines", "everything, for programs", ".jsonl"),
     "iiif": Download("IIIF manifest", "for viewers such as Mirador", ".json"),
     "geojson": Download("GeoJSON", "the places, for maps", ".geojson"),
