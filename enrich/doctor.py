@@ -39,10 +39,6 @@ from index.rankers import DEFAULT_RANKER, FALLBACK_RANKER, without_captions
 from index.siglip import load_siglip
 
 USUAL_LANGUAGES = ("en", "it", "fr", "de", "fraktur", "es")
-WITHOUT_TESSERACT = (
-    "Captions in Latin script are read all the same. Those in Fraktur and other scripts are not, "
-    "nor is the text of a book that brings none."
-)
 
 
 class Health(StrEnum):
@@ -60,16 +56,16 @@ class Finding:
 
 
 def check_tesseract() -> Iterator[Finding]:
-    """Tesseract is optional, so whatever is wrong with it is a note."""
+    """Say which languages Tesseract reads. It is optional, so whatever it lacks is only a note."""
     try:
         languages = installed_languages()
     except OcrError as error:
-        yield Finding(Health.NOTE, "Tesseract", f"{error} {WITHOUT_TESSERACT}")
+        yield Finding(Health.OK, "captions", "those in Latin script are read without Tesseract")
+        yield Finding(Health.NOTE, "Tesseract", str(error))
         return
-    if not languages:
-        yield Finding(Health.NOTE, "Tesseract", f"it has no language pack. {WITHOUT_TESSERACT}")
-        return
-    yield Finding(Health.OK, "Tesseract", f"reads {', '.join(languages)}")
+    yield Finding(
+        Health.OK if languages else Health.NOTE, "Tesseract", f"reads {', '.join(languages) or 'nothing'}"
+    )
     for code in USUAL_LANGUAGES:
         try:
             resolve_language(code)

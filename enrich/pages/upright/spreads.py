@@ -29,8 +29,8 @@ FINE, BROAD = (
 )  # blurs. Between them lies the detail that goes on, without the sky and ground of any view
 SHIFTS = (-4, -2, 0, 2, 4)  # the pages of a book are not quite level with each other
 GRAIN = 2  # grey levels
-# The correlation of the strips from which they are one picture. Of two different ones, 3% reach the first.
-GOES_ON_IF_TIGHT, GOES_ON = 0.37, 0.6
+# The correlation of the strips from which they are one picture. Of two different ones, 3% and 1% reach them.
+GOES_ON_IF_TIGHT, GOES_ON = 0.37, 0.5
 
 
 def join_across_fold(leaves: Leaves) -> Leaves:

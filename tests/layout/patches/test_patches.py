@@ -6,6 +6,7 @@ from random import Random
 import cv2
 import numpy as np
 import pytest
+import skimage.data
 
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box
@@ -103,6 +104,16 @@ def test_an_initial_is_an_ornament(method):
         Kind.ORNAMENT,
         Kind.TEXT,
     }
+
+
+@pytest.mark.parametrize(("blur", "count"), [(0.1, 1), (2.2, 0)], ids=["faded", "behind tissue"])
+def test_a_pale_plate_is_a_ghost_only_if_it_is_blurred_too(method, blur, count):
+    sheet = Sheet(800, 1200, style())
+    sheet.figure(engrave(skimage.data.camera()), Box(100, 200, 600, 700))
+    pale = cv2.convertScaleAbs(cv2.GaussianBlur(sheet.finish(0).pixels, (0, 0), blur), alpha=0.4, beta=130)
+    assert [region.kind for region in method.find_regions(PageAnalysis(pale))].count(
+        Kind.ILLUSTRATION
+    ) == count
 
 
 @pytest.mark.parametrize("seed", range(2))
