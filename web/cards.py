@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from enrich.library import Library
 from enrich.library.books import Book, book_by_id
@@ -17,8 +16,6 @@ from enrich.library.browsing import (
 from enrich.library.illustrations import Illustration
 from enrich.library.images import StoredImage
 from enrich.library.paging import Window
-from enrich.text.languages import ENGLISH, iso_code
-from enrich.text.words import stem, words_of
 from web.wording import name_page
 
 
@@ -28,18 +25,6 @@ class Card:
     book: Book
     page_name: str
     has_photograph: bool
-
-    @property
-    def words(self) -> str:
-        """What a static copy's search looks in."""
-        names = [(s.name, s.label, s.latin, s.part, *s.qualifiers) for s in self.illustration.subjects]
-        return " ".join(filter(None, chain([self.illustration.caption or self.illustration.heading], *names)))
-
-    @property
-    def roots(self) -> str:
-        """What the forms of each word start with. Snowball ends "gallery" and "galleries" in an i."""
-        language = iso_code(self.book.language or ENGLISH)
-        return " ".join(sorted({stem(word, language).removesuffix("i") for word in words_of(self.words)}))
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,13 @@
 
 import logging
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import TypeVar
+
+import numpy as np
 
 from enrich.core.jpeg import decode_jpeg
 from enrich.library import Library
@@ -16,7 +19,8 @@ from enrich.library.images import load_descriptions, read_image
 from enrich.library.likeness import IllustrationIndex, LikenessIndex
 from enrich.library.links import Link
 from enrich.pipeline import library_ranker
-from index.errors import ModelUnavailableError
+from index.errors import ModelDamagedError, ModelUnavailableError
+from index.fusion.description import EMBEDDING
 from index.images import Pixels, Vector
 from index.ranking import Ranker
 from index.siglip import MEANING, load_siglip
@@ -30,6 +34,10 @@ NEIGHBOURHOODS = (200, 2000, 10_000)
 LEAST_COSINE = 0.095
 COSINE_SPREAD = 0.03  # further below the best come its relatives: a zebra for "horse"
 SHOWING = 24
+# By descriptor, the cosine under which a neighbour is only the nearest that there is: see the benchmark
+# `site_likeness`. For GOLD no such limit is known.
+LEAST_ALIKE = {EMBEDDING: 0.3}
+PICTURE_WORDS = Path(__file__).with_name("picture_words.npz")  # made by scripts/embed_picture_words.py
 
 logger = logging.getLogger(__name__)
 
@@ -38,6 +46,7 @@ logger = logging.getLogger(__name__)
 class Alike:
     illustrations: list[Illustration]
     links: list[Link]
+    close: set[int]  # the ids of those images that really look alike
 
 
 class Likeness:
@@ -63,7 +72,7 @@ class Likeness:
         return self._nearest(catalogue, ranker, vector, image_id)
 
     def showing(self, catalogue: Catalogue, query: str) -> list[Illustration]:
-        """The illustrations that seem to show what the words say, best first. None without the model."""
+        """Return the illustrations that seem to show the words, best first. Without the model, none do."""
         if (vector := self._meaning_of(query)) is None:
             return []
         for count in (2 * SHOWING, *NEIGHBOURHOODS):
@@ -84,7 +93,7 @@ class Likeness:
         try:
             model = load_siglip(self.library.settings.model_path, download=False)
         except ModelUnavailableError as error:
-            logger.debug("pictures are not searched: %s", error)
+            _say_once(logging.ERROR if isinstance(error, ModelDamagedError) else logging.WARNING, str(error))
             return None
         with self._one_at_a_time:  # however many search, a core is left for pages
             return model.embed_text(query)
@@ -101,7 +110,10 @@ class Likeness:
             illustrations = _first(catalogue.illustrations_showing(places), places)
             if len(illustrations) == RESULTS or len(hits) < count:
                 break
-        return Alike(illustrations, _first(catalogue.links_showing(places), places))
+        close = {
+            image_id for image_id, cosine in hits if cosine >= LEAST_ALIKE.get(ranker.search_descriptor, -1)
+        }
+        return Alike(illustrations, _first(catalogue.links_showing(places), places), close)
 
     def _index(self, descriptor: str) -> LikenessIndex:
         with self._one_at_a_time:
@@ -110,11 +122,31 @@ class Likeness:
             return self._indexes[descriptor]
 
 
+def words_shown(library: Library, illustrations: Sequence[Illustration]) -> dict[int, list[str]]:
+    """Return, by illustration id, the stored words for which `Likeness.showing` would find it."""
+    stored, shown = np.load(PICTURE_WORDS), {each.id: list[str]() for each in illustrations}
+    meanings = load_descriptions(library, [each.image.id for each in illustrations], [MEANING])
+    described = [each for each in illustrations if MEANING in meanings.get(each.image.id, ())]
+    if not described or stored["model"] != MEANING:
+        return shown
+    pictures = np.stack([meanings[each.image.id][MEANING] for each in described]).astype(np.float32)
+    for word, cosines in zip(stored["words"], stored["vectors"].astype(np.float32) @ pictures.T, strict=True):
+        for place in np.argsort(-cosines)[:SHOWING]:
+            if cosines[place] >= max(LEAST_COSINE, cosines.max() - COSINE_SPREAD):
+                shown[described[place].id].append(str(word))
+    return shown
+
+
+@cache
+def _say_once(level: int, reason: str) -> None:
+    logger.log(level, "Searches do not look at what pictures show: %s", reason)
+
+
 def _describe(ranker: Ranker, pixels: Pixels) -> Vector:
     return ranker.describe(pixels)[ranker.search_descriptor]
 
 
 def _first(records: Iterable[Shown], places: dict[int, int]) -> list[Shown]:
-    """Nearest first and each image once. A photograph goes with the illustration that it fits best."""
+    """Return the nearest, each image once. A photograph goes with the illustration that it fits best."""
     by_image = {record.image.id: record for record in sorted(records, key=lambda record: record.score)}
     return [by_image[image_id] for image_id in sorted(by_image, key=places.__getitem__)[:RESULTS]]

@@ -13,27 +13,32 @@ from enrich.core.geometry import Box
 from enrich.core.jpeg import PICTURE_SIDE, encode_jpeg
 from enrich.core.regions import Word
 from enrich.core.subjects import Subject
-from enrich.library import Library, word_search
+from enrich.library import Library, listings, word_search
 from enrich.library.books import Book, book_by_id
+from enrich.library.browsing import public_subjects
 from enrich.library.catalogue import Catalogue
 from enrich.library.curators import Limit
-from enrich.library.illustrations import Illustration, book_illustrations
+from enrich.library.illustrations import Illustration
 from enrich.library.page_text import page_text, query_words, running_text
 from enrich.library.pages import StoredPage
 from enrich.library.paging import Batch, Window
 from enrich.pages import decode_image
 from enrich.text.words import stem, words_of
 from index.images import Pixels
-from web.cards import make_cards
+from web.browse import asked_narrowing, narrowed
+from web.cards import make_cards, make_volume
 from web.context import catalogue, found, library, site, window
 from web.forms import keep_within, uploaded_picture
 from web.likeness import Alike, Likeness
+from web.static_search import search_page
 
 WORDS_BEFORE, EXCERPT_WORDS = 8, 28
 
 RESULTS_AT_ONCE = 24
 PASSAGES_AT_ONCE = 12
 SUBJECTS_SHOWN = 8
+BOOKS_SHOWN = 6
+UNREAD_SHOWN = 3  # books whose text is missing; of more, the page only says that there are others
 PREVIEW_SIDE = 320
 PICTURE_SEARCHES = Limit("searches by picture", 20, minutes=1)
 
@@ -60,7 +65,7 @@ class Passage:
 
 
 def find_illustrations(catalogue: Catalogue, likeness: Likeness, query: str, window: Window) -> Batch[Hit]:
-    """Each once, under the first way that finds it. Later ways are not tried if the batch is full."""
+    """Find each illustration once, by the first way that does. A full batch ends the search."""
     count = window.offset + window.size + 1
 
     def ways() -> Iterator[tuple[FoundBy, list[int]]]:
@@ -85,17 +90,21 @@ def find_passages(catalogue: Catalogue, query: str, window: Window) -> Batch[Pas
     return Batch([_passage(catalogue.library, page, query) for page in in_order], pages.number, pages.more)
 
 
+def find_books(catalogue: Catalogue, query: str) -> list[Book]:
+    return word_search.books_titled(catalogue, query, BOOKS_SHOWN)
+
+
 def marked_text(words: Sequence[Word], marked: Sequence[int], start: int = 0) -> list[tuple[str, bool]]:
-    """The words in runs that are marked or not. `start` is the place of the first word on its page."""
+    """Return the words in runs that are marked or not. `start` is the place of the first word on its page."""
     places = set(marked)
     runs = groupby(enumerate(words, start), key=lambda placed: placed[0] in places)
     return [(running_text([word.text for _, word in run]), is_marked) for is_marked, run in runs]
 
 
 def _passage(library: Library, page: StoredPage, query: str) -> Passage:
-    """The excerpt is where the most of the words stand together."""
+    """Return a page's excerpt, from where the most of the words stand together."""
     text = page_text(library, page.id)
-    marked = text.find(query)
+    marked = text.find(word_search.plain_query(query))
     reach = EXCERPT_WORDS - WORDS_BEFORE
 
     def variety(first: int) -> int:
@@ -121,10 +130,13 @@ blueprint = Blueprint("search", __name__)
 @blueprint.get("/search")
 def captions() -> str:
     if export := site().export:
-        return _list_all_captions(export)
-    words = request.args.get("q", "").strip()
-    hits = find_illustrations(catalogue(), site().likeness, words, window(RESULTS_AT_ONCE))
-    passages = find_passages(catalogue(), words, window(PASSAGES_AT_ONCE))
+        return search_page(export)
+    words, within, narrowing = request.args.get("q", "").strip(), narrowed(catalogue()), asked_narrowing()
+    hits = find_illustrations(within, site().likeness, words, window(RESULTS_AT_ONCE))
+    passages = find_passages(within, words, window(PASSAGES_AT_ONCE))
+    books = find_books(within, words) if hits.number == 1 else []
+    unread = word_search.books_lacking_text(catalogue(), UNREAD_SHOWN + 1)
+    shown = {each.key: each for hit in hits.items for each in public_subjects(hit.illustration).values()}
     groups = [
         (heading, make_cards(library(), [hit.illustration for hit in group]))
         for heading, group in groupby(hits.items, lambda hit: HEADINGS[hit.found_by])
@@ -132,7 +144,14 @@ def captions() -> str:
     return render_template(
         "reader/search.html",
         words=words,
-        subjects=_named_subjects(hits.items, words),
+        narrowing=narrowing,
+        types=listings.picture_types(catalogue()),
+        decades=listings.decades(catalogue()),
+        subjects_found=shown,
+        subjects=[each for each in shown.values() if _is_named(each, words)][:SUBJECTS_SHOWN],
+        volumes=[make_volume(library(), book) for book in books],
+        unread=unread[:UNREAD_SHOWN],
+        more_unread=len(unread) > UNREAD_SHOWN,
         groups=groups,
         passages=passages.items,
         batch=replace(hits, more=hits.more or passages.more),
@@ -168,23 +187,18 @@ def read_upload() -> Pixels:
 
 
 def _show(template: str, alike: Alike, **context: object) -> str:
-    return render_template(template, alike=alike, cards=make_cards(library(), alike.illustrations), **context)
+    cards = make_cards(library(), alike.illustrations)
+    return render_template(
+        template,
+        alike=alike,
+        cards=[card for card in cards if card.illustration.image.id in alike.close],
+        links=[link for link in alike.links if link.image.id in alike.close],
+        distant=[card for card in cards if card.illustration.image.id not in alike.close],
+        **context,
+    )
 
 
-def _named_subjects(hits: Sequence[Hit], query: str) -> list[Subject]:
-    """Those subjects of the results whose own names have the words."""
-    wanted = set(map(stem, query_words(query)))
-
-    def is_named(subject: Subject) -> bool:
-        names = " ".join(filter(None, (subject.name, subject.label, subject.latin)))
-        return wanted <= set(map(stem, words_of(names)))
-
-    named = {each.key: each for hit in hits for each in hit.illustration.subjects if is_named(each)}
-    return list(named.values())[:SUBJECTS_SHOWN]
-
-
-def _list_all_captions(export: Catalogue) -> str:
-    """A static copy has no server to ask, so its search page lists everything and a script narrows it."""
-    books = export.books(Window(1, len(export.only_books or ()))).items
-    everything = [each for book in books for each in book_illustrations(library(), book.id)]
-    return render_template("reader/captions.html", cards=make_cards(library(), everything))
+def _is_named(subject: Subject, query: str) -> bool:
+    """Whether a subject's own names have all the words."""
+    names = " ".join(filter(None, (subject.name, subject.label, subject.latin)))
+    return set(map(stem, query_words(word_search.plain_query(query)))) <= set(map(stem, words_of(names)))

@@ -9,7 +9,7 @@ from web.context import absolute, library, window
 
 ADDRESSES_PER_FILE = 10_000  # the protocol allows 50,000
 ARGUMENTS = {"book": "name", "subject": "key", "illustration": "illustration_id", "page": "page_id"}
-NOT_FOR_ROBOTS = ("/curate/", "/login", "/search", "/links/", "/illustrations/*/similar")
+NOT_FOR_ROBOTS = ("/curate/", "/login", "/search", "/links/", "/illustrations/*/similar", "/map/pins")
 
 blueprint = Blueprint("sitemap", __name__)
 

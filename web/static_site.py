@@ -4,6 +4,7 @@ The site itself is asked for every page that its shelf leads to, so the copy can
 """
 
 import posixpath
+import re
 from collections import deque
 from collections.abc import Sequence
 from hashlib import sha256
@@ -19,13 +20,13 @@ from enrich.library.books import Book
 from enrich.library.catalogue import Catalogue
 from web.app import create_app
 
-ADDRESSES = ("href", "src", "srcset", "action", "data-full", "data-aligned")
+ADDRESSES = ("href", "src", "srcset", "action", "data-full", "data-aligned", "data-script", "data-style")
 LONGEST_NAME = 200  # bytes
 MARKER = ".enrich-site"  # lists the copy's files, so that the next export can remove those that are withdrawn
 
 
 def write_site(library: Library, books: Sequence[Book], out: Path | None) -> None:
-    """Drafts are left out."""
+    """Write the published ones among the books into the folder `out`."""
     if out is None or out.is_file():
         raise UsageError("a site is many files. Give --out and a folder for them.")
     if not (published := tuple(book.id for book in books if book.published)):
@@ -42,6 +43,7 @@ class Copier:
         self.client, self.out = client, out
         self._waiting = deque(["/"])
         self._known = {"/"}
+        self._ours = _listed_files(out)
 
     def copy_all(self) -> set[str]:
         while self._waiting:
@@ -54,7 +56,13 @@ class Copier:
         return set(map(file_name, self._known))
 
     def _write(self, name: str, content: bytes) -> None:
-        """The marker comes first, so that an export that is cut off leaves no file unlisted."""
+        """Write a file of the copy. It is listed first, in case the export is cut off."""
+        if (self.out / name).exists() and name not in self._ours:
+            raise UsageError(
+                f"{self.out / name}: Enrich did not write this file, so it is not replaced. "
+                "Give --out another folder, or move the file away."
+            )
+        self._ours.add(name)
         (self.out / name).parent.mkdir(parents=True, exist_ok=True)
         with (self.out / MARKER).open("a", encoding="utf-8") as marker:
             marker.write(f"\n{name}")
@@ -84,20 +92,24 @@ class Copier:
 
 
 def file_name(url: str) -> str:
-    """Every page is named in full, since file:// knows no index of a folder."""
+    """Return the file for an address. Each page is named in full, since file:// knows no folder's index."""
     parts = urlsplit(url)
     path = unquote(parts.path).strip("/")
     if path.startswith(("static/", "images/", "links/")):
         return path
     if len(path.encode()) > LONGEST_NAME:  # a subject's name can be longer than a file's may
         path = posixpath.join(path.partition("/")[0], sha256(path.encode()).hexdigest())
-    return posixpath.join(path, f"{parts.query.replace('=', '-') or 'index'}.html")
+    return posixpath.join(path, f"{re.sub('[=&%]', '-', parts.query) or 'index'}.html")
+
+
+def _listed_files(out: Path) -> set[str]:
+    marker = out / MARKER
+    return set(marker.read_text(encoding="utf-8").splitlines()) if marker.exists() else set()
 
 
 def _remove_withdrawn(out: Path, written: set[str]) -> None:
-    """A link that was rejected since the last export must not live on in the folder."""
-    marker = out / MARKER
-    for name in set(marker.read_text(encoding="utf-8").splitlines()) - written:
+    """Delete the files of earlier exports that this one lacks, such as those of a link that was rejected."""
+    for name in _listed_files(out) - written:
         if (path := (out / name).resolve()).is_relative_to(out.resolve()) and path.is_file():
             path.unlink()
-    marker.write_text("\n".join(sorted(written)), encoding="utf-8")
+    (out / MARKER).write_text("\n".join(sorted(written)), encoding="utf-8")

@@ -1,26 +1,34 @@
-"""IIIF Presentation 3: a manifest whose canvases carry the illustrations and their links as annotations."""
+"""IIIF: a Collection, manifests whose canvases carry illustrations, links and text, and search results.
+
+Collection and manifests are Presentation 3. Search results are Content Search 1.0, which viewers read.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from enrich.core.geometry import Box
 from enrich.core.http.guard import is_web_url
-from enrich.core.subjects import Subject
+from enrich.core.subjects import Place, Subject
+from enrich.exports.geojson import LOCAL_SITE, feature, feature_collection
 from enrich.exports.jsonl import json_bytes
 from enrich.exports.output import write_documents
 from enrich.exports.records import book_details, credit_line, link_heading, published_links, subject_name
 from enrich.library import Library
 from enrich.library.books import Book
+from enrich.library.browsing import has_curated_caption, public_subjects
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.images import StoredImage
-from enrich.library.links import Link
-from enrich.library.pages import StoredPage, book_pages
+from enrich.library.links import Link, Status
+from enrich.library.page_text import page_text, running_text
+from enrich.library.pages import StoredPage, book_pages, find_page
+from enrich.library.places import Location, book_locations
+from enrich.library.word_search import plain_query
 from enrich.pages.model import Canvas, CanvasImage, ImageService
 
 Json = dict[str, Any]
@@ -28,7 +36,12 @@ Json = dict[str, Any]
 THUMBNAIL_SIDE = 200  # fits Mirador's side panel; the HTML that IIIF allows cannot size a picture
 MARKUP = re.compile(r"<|&#?\w")
 
-LOCAL_SITE = "http://127.0.0.1:8000"  # where `enrich serve` answers, for want of the setting public_url
+PRESENTATION = "http://iiif.io/api/presentation/3/context.json"
+NAV_PLACE = "http://iiif.io/api/extension/navplace/context.json"
+SEARCH = "http://iiif.io/api/search/1/context.json"
+WORDS_AROUND = 6  # of a hit, on each side
+CREATORS = {True: {"type": "Person", "name": "A curator"}, False: {"type": "Software", "name": "Enrich"}}
+
 # The only URIs that `rights` may hold, and only with http.
 RIGHTS_URI = re.compile(
     r"https?(://(?:creativecommons\.org/(?:licenses|publicdomain)|rightsstatements\.org/vocab)/\S+)"
@@ -47,6 +60,11 @@ class Addresses:
     site: str
     book: str
 
+    @classmethod
+    def of(cls, book: Book, base_url: str) -> "Addresses":
+        site = base_url.rstrip("/")
+        return cls(site, f"{site}/books/{quote(book.name)}")
+
     def image(self, image: StoredImage) -> str:
         return f"{self.site}/images/{image.hash}.jpg"
 
@@ -57,15 +75,53 @@ class Addresses:
         return f"{self.site}/illustrations/{link.illustration_id}/links/{link.id}"
 
 
-def annotate(found: Illustration, links: Sequence[Link], target: str, urls: Addresses) -> Iterator[Json]:
-    base = f"{urls.book}/annotations/{found.id}"
-    yield annotation(base, "commenting", _text_body(found.caption or "Illustration"), target)
+class Hit(NamedTuple):
+    """A word or an illustration that a search has found."""
+
+    name: str
+    page: StoredPage
+    box: Box
+    before: str
+    match: str
+    after: str
+
+
+def _annotate(library: Library, found: Illustration, page: StoredPage, urls: Addresses) -> Iterator[Json]:
+    """Yield an illustration's caption, links and subjects. A plate's subjects lie on their own figures."""
+    base, canvas = f"{urls.book}/annotations/{found.id}", _canvas_of(page, urls)
+    links, subjects = published_links(library, found), public_subjects(found)
+    whole = _target(found.box, page, canvas)
+
+    def targets(place: int | None) -> list[str]:
+        figures = subjects[place].figures if place in subjects else ()
+        return [_target(figure.box, page, canvas) for figure in figures] or [whole]
+
+    caption = _text_body(found.caption or "Illustration")
+    yield _note(base, "commenting", caption, whole, has_curated_caption(library, found.id))
     for link in links:
-        yield annotation(f"{base}/links/{link.id}", "linking", _link_body(link, urls), target)
-    for number, subject in enumerate(found.subjects, start=1):
-        yield annotation(f"{base}/subjects/{number}", "tagging", _tag_body(subject), target)
-    if links:  # Mirador hides `linking` annotations, and shows no picture of theirs when told not to
-        yield annotation(f"{base}/photographs", "commenting", _html_body(_gallery(links, urls)), target)
+        body, approved = _link_body(link, urls), link.status == Status.APPROVED
+        yield _note(f"{base}/links/{link.id}", "linking", body, targets(link.subject)[0], approved)
+    for place, subject in subjects.items():
+        typed = subject.named_by.how is Place.CURATOR if subject.named_by else found.subjects_curated
+        for number, target in enumerate(targets(place), start=1):
+            name = f"{base}/subjects/{place + 1}" + (f"/figures/{number}" if number > 1 else "")
+            yield _note(name, "tagging", _tag_body(subject), target, typed)
+    # Mirador hides `linking` annotations, and shows no picture of theirs when told not to.
+    galleries: dict[int | None, list[Link]] = {}
+    for link in links:
+        galleries.setdefault(
+            link.subject if link.subject in subjects and len(subjects) > 1 else None, []
+        ).append(link)
+    for owner, own in galleries.items():
+        named = None if owner is None else subjects[owner]
+        name = f"{base}/photographs" if owner is None else f"{base}/subjects/{owner + 1}/photographs"
+        approved = all(link.status == Status.APPROVED for link in own)
+        yield _note(name, "commenting", _html_body(_gallery(own, named, urls)), targets(owner)[0], approved)
+
+
+def _note(name: str, motivation: str, body: Json | list[Json], target: str, by_curator: bool) -> Json:
+    """Return an annotation that says whether a curator or the machine made it."""
+    return annotation(name, motivation, body, target) | {"creator": CREATORS[by_curator]}
 
 
 def annotation(name: str, motivation: str, body: Json | list[Json], target: str) -> Json:
@@ -108,9 +164,10 @@ def _tag_body(subject: Subject) -> list[Json]:
     return [_plain_body(subject_name(subject)), *([entity] if subject.id else [])]
 
 
-def _gallery(links: Sequence[Link], urls: Addresses) -> str:
+def _gallery(links: Sequence[Link], subject: Subject | None, urls: Addresses) -> str:
+    name = f"{escape(subject_name(subject))}: " if subject else ""
     sections = (
-        f"<p><b>{heading}</b></p>{''.join(_photograph(link, urls) for link in group)}"
+        f"<p><b>{name}{heading}</b></p>{''.join(_photograph(link, urls) for link in group)}"
         for heading, group in groupby(links, link_heading)
     )
     return f"<span>{''.join(sections)}</span>"
@@ -134,22 +191,58 @@ def write_books(library: Library, books: Sequence[Book], out: Path | None) -> No
     write_documents(documents, len(books), out)
 
 
-def manifest(library: Library, book: Book, base_url: str) -> Json:
-    site = base_url.rstrip("/")
-    urls = Addresses(site, f"{site}/books/{quote(book.name)}")
-    details = book_details(book)
+def collection(title: str, books: Sequence[Book], base_url: str) -> Json:
+    """Return the library as one list of manifests. Viewers follow no paging."""
     return {
-        "@context": "http://iiif.io/api/presentation/3/context.json",
-        "id": f"{urls.book}/manifest.json",
-        "type": "Manifest",
-        "label": language_map(book.title),
-        "metadata": [_entry(name.capitalize(), value) for name, value in details.items()],
+        "@context": PRESENTATION,
+        "id": f"{base_url}/collection.json",
+        "type": "Collection",
+        "label": language_map(title),
+        "items": [_reference(book, Addresses.of(book, base_url)) for book in books],
+    }
+
+
+def _reference(book: Book, urls: Addresses) -> Json:
+    return {"id": f"{urls.book}/manifest.json", "type": "Manifest", "label": language_map(book.title)}
+
+
+def manifest(library: Library, book: Book, base_url: str) -> Json:
+    urls, locations = Addresses.of(book, base_url), book_locations(library, book.id)
+    canvases = [_canvas(library, page, locations, urls) for page in book_pages(library, book.id)]
+    has_text = any(
+        notes["id"].endswith("/text") for each in canvases for notes in each.get("annotations", ())
+    )
+    text = {"id": f"{urls.book}/text.txt", "type": "Text", "label": {"en": ["Text"]}, "format": "text/plain"}
+    search = {
+        "@id": f"{urls.book}/search",
+        "@type": "SearchService1",
+        "profile": "http://iiif.io/api/search/1/search",
+    }
+    optional = {
+        "viewingDirection": book.viewing_direction,
+        "behavior": book.behavior and [book.behavior],
+        "rendering": has_text and [text],
+        "navPlace": _nav_place(list(locations.values())),
+    }
+    return {
+        "@context": [NAV_PLACE, PRESENTATION] if locations else PRESENTATION,
+        **_reference(book, urls),
+        "metadata": [_entry(name.capitalize(), value) for name, value in book_details(book).items()],
         **_rights(book),
         "homepage": [
             {"id": urls.book, "type": "Text", "label": language_map(book.title), "format": "text/html"}
         ],
-        "items": [_canvas(library, page, urls) for page in book_pages(library, book.id)],
+        "service": [{"@context": SEARCH, **search}],
+        **{name: value for name, value in optional.items() if value},
+        "items": canvases,
     }
+
+
+def _nav_place(locations: Sequence[Location]) -> Json | None:
+    """Return each of the places once, or None if there is none."""
+    places = {location[1:]: location for location in locations}.values()
+    features = [feature(each, {"label": language_map(as_html(each.name) or each.name)}) for each in places]
+    return feature_collection(features) if features else None
 
 
 def _entry(label: str, value: str) -> Json:
@@ -167,23 +260,26 @@ def _rights(book: Book) -> Json:
     }
 
 
-def _canvas(library: Library, page: StoredPage, urls: Addresses) -> Json:
-    base = f"{urls.book}/canvases/{page.id}"
-    if canvas := _source_canvas(page):
-        painted = [(_source_body(image), _on(canvas, image.target)) for image in canvas.images]
-    else:
-        canvas = Canvas(base, page.width, page.height)
+def _canvas(library: Library, page: StoredPage, locations: Mapping[int, Location], urls: Addresses) -> Json:
+    base, canvas = f"{urls.book}/canvases/{page.id}", _canvas_of(page, urls)
+    painted = [(_source_body(image), _on(canvas, image.target)) for image in canvas.images]
+    if not painted:
         size = {"width": page.image.width, "height": page.image.height}
-        painted = [(_image(urls.image(page.image)) | size, base)]
+        painted = [(_image(urls.image(page.image)) | size, canvas.id)]
     paintings = [
         annotation(f"{base}/image{place or ''}", "painting", body, target)
         for place, (body, target) in enumerate(painted)
     ]
-    notes = [
-        note
-        for found in page_illustrations(library, page.id)
-        for note in annotate(found, published_links(library, found), _target(found.box, page, canvas), urls)
-    ]
+    illustrations = page_illustrations(library, page.id)
+    notes = {
+        "links": [note for found in illustrations for note in _annotate(library, found, page, urls)],
+        "text": list(_transcription(library, page, canvas, base)),
+    }
+    optional = {
+        "behavior": canvas.behavior and [canvas.behavior],
+        "annotations": [_annotation_page(f"{base}/{name}", each) for name, each in notes.items() if each],
+        "navPlace": _nav_place([locations[each.id] for each in illustrations if each.id in locations]),
+    }
     return {
         "id": canvas.id,
         "type": "Canvas",
@@ -191,8 +287,78 @@ def _canvas(library: Library, page: StoredPage, urls: Addresses) -> Json:
         "width": canvas.width,
         "height": canvas.height,
         "items": [_annotation_page(f"{base}/images", paintings)],
-        **({"annotations": [_annotation_page(f"{base}/links", notes)]} if notes else {}),
+        **{name: value for name, value in optional.items() if value},
     }
+
+
+def _transcription(library: Library, page: StoredPage, canvas: Canvas, base: str) -> Iterator[Json]:
+    """Yield the page's text as one annotation, if it has any. Content Search gives the places of words."""
+    text = page_text(library, page.id)
+    if text.words:
+        body = _text_body(running_text([word.text for word in text.words])) | {"language": text.language}
+        target = _target(Box.around(word.box for word in text.words), page, canvas)
+        yield _note(f"{base}/text/1", "supplementing", body, target, by_curator=False)
+
+
+def search_results(
+    library: Library,
+    book: Book,
+    base_url: str,
+    query: str,
+    pages: Sequence[StoredPage],
+    illustrations: Sequence[Illustration],
+) -> Json:
+    """Return the marked words of the pages, and the illustrations, as hits in the order of the book."""
+    urls = Addresses.of(book, base_url)
+    hits = [hit for page in pages for hit in _word_hits(library, page, query)]
+    for found in illustrations:
+        names = found.caption or ", ".join(map(subject_name, public_subjects(found).values()))
+        if page := find_page(library, found.page_id):
+            hits.append(Hit(f"illustration-{found.id}", page, found.box, "", names, ""))
+    hits.sort(key=lambda hit: hit.page.number)
+    return {
+        "@context": ["http://iiif.io/api/presentation/2/context.json", SEARCH],
+        "@type": "sc:AnnotationList",
+        "resources": [
+            {
+                "@id": f"{urls.book}/search/{hit.name}",
+                "@type": "oa:Annotation",
+                "motivation": "sc:painting",
+                "resource": {"@type": "cnt:ContentAsText", "chars": _inert(hit.match)},
+                "on": _target(hit.box, hit.page, _canvas_of(hit.page, urls)),
+            }
+            for hit in hits
+        ],
+        "hits": [
+            {
+                "@type": "search:Hit",
+                "annotations": [f"{urls.book}/search/{hit.name}"],
+                **{part: _inert(getattr(hit, part)) for part in ("before", "match", "after")},
+            }
+            for hit in hits
+        ],
+    }
+
+
+def _word_hits(library: Library, page: StoredPage, query: str) -> Iterator[Hit]:
+    text = page_text(library, page.id)
+    words = [word.text for word in text.words]
+    for place in text.find(plain_query(query)):
+        before, after = (
+            words[max(0, place - WORDS_AROUND) : place],
+            words[place + 1 : place + 1 + WORDS_AROUND],
+        )
+        context = f"{running_text(before)} ", words[place], f" {running_text(after)}"
+        yield Hit(f"{page.id}-{place}", page, text.words[place].box, *context)
+
+
+def _inert(text: str) -> str:
+    """Escape text that has markup in it, since viewers render a hit as HTML."""
+    return escape(text, quote=False) if MARKUP.search(text) else text
+
+
+def _canvas_of(page: StoredPage, urls: Addresses) -> Canvas:
+    return _source_canvas(page) or Canvas(f"{urls.book}/canvases/{page.id}", page.width, page.height)
 
 
 def _source_canvas(page: StoredPage) -> Canvas | None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from enrich.core.subjects import Subject
@@ -13,9 +13,10 @@ from enrich.library.images import StoredImage
 from enrich.library.links import Link, settings_allow
 from enrich.library.pages import SELECT_PAGES, StoredPage
 from enrich.library.paging import Batch, Window
+from index.ranking import Match, Medium
 
 COVER_CHOICES = 40  # the first illustrations only, so that a thick book costs the shelf no more
-YEAR = re.compile(r"\d{4}")  # the first one in "c. 1898" or "1896–1904"
+PAGE_NAME = re.compile(r"(?:(scan)|page\b|pp?\.|p(?=[\s\d]))?\s*(.*)", re.IGNORECASE | re.DOTALL)
 TODAY = "shown_match = 'same' AND medium = 'photograph'"
 IN_BOOK = "FROM illustrations JOIN pages ON pages.id = page_id WHERE book_id = :book AND NOT deleted"
 
@@ -38,6 +39,21 @@ def is_public(subject: Subject) -> bool:
     A doubtful one is for curators, and a Wikidata id is no name until it has been looked up.
     """
     return not subject.is_doubtful and (subject.name != subject.id or subject.label is not None)
+
+
+def public_subjects(illustration: Illustration) -> dict[int, Subject]:
+    """Return the subjects that readers see, by their place in the illustration's list."""
+    return {place: subject for place, subject in enumerate(illustration.subjects) if is_public(subject)}
+
+
+def today_link(links: Sequence[Link]) -> Link | None:
+    """Return the best photograph of the thing itself, and of the first subject that has one."""
+    photographs = (link for link in links if link.match == Match.SAME and link.medium == Medium.PHOTOGRAPH)
+    return min(photographs, key=lambda link: link.subject or 0, default=None)
+
+
+def has_curated_caption(library: Library, illustration_id: int) -> bool:
+    return bool(library.value("SELECT caption_curated FROM illustrations WHERE id = ?", [illustration_id]))
 
 
 def book_extent(library: Library, book_id: int) -> Extent:
@@ -70,12 +86,19 @@ def illustration_batch(library: Library, book_id: int, window: Window) -> Batch[
 
 
 def page_named(library: Library, book_id: int, name: str) -> int | None:
-    """The id of the page that has this number printed on it, or else this place in the book."""
-    return library.value(
-        """SELECT id FROM pages WHERE book_id = :book AND image_id IS NOT NULL
-           AND (label = :name COLLATE NOCASE OR CAST(number AS TEXT) = :name)
-           ORDER BY label = :name COLLATE NOCASE DESC, number""",
-        {"book": book_id, "name": name},
+    """Return the id of the page that the site calls so: "23" or "Page 23", or "Scan 4" by its place.
+
+    Only in a book with no printed numbers does a bare number mean a place.
+    """
+    select = "SELECT id FROM pages WHERE book_id = ? AND image_id IS NOT NULL AND"
+    by_label, by_place = (
+        f"{select} label = ? COLLATE NOCASE ORDER BY number",
+        f"{select} CAST(number AS TEXT) = ?",
+    )
+    scan, bare = PAGE_NAME.findall(name)[0]
+    is_place = scan or not has_printed_numbers(library, book_id)
+    return library.value(by_label, [book_id, name]) or library.value(
+        by_place if is_place else by_label, [book_id, bare]
     )
 
 
@@ -99,18 +122,13 @@ def has_printed_numbers(library: Library, book_id: int) -> bool:
 
 def subject_illustrations(catalogue: Catalogue, key: str) -> list[int]:
     """The ids of those that the visitor may see: from the oldest book first, and undated ones last."""
-    rows = catalogue.library.rows(
-        f"""SELECT illustration_id, year FROM illustration_subjects
-            JOIN illustrations ON illustrations.id = illustration_id
-            JOIN pages ON pages.id = page_id JOIN books ON books.id = book_id
-            WHERE subject_key = ? AND NOT deleted AND {catalogue.admits()} ORDER BY book_id, number, y, x""",
+    return catalogue.library.values(
+        f"""SELECT illustration_id FROM illustration_subjects
+            JOIN illustrations ON illustrations.id = illustration_id JOIN pages ON pages.id = page_id
+            WHERE subject_key = ? AND {catalogue.admits_illustration}
+            ORDER BY (SELECT year FROM listings WHERE id = illustration_id), book_id, number, y, x""",
         [key],
     )
-    return [row["illustration_id"] for row in sorted(rows, key=lambda row: _year(row["year"]))]
-
-
-def _year(text: str | None) -> float:
-    return int(year[0]) if (year := YEAR.search(text or "")) else float("inf")
 
 
 def neighbouring_pages(library: Library, page: StoredPage) -> Neighbours:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from enrich.core.subjects import PictureType
 from enrich.library.books import SELECT_BOOKS, Book
 from enrich.library.database import Library, Row
 from enrich.library.illustrations import SELECT_ILLUSTRATIONS, Illustration
@@ -13,6 +14,29 @@ from enrich.library.pages import SELECT_PAGES, StoredPage
 from enrich.library.paging import Batch, Window
 
 SEEN = "illustrations JOIN pages ON pages.id = page_id"
+UNDATED = 9990  # the decade in which `listings` puts the books that have no year
+
+
+class Narrowing(NamedTuple):
+    """What a reader has chosen to see alone."""
+
+    picture: PictureType | None = None
+    decade: int | None = None  # its first year
+    subject: str | None = None  # its key
+
+    @property
+    def condition(self) -> str:
+        """A SQL condition on a row of `listings`."""
+        conditions = ["TRUE"]
+        if self.picture:
+            conditions.append(f"listings.picture = '{PictureType(self.picture)}'")
+        if self.decade is not None:
+            conditions.append(f"listings.year BETWEEN {self.decade:d} AND {self.decade + 9:d}")
+        if self.subject:  # a visitor's text, so it is written in hexadecimal
+            key = f"CAST(x'{self.subject.encode().hex()}' AS TEXT)"
+            shown = f"SELECT illustration_id FROM illustration_subjects WHERE subject_key = {key}"
+            conditions.append(f"listings.id IN ({shown})")
+        return " AND ".join(conditions)
 
 
 @dataclass(frozen=True)
@@ -20,24 +44,41 @@ class Catalogue:
     library: Library
     drafts: bool = False
     only_books: tuple[int, ...] | None = None
+    narrowing: Narrowing | None = None  # of the illustrations
 
     def admits(self, book_id: str = "book_id") -> str:
-        """A SQL condition: the visitor may see the book whose id is in this column."""
-        conditions = ["TRUE"]
-        if not self.drafts:
-            conditions.append(f"(SELECT published FROM books AS owner WHERE owner.id = {book_id})")
-        if self.only_books is not None:
-            conditions.append(f"{book_id} IN ({', '.join(f'{book:d}' for book in self.only_books)})")
-        return " AND ".join(conditions)
+        """Return a SQL condition: the visitor may see the book whose id is in this column."""
+        published = f"(SELECT published FROM books AS owner WHERE owner.id = {book_id})"
+        return f"{'TRUE' if self.drafts else published} AND {self.among_books(book_id)}"
+
+    def among_books(self, book_id: str = "book_id") -> str:
+        if self.only_books is None:
+            return "TRUE"
+        return f"{book_id} IN ({', '.join(f'{book:d}' for book in self.only_books)})"
+
+    @property
+    def admits_book(self) -> str:
+        """A SQL condition on a row of `books`. Readers do not see a book until a page of it has been read."""
+        has_page = "EXISTS (SELECT 1 FROM pages WHERE book_id = books.id AND image_id NOT NULL)"
+        return f"{self.admits('books.id')} AND {'TRUE' if self.drafts else has_page}"
+
+    @property
+    def admits_illustration(self) -> str:
+        """A SQL condition on a row of `illustrations` joined with its page."""
+        condition = f"NOT deleted AND {self.admits()}"
+        if not self.narrowing:
+            return condition
+        listed = f"SELECT 1 FROM listings WHERE listings.id = illustrations.id AND {self.narrowing.condition}"
+        return f"{condition} AND EXISTS ({listed})"
 
     def books(self, window: Window) -> Batch[Book]:
         rows = self.library.rows(
-            f"{SELECT_BOOKS} WHERE {self.admits('books.id')} ORDER BY title COLLATE NOCASE, id {window.sql}"
+            f"{SELECT_BOOKS} WHERE {self.admits_book} ORDER BY title COLLATE NOCASE, id {window.sql}"
         )
         return window.batch([Book.from_row(row) for row in rows])
 
     def book(self, name: str) -> Book | None:
-        row = self.library.row(f"{SELECT_BOOKS} WHERE name = ? AND {self.admits('books.id')}", [name])
+        row = self.library.row(f"{SELECT_BOOKS} WHERE name = ? AND {self.admits_book}", [name])
         return Book.from_row(row) if row else None
 
     def page(self, page_id: int) -> StoredPage | None:
@@ -83,7 +124,7 @@ class Catalogue:
     def _rows(self, select: str, column: str, values: Collection[Any]) -> list[Row]:
         return self.library.rows(
             f"""{select} WHERE {column} IN (SELECT value FROM json_each(?))
-                AND NOT deleted AND {self.admits()}""",
+                AND {self.admits_illustration}""",
             [json.dumps(list(values))],
         )
 
@@ -104,7 +145,7 @@ def entries(catalogue: Catalogue, window: Window) -> list[SitemapEntry]:
 
 def _select(catalogue: Catalogue) -> str:
     admitted = catalogue.admits()
-    return f"""SELECT 'book', name FROM books WHERE {catalogue.admits("books.id")}
+    return f"""SELECT 'book', name FROM books WHERE {catalogue.admits_book}
         UNION ALL SELECT DISTINCT 'subject', subject_key FROM {SEEN}
             JOIN illustration_subjects ON illustration_id = illustrations.id
             WHERE subject_key != '' AND NOT deleted AND {admitted}

@@ -6,5 +6,6 @@ import "./boxes.js";
 import "./bulk.js";
 import "./keys.js";
 import "./live.js";
+import "./map.js";
 import "./poll.js";
 import "./uploads.js";

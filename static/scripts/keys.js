@@ -42,6 +42,7 @@ function pressWaiting() {
 }
 
 function concernsUs(event) {
+  if (event.target.closest(".map")) return false; // its arrows pan it
   if (waiting.length) return event.key.length === 1 || EDITING.includes(event.key);
   if (event.target.matches(FIELDS)) return event.key === "Escape" || (event.key === "Enter" && event.target.matches("[data-one-line]"));
   return Boolean(controlFor(event)) || ((awaiting || unsaved) && /^\S$/.test(event.key));

@@ -1,4 +1,4 @@
-// Zoom and pan on a page, by wheel, drag, pinch, double click, buttons and keys.
+// Zoom, pan and turn a page, by wheel, drag, pinch, double click, buttons and keys.
 
 const MAX_SCALE = 10;
 const STEP = 1.6;
@@ -10,7 +10,7 @@ const stage = document.getElementById("stage");
 const leaf = stage.querySelector(".leaf");
 const scan = stage.querySelector("img");
 const paper = stage.querySelector("svg").viewBox.baseVal;
-const view = { scale: 1, x: 0, y: 0 }; // x and y: of the page's centre from the stage's
+const view = { scale: 1, x: 0, y: 0, degrees: 0 }; // x and y: of the page's centre from the stage's
 const pointers = new Map();
 let travelled = 0;
 
@@ -19,12 +19,14 @@ function clamp(value, least, most) {
 }
 
 function pan(across, down) {
-  const fitted = Math.min(stage.clientWidth / paper.width, stage.clientHeight / paper.height) * view.scale;
-  const slackX = Math.max(0, paper.width * fitted - stage.clientWidth) / 2;
-  const slackY = Math.max(0, paper.height * fitted - stage.clientHeight) / 2;
+  const fit = (width, height) => Math.min(stage.clientWidth / width, stage.clientHeight / height);
+  const [width, height] = view.degrees % 180 ? [paper.height, paper.width] : [paper.width, paper.height];
+  const fitted = fit(width, height) * view.scale;
+  const slackX = Math.max(0, width * fitted - stage.clientWidth) / 2;
+  const slackY = Math.max(0, height * fitted - stage.clientHeight) / 2;
   view.x = clamp(view.x + across, -slackX, slackX);
   view.y = clamp(view.y + down, -slackY, slackY);
-  leaf.style.transform = `translate(${view.x}px, ${view.y}px) scale(${view.scale})`;
+  leaf.style.transform = `translate(${view.x}px, ${view.y}px) rotate(${view.degrees}deg) scale(${fitted / fit(paper.width, paper.height)})`;
   stage.classList.toggle("zoomed", view.scale > 1);
 }
 
@@ -38,6 +40,12 @@ function zoom(factor, point) {
   view.scale = scale < 1.001 ? 1 : scale;
   pan((view.x - x) * growth, (view.y - y) * growth);
   if (view.scale > 1 && scan.getAttribute("src") !== scan.dataset.full) scan.src = scan.dataset.full;
+}
+
+function turnClockwise() {
+  view.degrees = (view.degrees + 90) % 360;
+  [view.x, view.y] = [-view.y, view.x];
+  pan(0, 0);
 }
 
 function distance(a, b) {
@@ -73,6 +81,7 @@ document.addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey || event.target.closest("input")) return;
   const factor = { "+": STEP, "=": STEP, "-": 1 / STEP, 0: 0, Escape: 0 }[event.key];
   if (factor !== undefined) zoom(factor);
+  if (event.key === "r") turnClockwise();
   if (view.scale > 1 && event.key in PANS) {
     event.preventDefault();
     pan(...PANS[event.key].map((sign) => sign * KEY_PIXELS));
@@ -82,4 +91,5 @@ document.addEventListener("keydown", (event) => {
 for (const button of document.querySelectorAll("[data-zoom]")) {
   button.addEventListener("click", () => zoom(button.dataset.zoom === "in" ? STEP : 1 / STEP));
 }
+document.getElementById("rotate").addEventListener("click", turnClockwise);
 document.getElementById("zoom-buttons").hidden = false;

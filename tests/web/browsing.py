@@ -1,7 +1,11 @@
 """Steps and checks for a tab of Chromium."""
 
+import threading
+from contextlib import contextmanager
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from werkzeug.serving import make_server
 
 from benchmarks.served import CURATOR, PASSWORD
 
@@ -11,6 +15,34 @@ LAPTOP = {"viewport": {"width": 1366, "height": 650}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 expect.set_options(timeout=PATIENCE)
+
+
+@contextmanager
+def serving(browser, site):
+    """Serve the site, and give a function that opens a tab on it. Any error in its console fails the test."""
+    server = make_server("127.0.0.1", 0, site.app, threaded=True)
+    threading.Thread(target=server.serve_forever, args=[0.05]).start()
+    origin, errors, contexts = f"http://127.0.0.1:{server.port}", [], []
+
+    def open_one(expect_failed_requests=False, curator=None, **options):
+        contexts.append(browser.new_context(base_url=origin, **options))
+        if curator:
+            cookie = site.visitor(curator).client.get_cookie("enrich")
+            contexts[-1].add_cookies([{"name": cookie.key, "value": cookie.value, "url": origin}])
+        tab = contexts[-1].new_page()
+        tab.set_default_timeout(PATIENCE)
+        if not expect_failed_requests:
+            tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        tab.on("pageerror", lambda error: errors.append(error))
+        return tab
+
+    try:
+        yield open_one
+    finally:
+        for context in contexts:
+            context.close()
+        server.shutdown()
+    assert errors == []
 
 
 def check(tab, heading):

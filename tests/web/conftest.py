@@ -1,16 +1,16 @@
+import io
 import shutil
-import threading
 
 import pytest
 import tomlkit
+from PIL import Image
 from playwright.sync_api import sync_playwright
-from werkzeug.serving import make_server
 
 from benchmarks.loopback import Answer, LoopbackServer
 from benchmarks.served import CURATOR, PASSWORD
 from enrich.library import Library, curators
 from enrich.library.curators import add_curator, open_login
-from tests.web.browsing import PATIENCE
+from tests.web.browsing import serving
 from tests.web.visitors import Site
 
 COLLEAGUE = "colleague"
@@ -22,7 +22,8 @@ def staffed(sample_library, sample, tmp_path_factory):
     """The sample library with an administrator and a colleague, who are logged in."""
     folder = tmp_path_factory.mktemp("staffed") / "library"
     shutil.copytree(sample_library, folder, ignore=shutil.ignore_patterns("sample"))
-    (folder / "enrich.toml").write_text(tomlkit.dumps({"sources": [f"folder:{sample.photographs}"]}))
+    settings = {"sources": [f"folder:{sample.photographs}"], "map_tiles": ""}  # see the fixture `tiles`
+    (folder / "enrich.toml").write_text(tomlkit.dumps(settings))
     with Library(folder) as library, pytest.MonkeyPatch.context() as patch:
         patch.setattr(curators, "SCRYPT_COST", CHEAP_HASH)
         for name in (CURATOR, COLLEAGUE):
@@ -75,22 +76,14 @@ def browser():
 
 @pytest.fixture
 def open_tab(browser, site):
-    """Opens a tab on the site. Any error in its console fails the test."""
-    server = make_server("127.0.0.1", 0, site.app, threaded=True)
-    threading.Thread(target=server.serve_forever, args=[0.05]).start()
-    errors, contexts = [], []
+    with serving(browser, site) as open_one:
+        yield open_one
 
-    def open_one(expect_failed_requests=False, **options):
-        contexts.append(browser.new_context(base_url=f"http://127.0.0.1:{server.port}", **options))
-        tab = contexts[-1].new_page()
-        tab.set_default_timeout(PATIENCE)
-        if not expect_failed_requests:
-            tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        tab.on("pageerror", lambda error: errors.append(error))
-        return tab
 
-    yield open_one
-    for context in contexts:
-        context.close()
-    server.shutdown()
-    assert errors == []
+@pytest.fixture
+def tiles(site):
+    """A loopback server of plain tiles, which the site's maps use."""
+    Image.new("RGB", (256, 256), "#cfdcd3").save(tile := io.BytesIO(), "PNG")
+    with LoopbackServer(lambda _: Answer(tile.getvalue(), headers={"Content-Type": "image/png"})) as server:
+        site.set(map_tiles=f"{server.origin}/{{z}}/{{x}}/{{y}}.png")
+        yield server

@@ -4,6 +4,7 @@ import pytest
 from lxml import etree
 
 from enrich.core.subjects import Subject
+from enrich.library.books import create_book
 from enrich.library.images import read_image
 from enrich.library.subjects import dump_subjects
 from tests.web.visitors import shown_links, upload
@@ -57,13 +58,35 @@ def test_next_walks_through_all_illustrations_and_previous_walks_back(site, read
         assert walked == expected
 
 
-def test_a_page_is_found_by_its_printed_number_before_its_place(site, reader):
+def test_a_page_is_found_by_the_name_that_the_site_gives_it(site, reader):
+    def go(name):
+        return reader.open(f"/books/sample/pages?go={name}")
+
     site.library.execute("UPDATE pages SET label = NULL")
+    assert go("2").path == go("Page 2").path == f"/pages/{site.dahlia.page_id}"
     site.library.update("pages", site.photographer.page_id, label="2")
     assert "Scan 2" in reader.open(f"/pages/{site.dahlia.page_id}").text
-    assert reader.open("/books/sample/pages?go=2").path == f"/pages/{site.photographer.page_id}"
-    assert reader.open("/books/sample/pages?go=1").path == f"/pages/{site.tower.page_id}"
-    assert "no page “99”" in reader.open("/books/sample/pages?go=99").text
+    assert {go(name).path for name in ("2", "Page 2", "p. 2")} == {f"/pages/{site.photographer.page_id}"}
+    assert go("scan 2").path == f"/pages/{site.dahlia.page_id}"
+    assert "no page “1”" in go("1").text
+
+
+def test_a_slash_too_many_leads_to_the_page(reader):
+    assert reader.get("/books/sample/pages/?page=2").location == "/books/sample/pages?page=2"
+    assert reader.get("/nothing/", follow_redirects=True).status_code == 404
+
+
+def test_a_book_that_runs_from_right_to_left_turns_that_way(site, reader):
+    site.library.update("books", site.book.id, viewing_direction="right-to-left")
+    for path in ("/books/sample/pages", f"/pages/{site.dahlia.page_id}", f"/illustrations/{site.dahlia.id}"):
+        assert reader.open(path).all("//main//*[@dir='rtl']")
+    assert reader.get("/books/sample/manifest.json").json["viewingDirection"] == "right-to-left"
+
+
+def test_a_book_with_no_page_read_is_not_on_the_shelf(site, reader):
+    create_book(site.library, "empty", "", "Nothing yet", published=True)
+    for path in ("/", "/collection.json", "/sitemap.xml", "/api/books", "/search?q=yet"):
+        assert "books/empty" not in reader.get(path).text
 
 
 def test_approved_links_come_first_suggestions_are_labelled_and_the_rest_never_show(site, reader):

@@ -6,6 +6,7 @@ from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.core.subjects import Subject
 from enrich.library.page_text import store_page_text
+from enrich.library.pages import book_pages
 from enrich.library.removal import remove_book
 from enrich.library.subjects import dump_subjects
 from web.likeness import Likeness
@@ -16,6 +17,7 @@ def _words_only(site, monkeypatch):
     """What pictures show is searched in test_search_by_meaning.py."""
     monkeypatch.setattr(Likeness, "showing", lambda *_: [])
     site.library.execute("UPDATE illustrations SET subjects = '[]'")
+    site.library.execute("DELETE FROM page_texts")
 
 
 def search(reader, words, **arguments):
@@ -119,6 +121,30 @@ def test_a_draft_s_text_is_found_by_curators_only(site, reader, curator):
     site.library.update("books", site.book.id, published=0)
     assert search(curator, "becket")["pages"] == []
     assert [len(each.open("/search?q=becket").all("//mark")) for each in (reader, curator)] == [0, 1]
+
+
+@pytest.mark.parametrize("words", ["monk's infirmary", "Monks’ infirmary", "Fig. 31", "figure 31"])
+def test_a_possessive_and_a_figure_s_number_find_their_picture(site, reader, words):
+    site.library.update(
+        "illustrations", site.tower.id, caption="THE MONKS' INFIRMARY", figure_number="Fig. 31"
+    )
+    site.library.update("illustrations", site.dahlia.id, caption="A fig of 31 ounces")
+    assert found(reader, words) == [site.tower.id]
+
+
+def test_a_title_finds_its_book(site, reader):
+    assert [book["name"] for book in search(reader, site.book.title)["books"]] == ["sample"]
+    assert reader.open(f"/search?q={site.book.title}").all("//ul[@class='titles']//a/@href") == [
+        "/books/sample"
+    ]
+
+
+def test_a_page_names_the_words_that_it_marks_and_search_the_text_that_it_lacks(site, reader):
+    assert f"Not all the text of {site.book.title} has been read" in reader.open("/search?q=yew").text
+    for page in book_pages(site.library, site.book.id):
+        store_page_text(site.library, page.id, [Word("yews,", Box(0, 0, 90, 30))], [])
+    assert "Not all the text" not in reader.open("/search?q=yew").text
+    assert "Marked on the page: “yews”." in reader.open(f"/pages/{site.tower.page_id}?q=die yew").text
 
 
 def test_operators_are_only_text(reader):

@@ -1,13 +1,19 @@
 """What a picture shows, with the real model."""
 
+import io
 import subprocess
 import sys
 
 import pytest
+from PIL import Image
+from skimage import data
 
 from enrich.core.jpeg import decode_jpeg
+from enrich.library.illustrations import book_illustrations
 from enrich.library.images import read_image, store_description, undescribed
 from index.siglip import MEANING, load_siglip
+from tests.web.visitors import upload
+from web.likeness import words_shown
 
 
 @pytest.fixture
@@ -31,6 +37,21 @@ def test_a_picture_is_found_by_what_it_shows_in_any_language_after_the_captions(
     assert found(reader, "a pagoda")[:2] == [(site.photographer.id, "caption"), (site.tower.id, "picture")]
     site.library.update("books", site.book.id, published=0)
     assert found(reader, "a pagoda") == []
+
+
+def test_the_stored_words_say_what_the_model_would(site, reader, uncaptioned):
+    shown = words_shown(site.library, book_illustrations(site.library, site.book.id))
+    for word in ("cat", "pagoda", "zebra"):
+        by_picture = {hit for hit, way in found(reader, word) if way == "picture"}
+        assert {each for each, words in shown.items() if word in words} == by_picture
+    assert "pagoda" in shown[site.tower.id]
+
+
+def test_a_picture_of_something_else_is_told_that_nothing_looks_like_it(reader):
+    Image.fromarray(data.horse()).convert("RGB").save(horse := io.BytesIO(), "JPEG")
+    page = reader.open("/search/picture").press("Find", picture=upload(horse.getvalue()))
+    assert "Nothing in the library looks much like it" in page.text
+    assert page.all("//ul[@class='sheet']") == page.all("//details//ul[@class='sheet']")
 
 
 def test_without_the_model_the_words_are_still_searched(site, reader, uncaptioned, tmp_path):

@@ -4,7 +4,6 @@ from lxml import html
 
 from enrich.core.subjects import Subject
 from enrich.library.images import image_path
-from enrich.library.subjects import dump_subjects
 
 
 def export(enrich, site, out):
@@ -13,8 +12,8 @@ def export(enrich, site, out):
 
 def test_the_copy_is_whole_credited_and_kept_up_to_date(enrich, site, sample, tmp_path):
     site.library.execute("UPDATE links SET match = 'weak'")
-    subjects = dump_subjects([Subject("Château d’été"), Subject("Very " * 80 + "long")])
-    site.library.update("illustrations", site.tower.id, subjects=subjects)
+    site.name(site.tower, Subject("Château d’été", coordinates=(40.0, 116.3)))
+    site.name(site.dahlia, Subject("Very " * 80 + "long"))
     kept, withdrawn = site.arrange(site.tower, {"status": "approved"}, {})
     out = tmp_path / "copy"
     assert export(enrich, site, out).exit_code == 0
@@ -46,6 +45,14 @@ def test_a_draft_is_not_exported_and_leaves_even_a_copy_that_was_cut_off(enrich,
     result = export(enrich, site, tmp_path / "copy")
     assert (result.exit_code, "no published book" in result.stderr) == (2, True)
     assert [path.name for path in (tmp_path / "copy").rglob("*") if path.is_file()] == [".enrich-site"]
+
+
+def test_a_file_that_the_export_did_not_write_is_not_replaced(enrich, site, tmp_path):
+    (out := tmp_path / "www").mkdir()
+    (out / "index.html").write_text("Ours")
+    result = export(enrich, site, out)
+    assert (result.exit_code, "did not write this file" in result.stderr) == (2, True)
+    assert [path.read_text() for path in out.iterdir()] == ["Ours"]
 
 
 def test_a_site_needs_a_folder(enrich, site):

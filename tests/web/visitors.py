@@ -7,10 +7,14 @@ from dataclasses import replace
 from jinja2 import BytecodeCache
 from lxml import html
 
+from enrich.core.geometry import Box
+from enrich.core.subjects import Figure, NamedBy, Place, Subject
 from enrich.library.books import find_book
 from enrich.library.illustrations import book_illustrations, find_illustration
 from enrich.library.jobs import Task
 from enrich.library.links import all_links
+from enrich.library.searches import Find, store_link
+from enrich.library.subjects import dump_subjects
 from web.app import create_app
 
 
@@ -75,6 +79,35 @@ class Site:
             self.library.update("links", link.id, **plain | columns)
         return stored[: len(links)]
 
+    def name(self, illustration, *subjects):
+        self.library.update("illustrations", illustration.id, subjects=dump_subjects(subjects))
+        return self.again(illustration)
+
+    def make_plate(self, illustration, names=("Barn owl", "Wren", "Heron")):
+        """Give it subjects side by side, each with a figure and two links, and the runner-up Eagle owl."""
+        photographs, (x, y, width, height) = self.links(illustration), illustration.box
+        mention = NamedBy(
+            Place.FACING, 2 if illustration.page_number == 1 else 1, "1. OWL", Box(300, 80, 600, 90)
+        )
+        side = width // len(names)
+        figures = [Figure(str(n + 1), Box(x + n * side, y, side, height // 2)) for n in range(len(names))]
+        subjects = [
+            Subject(name, False, confidence=0.9, named_by=mention, figures=(figure,))
+            for name, figure in zip(names, figures, strict=True)
+        ]
+        plate = self.name(
+            illustration, *subjects, Subject("Eagle owl", False, confidence=0.3, named_by=mention)
+        )
+        self.library.execute("DELETE FROM links WHERE illustration_id = ?", [plate.id])
+        for place in range(len(names)):
+            for score, match in ((1, "same"), (0, "weak")):
+                source = photographs[(2 * place + score) % len(photographs)]
+                link_id = store_link(
+                    self.library, plate.id, Find(source.candidate, source.image.id), "any", place
+                )
+                self.library.update("links", link_id, match=match, score=score, base_score=score)
+        return plate
+
     def credit(self, link, **columns):
         self.library.update(
             "candidates",
@@ -128,8 +161,11 @@ class Page:
         return self.document.xpath(xpath)
 
     def press(self, label, /, **fields):
-        """Send the form of the first button whose text starts with `label`."""
+        """Send the form of the first button whose text starts with `label`, and open the next page."""
         button = self.all(f"//button[starts-with(normalize-space(), '{label}')]")[0]
+        return Page(self.visitor, self.send(button, follow_redirects=True, **fields))
+
+    def send(self, button, /, follow_redirects=False, **fields):
         [form] = self.all(f"//form[@id='{button.get('form')}']") or button.iterancestors("form")
         pressed = {button.get("name"): button.get("value", "")} if button.get("name") else {}
         data = {}
@@ -138,9 +174,8 @@ class Page:
         for field in self.all(f"//*[@form='{form.get('id')}' and not(self::button)]"):
             data[field.name] = field.value or ""
         action = button.get("formaction") or form.get("action") or self.url
-        return Page(
-            self.visitor,
-            self.visitor.client.post(action, data=data | pressed | fields, follow_redirects=True),
+        return self.visitor.client.post(
+            action, data=data | pressed | fields, follow_redirects=follow_redirects
         )
 
 

@@ -4,23 +4,33 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from flask import Blueprint, Response, request, url_for
+from flask import Blueprint, Response, redirect, request, url_for
+from flask.typing import ResponseReturnValue
 
 from enrich.core.subjects import Subject
 from enrich.exports.records import DETAILS, published_links, subject_fields
 from enrich.library.books import Book, book_by_id
-from enrich.library.browsing import book_extent, illustration_batch, page_batch, subject_illustrations
+from enrich.library.browsing import (
+    book_extent,
+    illustration_batch,
+    page_batch,
+    public_subjects,
+    subject_illustrations,
+)
 from enrich.library.catalogue import Catalogue
-from enrich.library.illustrations import Illustration, page_illustrations
+from enrich.library.illustrations import Illustration, find_illustration, page_illustrations
 from enrich.library.images import StoredImage
 from enrich.library.links import Link
 from enrich.library.pages import StoredPage
 from enrich.library.paging import Batch, Window
+from enrich.library.places import camera_position, location_of
 from web.api.openapi import DEFAULT_PER_PAGE, MAX_PER_PAGE, document
+from web.browse import narrowed
 from web.context import absolute, base_url, changed_url, found, library, number_argument, site, window
 from web.images import image_url
 from web.likeness import Alike
-from web.search import Hit, Passage, find_illustrations, find_passages, read_upload
+from web.reader import present_key
+from web.search import Hit, Passage, find_books, find_illustrations, find_passages, read_upload
 from web.security import csrf
 from web.wording import source_url, web_url
 
@@ -39,7 +49,7 @@ def book_json(book: Book) -> Json:
         **{name: getattr(book, name) for name in DETAILS},
         "language": book.language,
         **book_extent(library(), book.id)._asdict(),
-        "manifest_url": _url("reader.iiif_manifest", name=book.name),
+        "manifest_url": _url("iiif.manifest", name=book.name),
         "site_url": _url("reader.book", name=book.name),
     }
 
@@ -59,6 +69,7 @@ def page_json(page: StoredPage) -> Json:
 
 
 def illustration_json(illustration: Illustration) -> Json:
+    location = location_of(library(), illustration.id)
     return {
         "id": illustration.id,
         "book": book_by_id(library(), illustration.book_id).name,
@@ -70,7 +81,8 @@ def illustration_json(illustration: Illustration) -> Json:
         "credit": illustration.credit,
         "figure_number": illustration.figure_number,
         "picture": illustration.picture,
-        "subjects": list(map(subject_json, illustration.subjects)),
+        "subjects": list(map(subject_json, public_subjects(illustration).values())),
+        "coordinates": location and [location.latitude, location.longitude],
         "image": image_json(illustration.image),
         "links_url": _url("api.links", illustration_id=illustration.id),
         "site_url": _url("reader.illustration", illustration_id=illustration.id),
@@ -114,6 +126,8 @@ def link_json(link: Link) -> Json:
         "status": link.status,
         "match": link.match,
         "reasons": list(link.reasons),
+        "subject": _subject_place(link),
+        "camera": camera_position(library(), link.id),
         "lead": link.lead,
         "medium": link.medium,
         "score": link.score,
@@ -123,10 +137,20 @@ def link_json(link: Link) -> Json:
     }
 
 
+def _subject_place(link: Link) -> int | None:
+    """Return the place of a link's subject in the list that the API gives, which has only public ones."""
+    illustration = find_illustration(library(), link.illustration_id)
+    places = list(public_subjects(illustration)) if illustration else []
+    return places.index(link.subject) if link.subject in places else None
+
+
 def alike_json(alike: Alike) -> Json:
+    def judged(record: Illustration | Link) -> Json:
+        return {"looks_alike": record.image.id in alike.close}
+
     return {
-        "illustrations": list(map(illustration_json, alike.illustrations)),
-        "links": list(map(link_json, alike.links)),
+        "illustrations": [illustration_json(each) | judged(each) for each in alike.illustrations],
+        "links": [link_json(each) | judged(each) for each in alike.links],
     }
 
 
@@ -197,18 +221,24 @@ def similar(illustration_id: int) -> Json:
 
 
 @blueprint.get("/subjects/<key>/illustrations")
-def subject(key: str) -> Json:
-    ids = _window().cut(found(subject_illustrations(_public(), key) or None))
+def subject(key: str) -> ResponseReturnValue:
+    if not (everything := subject_illustrations(_public(), key)):
+        paging = {name: request.args.get(name) for name in ("page", "per_page")}
+        return redirect(_url(".subject", key=present_key(_public(), key), **paging), 301)
+    ids = _window().cut(everything)
     return _paged(Batch(_public().illustrations(ids.items), ids.number, ids.more), illustration_json)
 
 
 @blueprint.get("/search")
 def search() -> Json:
-    words = request.args.get("q", "")
-    hits = find_illustrations(_public(), site().likeness, words, _window())
-    passages = find_passages(_public(), words, _window())
+    words, within = request.args.get("q", ""), narrowed(_public())
+    hits = find_illustrations(within, site().likeness, words, _window())
+    passages = find_passages(within, words, _window())
     both = replace(hits, more=hits.more or passages.more)
-    return _paged(both, hit_json) | {"pages": [passage_json(each, words) for each in passages.items]}
+    return _paged(both, hit_json) | {
+        "pages": [passage_json(each, words) for each in passages.items],
+        "books": list(map(book_json, find_books(within, words) if hits.number == 1 else ())),
+    }
 
 
 @blueprint.post("/search/picture")

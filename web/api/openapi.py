@@ -4,7 +4,7 @@ import re
 from importlib.metadata import version
 from typing import Any
 
-from enrich.core.subjects import PictureType
+from enrich.core.subjects import PictureType, Place
 from enrich.library.links import Status
 from index.ranking import Match, Medium
 from web.search import FoundBy
@@ -43,6 +43,8 @@ def _paged(schema: str) -> Json:
 
 
 TEXT, OPTIONAL_TEXT, INTEGER = _of("string"), _of("string?"), _of("integer")
+COORDINATES = _of("array?", "Latitude and longitude.") | {"items": _of("number")}
+BOX = _list(INTEGER) | {"description": "x, y, width and height in the scan's pixels."}
 SITE_URL = _of("string", "The lasting address of its page on the site.")
 
 SCHEMAS = {
@@ -51,6 +53,7 @@ SCHEMAS = {
         name=_of("string", "Short and lasting."),
         title=TEXT,
         **dict.fromkeys(("author", "year", "shelfmark", "rights", "credit", "language"), OPTIONAL_TEXT),
+        identifier=_of("string?", "In the library's catalogue."),
         pages=INTEGER,
         illustrations=INTEGER,
         manifest_url=_of("string", "IIIF Presentation 3."),
@@ -72,20 +75,29 @@ SCHEMAS = {
         book=TEXT,
         page=_of("integer", "The page's number, from 1 through the book."),
         page_id=INTEGER,
-        bbox=_list(INTEGER) | {"description": "x, y, width and height in the scan's pixels."},
+        bbox=BOX,
         rotation=_of("integer", "The clockwise turn that sets it upright. The image is upright already."),
         **dict.fromkeys(("caption", "credit", "figure_number"), OPTIONAL_TEXT),
         picture={"enum": list(PictureType)},
-        subjects=_list(_named("Subject")) | {"description": "The first is what the picture shows."},
+        subjects=_list(_named("Subject")) | {"description": "Best first. Doubtful ones are left out."},
+        coordinates=COORDINATES | {"description": "Where it lies on the map: latitude and longitude."},
         image=_named("Image"),
         links_url=TEXT,
         site_url=SITE_URL,
     ),
     "Subject": _object(
-        name=_of("string", "As printed."),
+        name=_of("string", "Written out and mended."),
         id=_of("string?", "Of its Wikidata entity."),
         **{"is": {"enum": ["individual", "kind"]}},
-        coordinates=_of("array?", "Latitude and longitude.") | {"items": _of("number")},
+        coordinates=COORDINATES,
+        confidence=_of("number", "The probability that the picture shows it, from 0.5 to 1."),
+        named_by=_object(
+            how={"enum": list(Place)},
+            page=_of("integer?", "The number of the page that holds the words."),
+            text=_of("string", "As it was read."),
+        )
+        | _of("object?", "Where the book names it."),
+        figures=_list(_object(number=OPTIONAL_TEXT, bbox=BOX)) | {"description": "Where it is on a plate."},
         key=_of("string", "What the illustrations of this subject share, in any book."),
         part=_of("string?", "The part of it that is shown."),
         **dict.fromkeys(
@@ -104,6 +116,8 @@ SCHEMAS = {
         status={"enum": [Status.APPROVED, Status.SUGGESTED]},
         match={"enum": [Match.SAME, Match.SIMILAR], "description": "The thing itself, or only like it."},
         reasons=_list(TEXT),
+        subject=_of("integer?", "The place of its subject in the illustration's subjects, from 0."),
+        camera=COORDINATES | {"description": "Where it was taken, if its public source says so."},
         lead=_of("boolean", "A curator put it first."),
         medium={
             "enum": list(Medium),
@@ -114,10 +128,13 @@ SCHEMAS = {
         image=_named("Image"),
         site_url=SITE_URL,
     ),
-    "Alike": _object(illustrations=_list(_named("Illustration")), links=_list(_named("Link"))),
+    "Alike": _object(illustrations=_list(_named("NearIllustration")), links=_list(_named("NearLink"))),
     "Error": _object(error=TEXT),
 }
 SCHEMAS["Hit"] = _extended(SCHEMAS["Illustration"], found_by={"enum": list(FoundBy)})
+LOOKS_ALIKE = _of("boolean", "False where it is only the nearest that the library has.")
+SCHEMAS["NearIllustration"] = _extended(SCHEMAS["Illustration"], looks_alike=LOOKS_ALIKE)
+SCHEMAS["NearLink"] = _extended(SCHEMAS["Link"], looks_alike=LOOKS_ALIKE)
 SCHEMAS["Passage"] = _extended(
     SCHEMAS["Page"],
     excerpt=TEXT,
@@ -133,6 +150,11 @@ PAGING = [
     },
 ]
 WORDS = {"name": "q", "in": "query", "required": True, "schema": TEXT}
+NARROWING = [
+    {"name": "type", "in": "query", "schema": {"enum": list(PictureType)}},
+    {"name": "decade", "in": "query", "schema": _of("string", "Of the book, such as 1890, or undated.")},
+    {"name": "subject", "in": "query", "schema": _of("string", "A subject's key.")},
+]
 PICTURE = {"multipart/form-data": {"schema": _object(picture=TEXT | {"contentMediaType": "image/*"})}}
 
 READINGS = {
@@ -149,15 +171,15 @@ READINGS = {
     "/illustrations/{illustration_id}/similar": ("What looks like it, nearest first", _named("Alike")),
     "/subjects/{key}/illustrations": ("A subject's illustrations, oldest first", _paged("Illustration")),
     "/search": (
-        "Illustrations by caption, then by subject, then by what they show; and pages by their text",
-        _extended(_paged("Hit"), pages=_list(_named("Passage"))),
+        "Illustrations by caption, subject and what they show; pages by their text; books by title",
+        _extended(_paged("Hit"), pages=_list(_named("Passage")), books=_list(_named("Book"))),
     ),
 }
 
 
 def document(base_url: str) -> Json:
     paths = {path: {"get": _operation(path, *reading)} for path, reading in READINGS.items()}
-    paths["/search"]["get"]["parameters"].append(WORDS)
+    paths["/search"]["get"]["parameters"] += [WORDS, *NARROWING]
     by_picture = _operation("", "What looks like a picture, nearest first", _named("Alike"))
     paths["/search/picture"] = {"post": by_picture | {"requestBody": {"required": True, "content": PICTURE}}}
     return {
