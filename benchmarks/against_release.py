@@ -1,52 +1,68 @@
-"""What Canterbury with 400 new photographs costs, beside release a995979 in the same run."""
+"""What `add` costs on Canterbury, whose photographs are described already, beside a release in the same run."""
 
 import io
-import json
 import os
+import shutil
 import sqlite3
 import subprocess
 import tarfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from benchmarks.figures import Figure
-from benchmarks.running import CANTERBURY, GALLERY, Cost, cost_of, exported
-from index.siglip import MEANING
+from benchmarks.running import CANTERBURY, GALLERY, Cost, cost_of
 
-RELEASE = "a995979"  # the last with DINOv2 alone
-
-
-def add(library: Path) -> Cost:
-    book = (CANTERBURY, "--title", "Canterbury Cathedral")
-    return cost_of("add", *book, "--source", f"folder:{GALLERY}", "--library", library, "--jobs", 2)
+RELEASE = "036ea5b"  # version 0.3.1
+ROUNDS = 3
+ROOT = Path(__file__).parents[1]
 
 
 def check_out_release(folder: Path) -> Path:
-    root = Path(__file__).parents[1]
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=root, capture_output=True, check=True).stdout
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder
 
 
-def photographs_read(library: Path) -> int:
-    with closing(sqlite3.connect(library / "library.sqlite")) as database:
-        query = "SELECT count(*) FROM descriptions JOIN downloads USING (image_id) WHERE descriptor = ?"
-        return database.execute(query, [MEANING]).fetchone()[0]
+def add(code: Path, library: Path) -> Cost:
+    book = (CANTERBURY, "--title", "Canterbury Cathedral")
+    with patch.dict(os.environ, PYTHONPATH=str(code)):
+        return cost_of("add", *book, "--source", f"folder:{GALLERY}", "--library", library, "--jobs", 2)
+
+
+def keep_only_photographs(library: Path) -> None:
+    """Take the book out again, with all that was made of its pages."""
+    with closing(sqlite3.connect(library / "library.sqlite", isolation_level=None)) as database:
+        database.execute("PRAGMA foreign_keys = ON")
+        database.execute("DELETE FROM books")
+        database.execute("DELETE FROM images WHERE id NOT IN (SELECT image_id FROM downloads WHERE image_id NOT NULL)")
+        kept = {image_hash for (image_hash,) in database.execute("SELECT hash FROM images")}
+    for path in library.glob("images/*/*"):
+        if path.stem not in kept:
+            path.unlink()
 
 
 def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as scratch:
-        with patch.dict(os.environ, PYTHONPATH=str(check_out_release(Path(scratch, "release")))):
-            before = add(Path(scratch, "before"))
-        now = add(library := Path(scratch, "now"))
-        links = [link for line in exported(library).splitlines() for link in json.loads(line)["links"]]
-        yield Figure("photographs that SigLIP described", photographs_read(library), note="of 400")
-    note = f"{now.cpu_seconds:.0f} s against {before.cpu_seconds:.0f} s"
-    yield Figure("CPU time against the release", now.cpu_seconds / before.cpu_seconds, at_most=2.5, note=note)
-    yield Figure("time on the clock against the release", now.seconds / before.seconds, at_most=2.5)
-    yield Figure("GB, all processes", now.peak_bytes / 1e9, at_most=2.5)
-    yield Figure("links that are same", sum(link["match"] == "same" for link in links), at_most=0)
+        release, library = check_out_release(Path(scratch, "release")), Path(scratch, "before")
+        add(release, library)
+        libraries = {release: library, ROOT: shutil.copytree(library, Path(scratch, "now"))}
+        add(ROOT, libraries[ROOT])  # brings the format up to date, and fills the caches of the models
+        costs: dict[Path, list[Cost]] = {release: [], ROOT: []}
+        for _ in range(ROUNDS):
+            for code, library in libraries.items():
+                keep_only_photographs(library)
+                costs[code].append(add(code, library))
+    measures = (
+        ("time on the clock", "seconds", 1, "s", 0.85),
+        ("CPU time", "cpu_seconds", 1, "s", 0.85),
+        ("memory of all processes", "peak_bytes", 1e9, "GB", 1),
+    )
+    for name, field, scale, unit, target in measures:
+        before, now = (median(getattr(cost, field) for cost in costs[code]) / scale for code in (release, ROOT))
+        note = f"{now:.3g} {unit} against {before:.3g} {unit}"
+        yield Figure(f"{name}, against the release", now / before, at_most=target, note=note)
