@@ -1,4 +1,4 @@
-"""What `add` costs on Canterbury, whose photographs are described already, beside a release in the same run."""
+"""What `add` costs on Canterbury, with its photographs already described, beside the last release."""
 
 import io
 import os
@@ -39,7 +39,9 @@ def keep_only_photographs(library: Path) -> None:
     with closing(sqlite3.connect(library / "library.sqlite", isolation_level=None)) as database:
         database.execute("PRAGMA foreign_keys = ON")
         database.execute("DELETE FROM books")
-        database.execute("DELETE FROM images WHERE id NOT IN (SELECT image_id FROM downloads WHERE image_id NOT NULL)")
+        database.execute(
+            "DELETE FROM images WHERE id NOT IN (SELECT image_id FROM downloads WHERE image_id NOT NULL)"
+        )
         kept = {image_hash for (image_hash,) in database.execute("SELECT hash FROM images")}
     for path in library.glob("images/*/*"):
         if path.stem not in kept:
@@ -63,6 +65,8 @@ def measure() -> Iterator[Figure]:
         ("memory of all processes", "peak_bytes", 1e9, "GB", 1),
     )
     for name, field, scale, unit, target in measures:
-        before, now = (median(getattr(cost, field) for cost in costs[code]) / scale for code in (release, ROOT))
+        before, now = (
+            median(getattr(cost, field) for cost in costs[code]) / scale for code in (release, ROOT)
+        )
         note = f"{now:.3g} {unit} against {before:.3g} {unit}"
         yield Figure(f"{name}, against the release", now / before, at_most=target, note=note)

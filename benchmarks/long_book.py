@@ -40,4 +40,4 @@ def measure() -> Iterator[Figure]:
     yield Figure("ten times the pages, time", long.seconds / short.seconds, at_most=11)
     yield Figure("ten times the pages, memory", long.peak_bytes / short.peak_bytes, at_most=1.3)
     yield Figure("core-seconds a page", 2 * long.seconds / LONG, note="1,000 pages")
-    yield Figure("MB stored a page", stored / LONG / 1e6, note="1,000 pages")
+    yield Figure("MB stored a page", stored / LONG / 1e6, at_most=0.3, note="1,000 pages")

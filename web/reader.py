@@ -18,11 +18,12 @@ from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status
 from enrich.library.page_text import page_text
 from enrich.library.places import Atlas, camera_position, location_of
+from enrich.library.printings import other_printings
 from enrich.library.queue import report_link
 from enrich.library.subjects import mended_key
 from enrich.library.word_search import plain_query
 from index.ranking import Match
-from web.cards import make_cards, make_volume
+from web.cards import Card, make_cards, make_volume
 from web.context import catalogue, found, library, window
 from web.forms import keep_within, text_field
 from web.search import marked_text
@@ -194,3 +195,10 @@ def best_link(links: Sequence[Link]) -> Link | None:
     """Return what stands beside the illustration: no look-alike, and an old print only by choice."""
     chosen = (link for link in links if link.match == Match.SAME and link.status == Status.APPROVED)
     return min(chosen, key=lambda link: link.subject or 0, default=None) or today_link(links)
+
+
+@blueprint.app_template_global()
+def printings_of(illustration: Illustration) -> list[Card]:
+    """Return the illustration's other printings that this visitor may see, the oldest first."""
+    others = [other.id for other in other_printings(library(), illustration)]
+    return make_cards(library(), catalogue().illustrations(others)[:PICTURES_AT_ONCE])

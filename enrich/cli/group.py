@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from enrich.cli.verbose import with_verbose, without_secrets
+from enrich.core.cores import collector_paused
 from enrich.core.errors import EnrichError, describe_bug
 from index.errors import ModelUnavailableError
 
@@ -32,7 +33,8 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.table:
-            return with_verbose(resolve_name(self.table[cmd_name][0]))
+            with collector_paused():
+                return with_verbose(resolve_name(self.table[cmd_name][0]))
         entries = entry_points(group="enrich.commands", name=cmd_name)
         return next((with_verbose(entry.load()) for entry in entries), None)
 

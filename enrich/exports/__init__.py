@@ -11,6 +11,7 @@ BOOK_FORMATS = {
     "csv": "enrich.exports.spreadsheet:write_books",
     "corrections": "enrich.exports.spreadsheet:write_corrections",
     "iiif": "enrich.exports.iiif:write_books",
+    "geojson": "enrich.exports.geojson:write_books",
     "page": "enrich.exports.page_xml:PAGE.write_books",
     "alto": "enrich.exports.alto:ALTO.write_books",
     **{entry.name: entry.value for entry in entry_points(group="enrich.exports")},  # `web` adds "site"

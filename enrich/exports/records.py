@@ -10,6 +10,7 @@ from enrich.core.regions import PageLayout, Word
 from enrich.core.subjects import Subject
 from enrich.library import Library
 from enrich.library.books import BOOK_DETAILS, Book, BookState
+from enrich.library.browsing import public_subjects
 from enrich.library.illustrations import Illustration, page_illustrations
 from enrich.library.links import Link, Status, reader_links
 from enrich.library.page_text import page_text
@@ -75,7 +76,7 @@ def page_record(library: Library, book: Book, page: StoredPage) -> PageRecord:
         page.label,
         book_details(book),
         {place: published_links(library, found) for place, found in enumerate(illustrations)},
-        {place: found.sure_subjects for place, found in enumerate(illustrations)},
+        {place: list(public_subjects(found).values()) for place, found in enumerate(illustrations)},
         page_text(library, page.id).words,
     )
 

@@ -1,8 +1,10 @@
 """Describing stored images for the ranker. Each is described once, however many illustrations need it."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import islice
 
 from enrich.core.errors import UsageError
 from enrich.core.geometry import Box, turn_clockwise
@@ -16,6 +18,8 @@ from enrich.workers import Workers, for_each, start_shared
 from index.images import Pixels
 from index.ranking import Describe, Description, Ranker, ReadsCaptions
 
+REMEMBERED = 600  # descriptions of about 30 KB each; a folder offers 500 unless it is asked for more
+
 
 class Describer:
     """Has workers make the descriptions that a library lacks, and stores them.
@@ -27,6 +31,7 @@ class Describer:
     def __init__(self, library: Library, ranker: Ranker, workers: Workers) -> None:
         self.library, self.ranker, self.workers = library, ranker, workers
         self._under_way: dict[tuple[int, Sequence[str]], asyncio.Task[None]] = {}
+        self._remembered: dict[Sequence[str], dict[int, Description]] = defaultdict(dict)
 
     async def descriptions(self, image_ids: Sequence[int]) -> dict[int, Description]:
         """Return the looks and meaning of images, by their ids, and first describe what is missing."""
@@ -36,11 +41,21 @@ class Describer:
 
     def load(self, image_ids: Sequence[int]) -> dict[int, Description]:
         """Return the stored looks of images, with their meaning where that has been described."""
-        looks = load_descriptions(self.library, image_ids, self.ranker.descriptors)
+        looks = self._load(image_ids, self.ranker.descriptors)
         if not isinstance(self.ranker, ReadsCaptions):
             return looks
-        meanings = load_descriptions(self.library, image_ids, self.ranker.meaning_descriptors)
+        meanings = self._load(image_ids, self.ranker.meaning_descriptors)
         return {image_id: {**arrays, **meanings.get(image_id, {})} for image_id, arrays in looks.items()}
+
+    def _load(self, image_ids: Sequence[int], descriptors: Sequence[str]) -> dict[int, Description]:
+        """Load descriptions and remember the latest, since a folder offers every picture the same ones."""
+        remembered = self._remembered[descriptors]
+        found = {image_id: remembered.pop(image_id) for image_id in image_ids if image_id in remembered}
+        found |= load_descriptions(self.library, set(image_ids) - found.keys(), descriptors)
+        remembered |= found
+        for image_id in list(islice(remembered, max(0, len(remembered) - REMEMBERED))):
+            del remembered[image_id]
+        return found
 
     async def describe_looks(self, image_ids: Iterable[int]) -> None:
         await self._complete(image_ids, self.ranker.descriptors, self.ranker.describe)

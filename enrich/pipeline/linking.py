@@ -34,7 +34,7 @@ from index.ranking import Description, ReadsCaptions
 
 LINKS_AT_ONCE = 24  # enough that searches go on while earlier illustrations wait for their photographs
 NAMES_AT_ONCE = 25  # illustrations whose names are looked up together, which saves calls
-RANKINGS_AT_ONCE = 2  # each holds the descriptions of all its candidates in memory
+RANKINGS_AT_ONCE = 2  # threads; more would only wait for Python's lock
 
 log = logging.getLogger(__name__)
 
@@ -270,9 +270,8 @@ class Linker:
         if len(alike) > plan.limit:
             vectors = await asyncio.to_thread(matching.search_vectors, self._ranker, target.depiction, query)
             alike, whole = await folder.nearest(vectors, plan.limit, self._downloader)
-        return list(dict.fromkeys(gathering.candidates + alike))[
-            : plan.limit
-        ], whole and not gathering.failures
+        candidates = list(dict.fromkeys(gathering.candidates + alike))
+        return candidates[: plan.limit], whole and not gathering.failures
 
     def _store_finds(self, target: Target, found: Sequence[Found]) -> bool:
         """Link what the sources found, and return whether anything was stored."""
@@ -297,22 +296,24 @@ class Linker:
 
     async def _rank(self, target: Target, query: Description) -> None:
         """Describe what the ranker still lacks of a target's links, and rank them."""
-        links = rankings.contenders(self._library, target.illustration.id, target.slot)
-        image_ids = [link.image_id for link in links]
+        describer = self._describer
+        stored = rankings.contenders(self._library, target.illustration.id, target.slot)
 
-        def load_search() -> matching.Search:
-            described = self._describer.load(image_ids)
+        def load() -> tuple[list[rankings.Contender], matching.Search]:
+            described = describer.load([link.image_id for link in stored])
+            links = [link for link in stored if link.image_id in described]  # one may have been withdrawn
             offers = [matching.Offer(described[link.image_id], link.title, link.claims) for link in links]
-            return matching.Search(target.depiction, query, offers)
+            return links, matching.Search(target.depiction, query, offers)
 
-        await self._describer.describe_looks(image_ids)
-        if isinstance(ranker := self._ranker, ReadsCaptions) and undescribed(
-            self._library, image_ids, ranker.meaning_descriptors
-        ):
-            shortlist = matching.shortlist(load_search())
-            await self._describer.describe_meaning(image_ids[place] for place in shortlist)
+        await describer.describe_looks(link.image_id for link in stored)
+        links, search = load()
+        if isinstance(self._ranker, ReadsCaptions):
+            shortlist = [links[place].image_id for place in matching.shortlist(search)]
+            if undescribed(self._library, shortlist, self._ranker.meaning_descriptors):
+                await describer.describe_meaning(shortlist)
+                links, search = load()
         async with self._turn_to_rank:
-            ranking = await asyncio.to_thread(matching.rank_offers, ranker, load_search())
+            ranking = await asyncio.to_thread(matching.rank_offers, self._ranker, search)
         self._store_ranking(target, links, ranking)
 
     def _store_ranking(

@@ -18,7 +18,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
-from enrich.core.cores import use_one_thread
+from enrich.core.cores import collector_paused, use_one_thread
 from enrich.core.errors import WorkerError
 from enrich.workers.guard import attempt, logged, timed_out, unwrap
 
@@ -154,7 +154,8 @@ def _receive(requests: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
 
 
 def _perform(task: bytes) -> Any:
-    step, arguments = pickle.loads(task)
+    with collector_paused():  # the first task of each kind imports its modules
+        step, arguments = pickle.loads(task)
     return step(*arguments)
 
 

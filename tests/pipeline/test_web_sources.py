@@ -1,7 +1,9 @@
+import asyncio
 import shutil
 from functools import partial
 
 import pytest
+from PIL import Image
 
 from benchmarks.loopback import Answer, LoopbackServer, json_answer
 from benchmarks.loopback_wikimedia import LoopbackWikimedia
@@ -13,6 +15,13 @@ from enrich.library.searches import link_claims
 from enrich.library.subjects import dump_subjects
 from enrich.pages import image_files
 from enrich.pipeline import search_again
+from enrich.pipeline.describing import Describer
+from enrich.pipeline.fetching import open_fetchers
+from enrich.pipeline.linking import Linker
+from enrich.pipeline.report import Report
+from enrich.subjects import BookFacts
+from enrich.workers import InlineWorkers
+from index.rankers.paper import GoldRanker
 
 TITLE = ("--title", "Travels", "--subject", "Summer Palace")
 
@@ -146,3 +155,34 @@ def test_searching_again_asks_the_sources_of_earlier_runs_unless_they_are_gone(s
 
     assert summary.problems == ()
     assert any("sleeping" in text.lower() for text in wikimedia.searches)
+
+
+def test_a_plates_further_subjects_cost_two_calls_each_and_doubtful_ones_none(shelf, wikimedia):
+    shelf.add(*TITLE, "--source", "wikidata", source="commons")
+    palace, names = Subject("Summer Palace"), ("Lion", "Tiger", "Red Fox", "Oak Priory", "Wolf", "Lynx")
+
+    def calls_for(*subjects):
+        before = len(wikimedia.calls)
+        with Library(shelf.library) as library:
+            library.update("illustrations", 1, subjects=dump_subjects(subjects), subjects_curated=0)
+            with open_fetchers(library, ("commons", "wikidata"), None) as fetchers:
+                describer = Describer(library, GoldRanker(), InlineWorkers())
+                asyncio.run(Linker(describer, fetchers, BookFacts("Travels"), Report()).link([1]))
+        return len(wikimedia.calls) - before
+
+    calls_for(palace)
+    assert calls_for(palace, Subject("Coffee", confidence=0.4)) == 0
+    calls_for(palace, Subject("Cat"))  # as one of a plate, the first subject has queries of its own
+    assert len(names) <= calls_for(palace, *map(Subject, names)) <= 2 * len(names)
+
+
+def test_two_books_of_a_batch_look_one_entity_up_once(shelf, wikimedia):
+    options = ("--subject", "Summer Palace", "--source", "wikidata", "--ranker", "gold", "--language", "en")
+    Image.open(shelf.pages / "p2.jpg").save(shelf.pages / "p10.jpg", quality=60)
+
+    result = shelf.enrich("batch", shelf.pages, "--library", shelf.library, *options)
+
+    asked = [tuple(sorted(call.parameters.items())) for call in wikimedia.calls]
+    assert result.exit_code == 0
+    assert len({line["subjects"][0]["id"] for line in shelf.lines()} - {None}) == 1 < len(shelf.lines())
+    assert len(asked) == len(set(asked))

@@ -41,6 +41,15 @@ def test_the_neediest_book_comes_first_and_many_are_published_as_one_decision(si
     assert [book.published for book in all_books(site.library)] == [False, False]
 
 
+def test_readers_see_the_other_printings_that_are_published(site, reader, edition):
+    def page():
+        return reader.open(f"/illustrations/{site.tower.id}").text
+
+    assert "Also printed in" not in page()
+    site.library.update("books", edition.id, published=1)
+    assert "Also printed in 1850" in page()
+
+
 def test_one_key_takes_an_approval_to_the_other_printings(site, curator, edition):
     link = site.links(site.tower)[0]
     assert "another printing" not in review(curator, site.photographer).text
