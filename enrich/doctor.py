@@ -160,7 +160,7 @@ def _check_images(library: Library) -> Iterator[Finding]:
 
 
 def _restore(library: Library, image_id: int, image_hash: str) -> Health | None:
-    """None for an image that nothing needs."""
+    """Make a lost image again if that can be done, and say how it went. None if nothing needs it."""
     uses = upkeep.uses_of(library, image_id)
     if jpeg := _cut_again(library, uses) or _read_again(uses, image_hash):
         upkeep.replace_image(library, image_id, jpeg)
@@ -183,7 +183,7 @@ def _cut_again(library: Library, uses: upkeep.Uses) -> Jpeg | None:
 
 
 def _read_again(uses: upkeep.Uses, image_hash: str) -> Jpeg | None:
-    """From the library's own folder, if the original is still the same."""
+    """Make a photograph's image again from its file in a folder, if that is still the same."""
     for path in filter(None, map(file_at, uses.urls)):
         with suppress(OSError, EnrichError):
             jpeg = encode_jpeg(decode_image(path.read_bytes(), str(path), PICTURE_SIDE), PICTURE_SIDE)

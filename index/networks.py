@@ -79,7 +79,10 @@ def cache_folder() -> Path:
 
 
 def keep(data: bytes, path: Path) -> None:
-    """Processes may race, so each renames a whole file into place. A read-only cache costs only time."""
+    """Write a file into the cache.
+
+    Processes may race, so each renames a whole file into place. A read-only cache costs only time.
+    """
     partial = path.with_suffix(f".{secrets.token_hex(8)}.partial")
     with suppress(OSError):
         try:
@@ -116,7 +119,10 @@ class PublishedModel:
 
 
 def find_files(model: PublishedModel, model_dir: Path | None, download: bool = True) -> list[Path]:
-    """The network is used only when no folder is named and the cache has no copy."""
+    """Return the paths of a model's checked files.
+
+    The network is used only when no folder is named and the cache has no copy.
+    """
     if model_dir:
         paths = [model_dir / model.subfolder / file.name for file in model.files]
     elif not (paths := _cached(model)):
@@ -136,7 +142,10 @@ def find_files(model: PublishedModel, model_dir: Path | None, download: bool = T
 
 
 def _is_whole(path: Path, expected: ModelFile) -> bool:
-    """Hashing a gigabyte takes seconds, so a file that has passed is trusted until it changes."""
+    """Whether a file has its checksum.
+
+    Hashing a gigabyte takes seconds, so a file that has passed is trusted until it changes.
+    """
     with path.open("rb") as file:
         status = os.fstat(file.fileno())
         if status.st_size != expected.size:
@@ -158,7 +167,10 @@ def _cached(model: PublishedModel) -> list[Path]:
 
 
 def _downloaded(model: PublishedModel) -> list[Path]:
-    """With no network, each step of a run and each request to a server would otherwise wait anew."""
+    """Download a model's files, or fail at once if that has just failed.
+
+    With no network, each step of a run and each request to a server would otherwise wait anew.
+    """
     outcome = _download(model, period=time.monotonic() // RETRY_SECONDS)
     if isinstance(outcome, str):
         raise ModelUnavailableError(f"{model.name} cannot be downloaded: {outcome}. {model.advice}")
@@ -167,7 +179,10 @@ def _downloaded(model: PublishedModel) -> list[Path]:
 
 @lru_cache(4)
 def _download(model: PublishedModel, period: float) -> list[Path] | str:
-    """The files, or why there are none. It is tried once in each period. The hub shows the progress."""
+    """Return the files, or why there are none.
+
+    It is tried once in each period. The hub shows the progress.
+    """
     from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
 
     try:
@@ -193,7 +208,7 @@ class Graph:
         )
 
     def weight(self, name: str) -> NDArray[np.float32]:
-        """The file is opened anew for each tensor, so that it is never in memory whole."""
+        """Read a tensor. The file is opened anew for each tensor, so that it is never in memory whole."""
         with safe_open(self._weights_path, "numpy") as file:
             return file.get_tensor(name)
 

@@ -79,7 +79,7 @@ def log_out() -> ResponseReturnValue:
 
 
 def offer_setup(app: Flask) -> str:
-    """The path of a link that makes the first account. It works once, and until the server stops."""
+    """Return the path of a link that makes the first account. It works once, and until the server stops."""
     app.config[SETUP_KEY] = secrets.token_urlsafe(24)
     return f"/setup?key={app.config[SETUP_KEY]}"
 
@@ -106,7 +106,7 @@ def set_up() -> ResponseReturnValue:
 
 
 def check_password(name: str, password: str) -> str | None:
-    """The token of a new login, if the password is right. Wrong ones count against the limits."""
+    """Return the token of a new login, if the password is right. Wrong ones count against the limits."""
     who = name_key(name)
     limits = {BY_ADDRESS: visitor(), BY_ADDRESS_AND_NAME: f"{visitor()} {who}", BY_NAME: who}
     for limit, key in limits.items():
@@ -124,7 +124,7 @@ def start_session(token: str) -> None:
 
 
 def create_account(name: str, *, replace: bool = False, administrator: bool = False) -> Account:
-    """With the password in the form."""
+    """Add an account with the password in the form, or answer 400."""
     password = request.form.get("password", "")
     if request.form.get("again", password) != password:
         abort(400, "The two passwords differ.")

@@ -153,7 +153,7 @@ def _add(library: Library, job: Job, reporter: Reporter) -> None:
 
 
 def _create_draft(library: Library, job: Job, reporter: Reporter) -> int:
-    """An upload is always a new book, however like another it is: nothing is replaced unasked."""
+    """Make the new book that an upload becomes, however like another it is: nothing is replaced unasked."""
     title = job.arguments["title"]
     with library.transaction():
         book = create_book(library, book_name(title), job.arguments["folder"], title, published=False)
@@ -164,7 +164,10 @@ def _create_draft(library: Library, job: Job, reporter: Reporter) -> int:
 
 
 def _options(library: Library, job: Job, book_id: int) -> pipeline.AddOptions:
-    """Further scans of a book are linked as its other pages were, with the sources that it still has."""
+    """Return the options for an upload.
+
+    Further scans of a book are linked as its other pages were, with the sources that it still has.
+    """
     earlier = book_options(library, book_id) if job.arguments.get("repair") else {}
     return pipeline.AddOptions(
         title=None if earlier else job.arguments["title"],
@@ -200,7 +203,10 @@ def _decode(scan: Scan) -> None:
 
 
 def _forget_mended_uploads(library: Library, job: Job, book_id: int) -> None:
-    """Trying a damaged upload again would only bring its damage back."""
+    """Forget a book's failed uploads once it is whole.
+
+    Trying a damaged upload again would only bring its damage back.
+    """
     if not book_faults(library, book_id).unread:
         for earlier in jobs.book_uploads(library, book_id):
             if earlier.id < job.id and earlier.state == "failed" and jobs.forget_job(library, earlier.id):

@@ -41,7 +41,7 @@ csrf = CSRFProtect()
 
 
 def allowed_megabytes(path: str, settings: Settings) -> int:
-    """By the path alone, so that the server can refuse a request as soon as its header is in."""
+    """Return the largest body for a path, so that a request can be refused as soon as its header is in."""
     if path.endswith(LARGE_UPLOADS):
         return settings.max_upload_mb
     return min(PICTURE_MB, settings.max_upload_mb) if path.endswith(PICTURE_UPLOADS) else FORM_MB
@@ -90,7 +90,7 @@ def _tile_source(address: str) -> str:
 
 
 def _session_key(library: Library) -> bytes:
-    """Kept so that a restart logs no one out. Where it cannot be kept, the site works all the same."""
+    """Return the key that signs cookies. It is kept if it can be, so that a restart logs no one out."""
     path = library.cache_path / KEY_FILE
     with suppress(OSError):
         if len(key := path.read_bytes()) == KEY_BYTES:

@@ -63,7 +63,7 @@ def run_server(path: Path, host: str, port: int) -> None:
 
 
 def _open_library(path: Path) -> Library:
-    """A new one is made only where the path is unlikely to be a slip."""
+    """Open a library, or make a new one where the path is unlikely to be a slip."""
     if not (path / DATABASE_FILE).exists() and (doubt := _doubt_about(path.absolute())):
         raise UsageError(
             f"{path}: there is no library here, and {doubt}. "
@@ -86,7 +86,7 @@ def _doubt_about(path: Path) -> str | None:
 
 
 def listen(app: Flask, settings: Settings, host: str, port: int) -> tuple[Any, int]:
-    """A server that is ready to run, and the port that it got."""
+    """Return a server that is ready to run, and the port that it got."""
     sockets: dict[int, Any] = {}
     try:
         server = create_server(app, sockets, host=host, port=port, **_adjustments(settings))
@@ -136,7 +136,7 @@ class _Body(OverflowableBuffer):
 
 
 def _limiting_channel(settings: Settings) -> type[HTTPChannel]:
-    """Waitress stores a whole body before the application sees it, and has one limit for all paths.
+    """Return a channel that gives each path its own limit. Waitress has one, and stores a whole body first.
 
     With each path's own limit, too large a body is refused when its header arrives. A body for which the
     temporary folder has no room is read to its end, since a browser listens to no answer before that.

@@ -46,7 +46,7 @@ class ClusterError(EnrichError):
 
 
 def describe_bug(error: Exception) -> str:
-    """One line for a failure that nobody foresaw, with how to report it."""
+    """Return one line for a failure that nobody foresaw, with how to report it."""
     return (
         f"{type(error).__name__}: {' '.join(str(error).split())} (a fault in Enrich: to report it, run the "
         "command with --verbose and send the output to the maintainers)"

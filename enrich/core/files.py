@@ -14,7 +14,7 @@ PARTIAL_SUFFIX = ".partial"
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is whole."""
+    """Open a file that takes the place of `path` once it is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
     try:
@@ -37,5 +37,5 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def file_at(url: str) -> Path | None:
-    """The file that a `file:` URL names."""
+    """Return the file that a `file:` URL names."""
     return Path(url2pathname(urlsplit(url).path)) if url.startswith("file:") else None

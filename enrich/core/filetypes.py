@@ -76,7 +76,7 @@ def head_of(path: Path, size: int = HEAD_BYTES) -> bytes:
 
 
 def split_suffix(name: str) -> tuple[str, str]:
-    """A name or a path without its extension, and that in lower case."""
+    """Split a name or a path into its stem and its extension, which is put in lower case."""
     stem, dot, extension = name.rpartition(".")
     has_extension = stem and not stem.endswith("/") and extension and "/" not in extension
     return (stem, dot + extension.lower()) if has_extension else (name, "")
@@ -97,7 +97,7 @@ def is_left_unread(name: str) -> bool:
 
 
 def why_unread(name: str, read: Container[str] = ()) -> str | None:
-    """The cause, for a file that could hold a picture but is not read.
+    """Return why a file is not read, if it could hold a picture.
 
     `read` holds the `twin_name` of each file that is: a raw file beside its JPEG is no loss.
     """
@@ -114,6 +114,6 @@ def why_unread(name: str, read: Container[str] = ()) -> str | None:
 
 
 def twin_name(name: str) -> str:
-    """What `a/p1.jpg`, `a/P1.NEF`, `a/p1.jpg.part` and iCloud's `a/.p1.jpg.icloud` have in common."""
+    """Return what `a/p1.jpg`, `a/P1.NEF`, `a/p1.jpg.part` and iCloud's `a/.p1.jpg.icloud` have in common."""
     stem, suffix = split_suffix(name.replace("/.", "/").removeprefix("."))
     return (split_suffix(stem)[0] if suffix in LEFTOVER_SUFFIXES | COMPRESSED_SUFFIXES else stem).casefold()

@@ -46,7 +46,7 @@ FRONT_MATTER = -10_000  # added to a Roman numeral, since pages i to xii come be
 
 
 def files_in(folder: Path, on_error: Callable[[OSError], None] | None = None) -> list[Path]:
-    """Every file in a folder and its subfolders that is not junk, in reading order."""
+    """Return every file in a folder and its subfolders that is not junk, in reading order."""
     return in_reading_order(_walk(folder, on_error), Path.as_posix)
 
 
@@ -55,7 +55,7 @@ def image_files(folder: Path) -> list[Path]:
 
 
 def unread_images(folder: Path) -> Iterator[tuple[Path, str]]:
-    """The files that could hold a picture but are no `image_files`, each with the cause."""
+    """Return the files that could hold a picture but are no `image_files`, each with the cause."""
     paths = files_in(folder)
     read = {twin_name(path.as_posix()) for path in paths if suffix_of(path.name) in IMAGE_SUFFIXES}
     folders = {path.parent for path in paths}
@@ -90,7 +90,7 @@ def is_junk(name: str) -> bool:
 
 
 def natural_key(name: str) -> NaturalKey:
-    """Puts p2 before p10, and p40 before p40-insert."""
+    """Return a key that sorts p2 before p10, and p40 before p40-insert."""
     stem, suffix = split_suffix(name)
     parts = (name if suffix[1:].isdecimal() else stem).casefold().split("/")
     runs = (enumerate(NUMBER.split(part)) for part in parts)
@@ -98,7 +98,7 @@ def natural_key(name: str) -> NaturalKey:
 
 
 def in_reading_order(items: Iterable[T], name_of: Callable[[T], str]) -> list[T]:
-    """Natural order, in which "Plate IX" also follows "Plate V". Items of one name keep their order."""
+    """Sort in natural order, with "Plate IX" after "Plate V". Items of one name keep their order."""
     named = [(name_of(item).replace("\0", ""), item) for item in items]
     numbered = _roman_prefixes({name for name, _ in named})
 
@@ -113,7 +113,7 @@ def in_reading_order(items: Iterable[T], name_of: Callable[[T], str]) -> list[T]
 
 
 def _roman_prefixes(names: Iterable[str]) -> set[str]:
-    """What the names that count in Roman numerals begin with.
+    """Return what the names that count in Roman numerals begin with.
 
     Only a series tells: "c" and "d" are letters after "a" and "b", and a lone "di" or "mix" is a word.
     """

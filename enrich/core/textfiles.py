@@ -33,7 +33,7 @@ def read_text(path: Path) -> str:
 
 
 def decode_text(data: bytes, name: str | None = None) -> str:
-    """With the file's `name` it warns where letters come out wrong, since no file names its code page."""
+    """Decode text in whatever encoding it has. Given the file's `name`, warn if letters come out wrong."""
     encoding = _encoding(data)
     text = data.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
     if name and (fault := (GARBLED if encoding == WESTERN else UNDECODED).search(text)):
@@ -42,7 +42,7 @@ def decode_text(data: bytes, name: str | None = None) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    """By the byte-order mark, else UTF-8 unless it mostly fails, else Windows' western code page."""
+    """Guess an encoding: by the byte-order mark, else UTF-8 unless it mostly fails, else Windows-1252."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

@@ -56,7 +56,7 @@ def _add_description(root: Element, record: PageRecord) -> None:
 
 
 def _add_link_tags(tags: Element, region_name: str, links: Sequence[Link]) -> list[str]:
-    """Returns their ids."""
+    """Add a tag for each link, and return their ids."""
     names = [f"{region_name}.link{number}" for number in range(1, len(links) + 1)]
     for name, link in zip(names, links, strict=True):
         uri = quote(link.candidate.page_url or link.candidate.url, safe=URI_PUNCTUATION)

@@ -30,7 +30,7 @@ INSIDE = 0.5  # the share of a word that puts it in a region, and of its height 
 
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
-    """A new last child in its parent's namespace. Attributes that are None are left out."""
+    """Add a last child in its parent's namespace, and return it. Attributes that are None are left out."""
     values = {
         name: NOT_IN_XML.sub(" ", str(value)) for name, value in attributes.items() if value is not None
     }
@@ -96,7 +96,10 @@ class Transcript:
 
 
 def arrange(words: Sequence[Word], regions: Sequence[Region]) -> Transcript:
-    """The words of a caption are left out, since it has a text of its own."""
+    """Group a page's words into lines, by region.
+
+    The words of a caption are left out, since it has a text of its own.
+    """
     blocks = {place: region.box for place, region in enumerate(regions) if region.kind == Kind.TEXT}
     captions = [r.caption.box for r in regions if r.caption and r.caption.box != r.box]
 

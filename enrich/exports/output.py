@@ -21,7 +21,7 @@ WITH_IMAGES = {
 
 @contextmanager
 def open_output(out: Path | None) -> Iterator[BinaryIO]:
-    """Bytes, so that the encoding is the format's and not the terminal's."""
+    """Open a file or standard output for bytes, so that the encoding is the format's, not the terminal's."""
     if out is None:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

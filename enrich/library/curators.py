@@ -25,7 +25,7 @@ class Limit:
     minutes: int
 
     def key(self, who: str) -> str:
-        """A digest, because people type passwords into the field for their name."""
+        """Return what attempts are counted under. It is a digest, since people type passwords as names."""
         return hashlib.sha256(f"{self.name}\n{who}".encode()).hexdigest()
 
 
@@ -56,7 +56,7 @@ class Account(NamedTuple):
 def add_curator(
     library: Library, name: str, password: str, *, replace: bool = False, administrator: bool = False
 ) -> Account:
-    """With `replace`, a curator of this name gets the new password and is logged out everywhere.
+    """Add an account. With `replace`, one of this name gets the new password and loses its logins.
 
     An administrator stays one, and in a library that has none the new curator becomes one.
     """
@@ -148,7 +148,7 @@ def _hash_password(password: str, salt: str, cost: tuple[int, ...]) -> str:
 
 
 def _normalised(text: str) -> str:
-    """A terminal and a browser may spell one accented letter differently."""
+    """Compose a text's accents. A terminal and a browser may spell one accented letter differently."""
     return unicodedata.normalize("NFC", text)
 
 

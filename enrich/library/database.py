@@ -64,7 +64,7 @@ def _run_scripts(version: int, connection: sqlite3.Connection) -> None:
 
 
 def _statements(script: str) -> Iterator[str]:
-    """One by one, since `executescript` would commit the transaction that keeps a migration whole."""
+    """Split a script into statements. `executescript` would commit the migration's transaction."""
     statement = ""
     for line in script.splitlines(keepends=True):
         statement += line
@@ -109,7 +109,7 @@ def check_sqlite() -> None:
 
 
 def network_file_system(path: Path) -> str | None:
-    """Its type, if the path lies on one and the system tells."""
+    """Return the type of the network drive that a path lies on, if it does and the system tells."""
     with suppress(OSError, subprocess.SubprocessError):
         path = path.resolve()  # on Windows, this turns a mapped drive into its share
         if sys.platform == "win32":
@@ -120,13 +120,16 @@ def network_file_system(path: Path) -> str | None:
 
 
 def network_type(path: PurePath, mounts: Iterable[Mount]) -> str | None:
-    """The innermost mount counts, and of several on one folder the last."""
+    """Return the type of a path's mount, if it is a network's.
+
+    The innermost mount counts, and of several on one folder the last.
+    """
     above = sorted((mount for mount in mounts if path.is_relative_to(mount[0])), key=lambda m: len(m[0]))
     return above[-1][1] if above and NETWORK_TYPES.fullmatch(above[-1][1]) else None
 
 
 def parse_mounts(table: str) -> list[Mount]:
-    """From Linux's /proc/mounts, or from `mount` on macOS and BSD."""
+    """Parse Linux's /proc/mounts, or the output of `mount` on macOS and BSD."""
     if printed := re.findall(r"^.+? on (/.*) \((\w+)[,)]", table, re.MULTILINE):
         return printed
     rows = re.findall(r"^\S+ (\S+) (\S+) ", table, re.MULTILINE)
@@ -207,14 +210,14 @@ class Library:
         return next(iter(self.rows(sql, parameters)), None)
 
     def value(self, sql: str, parameters: Parameters = ()) -> Any:
-        """The first column of the first row, or None."""
+        """Return the first column of the first row, or None."""
         return row[0] if (row := self.row(sql, parameters)) else None
 
     def values(self, sql: str, parameters: Parameters = ()) -> list[Any]:
         return [row[0] for row in self.rows(sql, parameters)]
 
     def execute(self, sql: str, parameters: Parameters = ()) -> int:
-        """Returns how many rows it changed."""
+        """Run a statement, and return how many rows it changed."""
         with self._explained():
             cursor = self.connection.execute(sql, parameters)
             cursor.fetchall()
@@ -239,7 +242,7 @@ class Library:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All or nothing, and on disk when it ends. One inside another is part of the outer one."""
+        """Make all the changes or none, on disk when it ends. One inside another is part of the outer."""
         if self.connection.in_transaction:
             yield
             return

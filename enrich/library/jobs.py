@@ -45,7 +45,7 @@ class Job:
 
 
 def add_job(library: Library, kind: Task, illustration_id: int | None = None, **arguments: Any) -> int:
-    """It takes the place of the illustration's earlier jobs of this kind, but for one that is running."""
+    """Queue a job. It replaces the illustration's earlier jobs of its kind, but for one that is running."""
     with library.transaction():
         library.execute(
             "DELETE FROM jobs WHERE kind = ? AND illustration_id = ? AND state != 'running'",
@@ -57,7 +57,7 @@ def add_job(library: Library, kind: Task, illustration_id: int | None = None, **
 
 
 def start_next_job(library: Library, kind: Task) -> Job | None:
-    """The oldest that is not finished. One that is `running` was cut off by the end of its server."""
+    """Start the oldest unfinished job. One that is `running` was cut off by the end of its server."""
     with library.transaction():
         job_id = library.value(
             "SELECT min(id) FROM jobs WHERE kind = ? AND state IN ('waiting', 'running')", [kind]
@@ -93,7 +93,7 @@ def retry_job(library: Library, job_id: int) -> None:
 
 
 def forget_job(library: Library, job_id: int) -> bool:
-    """Returns False, and keeps the job, if it is running."""
+    """Delete a job, unless it is running, and return whether it was deleted."""
     return bool(library.execute("DELETE FROM jobs WHERE id = ? AND state != 'running'", [job_id]))
 
 

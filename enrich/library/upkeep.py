@@ -175,12 +175,12 @@ def stored_files(library: Library) -> dict[str, str]:
 
 
 def linked_pages(library: Library) -> list[str]:
-    """The addresses of the source pages that readers are sent to."""
+    """Return the addresses of the source pages that readers are sent to."""
     return library.values("SELECT DISTINCT page_url FROM reader_links WHERE page_url NOT NULL ORDER BY 1")
 
 
 def mark_gone(library: Library, verdicts: Mapping[str, bool | None]) -> None:
-    """By the address of the source page. None leaves the mark as it is."""
+    """Mark which source pages have gone, by their addresses. None leaves a mark as it is."""
     rows = library.rows("SELECT id, page_url, gone FROM candidates WHERE page_url NOT NULL")
     changed = [
         (not row["gone"], row["id"]) for row in rows if verdicts.get(row["page_url"]) == (not row["gone"])

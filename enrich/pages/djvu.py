@@ -59,7 +59,7 @@ class DjvuFile:
             raise UnreadableError(DAMAGED)
 
     def render(self, number: int) -> bytes:
-        """As PNM, at the size that the page is worked on."""
+        """Render a page as PNM, at the size that it is worked on."""
         size = self.sizes[number - 1]
         check_pixels(*size, MAX_COLOUR_PIXELS)
         scale = "-subsample=1" if working_size(*size) == size else "-size={}x{}".format(*working_size(*size))

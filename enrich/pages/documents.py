@@ -52,7 +52,10 @@ class FilePage:
             return Header(0, 0)
 
     def load(self, number: int) -> Scan:
-        """`number` is the page's place in the file on disk, which may be an archive."""
+        """Read the page's bytes.
+
+        `number` is the page's place in the file on disk, which may be an archive.
+        """
         is_named = not self.is_whole_file or self.file.format is Format.PDF
         part = ": ".join(filter(None, (self.file.member, f"page {self.number}" if is_named else "")))
         with reading(f"{self.file.file}: {part}" if part else self.file.file):

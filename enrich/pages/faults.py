@@ -84,7 +84,7 @@ def cause_of(error: OSError) -> str:
 
 
 def working_size(width: int, height: int) -> tuple[int, int]:
-    """The size at which a page is worked on."""
+    """Return the size at which a page is worked on."""
     factor = min(1, (WORKING_PIXELS / (width * height)) ** 0.5, WORKING_SIDE / max(width, height))
     return max(1, round(width * factor)), max(1, round(height * factor))
 

@@ -34,7 +34,10 @@ URL = re.compile(r"https?://", re.IGNORECASE)
 
 
 def find_pages(inputs: Sequence[str], settings: Settings) -> Contents:
-    """The pages of files, folders and manifest URLs, in the order given. What cannot be read is a problem."""
+    """Return the pages of files, folders and manifest URLs, in the order given.
+
+    What cannot be read is a problem.
+    """
     finder, parts = _Finder(inputs, settings), []
     for name in inputs:
         known = len(finder.problems)
@@ -97,7 +100,10 @@ class _Finder:
 
 @contextmanager
 def _garbage_collector_paused() -> Iterator[None]:
-    """A large package makes many lasting objects, and searching them for cycles took a sixth of the time."""
+    """Pause the search for cycles.
+
+    A large package makes many lasting objects, and searching them for cycles took a sixth of the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -108,7 +114,7 @@ def _garbage_collector_paused() -> Iterator[None]:
 
 
 def _files_under(folder: Path, problems: Problems) -> list[Stored]:
-    """In reading order, with the files of each archive in its place."""
+    """Return a folder's files in reading order, with the files of each archive in its place."""
     files: list[Stored] = []
     for path in files_in(folder, lambda error: problems.add(printable(error.filename), cause_of(error))):
         is_wanted = (

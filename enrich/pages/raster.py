@@ -55,7 +55,7 @@ COLOURLESS = 3  # the most that the channels of a grey scan differ after JPEG
 
 
 def converter_for(image: Image.Image) -> Converter:
-    """A conversion that suits the whole image, to be applied to one band of it at a time."""
+    """Return a conversion that suits the whole image, to be applied to one band of it at a time."""
     if image.mode.startswith(DEEP_MODES):
         return partial(_stretch, *_used_range(image))
     if image.mode == "CMYK" and (transform := _to_screen(image, "CMYK")):
@@ -79,7 +79,7 @@ def grey_if_colourless(pixels: Pixels) -> Pixels:
 
 
 def _used_range(image: Image.Image) -> tuple[float, float]:
-    """The values of black and of white. Scanners store 10, 12 or 14 bits in 16, and seldom say so."""
+    """Return the values of black and of white. Scanners store 10, 12 or 14 bits in 16, and seldom say so."""
     size = min(image.width, SAMPLE_SIDE), min(image.height, SAMPLE_SIDE)
     sample = np.nan_to_num(np.asarray(image.resize(size, Image.Resampling.NEAREST), np.float32))
     low, high = map(float, np.percentile(sample, (STRAY_PERCENT, 100 - STRAY_PERCENT)))
@@ -122,7 +122,7 @@ with suppress(AttributeError, OSError):  # libtiff would print a line for each b
 
 
 def decode_image(data: bytes, name: str, long_side: int) -> Pixels:
-    """A photograph or an illustration, reduced (never enlarged) to `long_side`."""
+    """Return a photograph or an illustration, reduced (never enlarged) to `long_side`."""
 
     def fitted(width: int, height: int) -> Size:
         check_pixels(width, height, MAX_PHOTOGRAPH_PIXELS)
@@ -134,7 +134,7 @@ def decode_image(data: bytes, name: str, long_side: int) -> Pixels:
 
 
 def decode_raster(data: bytes, wanted_size: Callable[[int, int], Size]) -> tuple[Pixels, Size]:
-    """The pixels at the size wanted, and the image's own size. Both are as a viewer shows them."""
+    """Return the pixels at the size wanted, and the image's own size. Both are as a viewer shows them."""
     with _decoding(), _open(data) as image:
         width, height = image.size
         check_pixels(width, height, MAX_GREY_PIXELS if image.mode in ONE_BYTE_MODES else MAX_COLOUR_PIXELS)
@@ -149,7 +149,7 @@ def decode_raster(data: bytes, wanted_size: Callable[[int, int], Size]) -> tuple
 
 
 def read_header(file: IO[bytes]) -> tuple[int, int, bool]:
-    """An image's width and height, and whether it is bitonal. No pixel is decoded."""
+    """Return an image's width and height, and whether it is bitonal. No pixel is decoded."""
     with _decoding(), Image.open(file, formats=DECODERS) as image:
         return *_with_square_pixels(image), image.mode == "1"
 
@@ -163,7 +163,10 @@ def stated_dpi(data: bytes) -> float | None:
 
 
 def _with_square_pixels(image: Image.Image) -> Size:
-    """A stated dpi is often wrong, so only the ratio of the two counts, if it gives a page's shape."""
+    """Return an image's size once its pixels are made square.
+
+    A stated dpi is often wrong, so only the ratio of the two counts, if it gives a page's shape.
+    """
     stated = next(filter(None, map(image.info.get, ("dpi", "resolution", "jfif_density", "aspect"))), (1, 1))
     across, down = map(float, stated)
     if image.format == "TIFF" and ORIENTATIONS.get(_orientation(image), (0, 0))[1] % 2:
@@ -204,7 +207,7 @@ def _open(data: bytes) -> Image.Image:
 
 
 def _unusual_tiff(data: bytes) -> Image.Image:
-    """OpenCV reads layouts that Pillow lacks, such as grey with a second channel."""
+    """Decode with OpenCV a TIFF that Pillow cannot read, such as grey with a second channel."""
     check_pixels(*TiffFile(io.BytesIO(data), len(data)).first_size(), MAX_PHOTOGRAPH_PIXELS)
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
     pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR)
@@ -226,7 +229,7 @@ def _reduced(image: Image.Image, size: Size) -> Pixels:
 
 
 def _orientation(image: Image.Image) -> int:
-    """What is left to apply after loading. A broken EXIF block is no reason to lose the page."""
+    """Return the EXIF orientation that is left to apply, or 1 if the EXIF block is broken."""
     try:
         return int(image.getexif().get(ExifTags.Base.Orientation, 1))
     except (*DECODER_ERRORS, struct.error):

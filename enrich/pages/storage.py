@@ -62,7 +62,7 @@ class Stored:
 
 
 def stored_file(path: Path, top: Path | None = None) -> Stored:
-    """`top` is the folder that the user named, if they did not name this file."""
+    """Return a file on disk. `top` is the folder that the user named, if they did not name this file."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise UnreadableError("this is not a regular file. Save it as one first.")
@@ -77,12 +77,12 @@ def stored_file(path: Path, top: Path | None = None) -> Stored:
 
 
 def window(read_at: ReadAt, start: int, length: int) -> ReadAt:
-    """A stretch of a file, as a file of its own."""
+    """Return a stretch of a file, as a file of its own."""
     return lambda offset, size: read_at(start + offset, max(0, min(size, length - offset)))
 
 
 def printable(path: str | Path) -> str:
-    """A path as text that can be printed and stored, even if its bytes are not UTF-8."""
+    """Return a path as text that can be printed and stored, even if its bytes are not UTF-8."""
     return os.fsencode(path).decode(errors="replace")
 
 

@@ -50,7 +50,10 @@ class TiffFile:
         (self._first,) = self._offset.unpack(self._read(self._offset.size, self._offset.size))
 
     def frames(self) -> tuple[list[Frame], bool]:
-        """The frames, and whether their list reached its end. Those marked as small copies are left out."""
+        """Return the frames, and whether their list reached its end.
+
+        Those marked as small copies are left out.
+        """
         frames: dict[int, Frame] = {}
         marked = set()
         offset = self._first
@@ -73,7 +76,7 @@ class TiffFile:
         return self._number(fields, WIDTH), self._number(fields, HEIGHT)
 
     def extract(self, frame: int) -> bytes:
-        """A classic TIFF of one frame: the header, the pixels as they were encoded, then the directory."""
+        """Return one frame as a classic TIFF: the header, the pixels as they were encoded, the directory."""
         fields, _ = self._directory(frame)
         out = io.BytesIO()
         out.seek(8)
@@ -94,7 +97,7 @@ class TiffFile:
         return out.getvalue()
 
     def _starting_at(self, frame: int) -> bytes:
-        """The whole file with this frame first, for a frame that does not say where its bytes lie."""
+        """Return the whole file with this frame first, for a frame that does not say where its bytes lie."""
         check_bytes(self._size)
         whole, step = self._read(0, self._size), self._offset.size
         return whole[:step] + self._offset.pack(frame) + whole[2 * step :]
@@ -112,7 +115,7 @@ class TiffFile:
         return start
 
     def _directory(self, offset: int) -> tuple[dict[int, _Field], int]:
-        """A frame's fields, and where the next frame's lie."""
+        """Return a frame's fields, and where the next frame's lie."""
         (count,) = self._count.unpack(self._read(offset, self._count.size))
         table = self._read(offset + self._count.size, count * self._entry.size + self._offset.size)
         fields = {
@@ -149,6 +152,6 @@ class TiffFile:
 
 
 def _align(out: io.BytesIO) -> int:
-    """Offsets in a TIFF are even."""
+    """Pad to an even offset, as TIFF requires."""
     out.write(bytes(out.tell() % 2))
     return out.tell()

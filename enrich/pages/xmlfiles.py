@@ -53,7 +53,7 @@ def read_xml(file: Stored) -> Element:
 
 
 def parse_xml(data: bytes, name: str | None = None) -> Element:
-    """No entity is expanded, and nothing is fetched."""
+    """Parse XML. No entity is expanded, and nothing is fetched."""
     if not data:
         raise UnreadableError(EMPTY)
     text = DECLARATION.sub("", _decoded(data, name)).rstrip("\x1a\0")
@@ -66,7 +66,10 @@ def parse_xml(data: bytes, name: str | None = None) -> Element:
 
 
 def _decoded(data: bytes, name: str | None) -> str:
-    """An editor that saves a file anew leaves its declaration as it was, so valid UTF-8 goes before that."""
+    """Decode XML as it declares.
+
+    An editor that saves a file anew leaves its declaration as it was, so valid UTF-8 goes before that.
+    """
     if declared := DECLARED_ENCODING.match(data):
         for encoding in ("utf-8", declared[1].decode()):
             with suppress(UnicodeError, LookupError):
@@ -75,7 +78,7 @@ def _decoded(data: bytes, name: str | None) -> str:
 
 
 def named(parent: Element, name: str) -> Iterator[Element]:
-    """The elements of this name at any depth, in any namespace."""
+    """Return the elements of this name at any depth, in any namespace."""
     return parent.iter(f"{{*}}{name}")
 
 
@@ -84,7 +87,7 @@ def children(parent: Element, name: str) -> list[Element]:
 
 
 def attribute(element: Element, name: str) -> str:
-    """In any namespace, as one line."""
+    """Return an attribute's value as one line, whatever its namespace."""
     return next((plain_text(value) for key, value in element.items() if key.rpartition("}")[2] == name), "")
 
 
@@ -158,6 +161,6 @@ def _number(text: str) -> float:
 
 
 def plain_text(text: str) -> str:
-    """One line, with its accents composed and no control codes."""
+    """Return a text as one line, with its accents composed and no control codes."""
     line = " ".join(unicodedata.normalize("NFC", text).split())
     return CONTROL_CODE.sub("", line)[:MAX_TEXT]

@@ -68,10 +68,13 @@ def test_an_epub_beside_the_same_book_as_a_pdf_is_passed_over(tmp_path):
         ({"META-INF/encryption.xml": '<e><CipherReference URI="OPS/img/z.jpg"/></e>'}, "copy protection"),
         ({"OPS/text/a.xhtml": '<img src="gone.jpg"/>'}, "such as 'gone.jpg'"),
         ({"META-INF/container.xml": "<container/>"}, "no list of its contents"),
+        ({"OPS/b.opf": "<package"}, "b.opf: its XML is wrong"),
     ],
 )
 def test_an_epub_that_is_locked_or_incomplete_says_so(tmp_path, change, cause):
-    [problem] = find(folder_of(tmp_path, {"ely.epub": zipped(EPUB | change)})).problems
+    contents = find(folder_of(tmp_path, {"ely.epub": zipped(EPUB | change)}))
+    [problem] = contents.problems
+    assert bool(contents.pages) == (cause != "copy protection")
     assert "ely.epub" in str(problem) and cause in str(problem)
 
 

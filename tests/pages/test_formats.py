@@ -9,7 +9,7 @@ from PIL import ExifTags, Image, ImageDraw, ImageOps
 from skimage import data as samples
 
 from enrich.core.geometry import Box
-from enrich.pages.negatives import is_negative
+from enrich.pages.decoding import is_negative
 from tests.pages.packages import causes, folder_of, leaf, scan, shown, zipped
 from tests.pages.pdfs import Pdf
 from tests.pages.scans import bitonal, clean, composed, difference, find, read

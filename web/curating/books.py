@@ -111,7 +111,7 @@ def read_text(name: str) -> ResponseReturnValue:
 
 @blueprint.post("/books/<name>/search")
 def search_again(name: str) -> ResponseReturnValue:
-    """The library's sources join the book's own, for the illustrations that have no approved link."""
+    """Search again wherever no link is approved, with the library's sources as well as the book's own."""
     book = found(catalogue().book(name))
     with library().transaction():
         options = book_options(library(), book.id)

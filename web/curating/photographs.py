@@ -151,7 +151,10 @@ def _store(files: Sequence[FileStorage], folder: Path) -> None:
 
 
 def _unpack(archive: Path, folder: Path) -> None:
-    """Subfolders are kept, since a catalogue may name them, and their names may say what they hold."""
+    """Unpack a ZIP into a set.
+
+    Subfolders are kept, since a catalogue may name them, and their names may say what they hold.
+    """
     members = zip_members(stored_file(archive))
     stored = [path for path in folder.rglob("*") if path != archive]
     size = sum(member.size for member in members) + sum(path.stat().st_size for path in stored)
@@ -167,7 +170,7 @@ def _unpack(archive: Path, folder: Path) -> None:
 
 
 def _write_credits(folder: Path, photographs: Sequence[Path]) -> None:
-    """A catalogue of the typed author and licence. Its name sorts last, so an uploaded one comes first."""
+    """Write a catalogue of the typed author and licence. It sorts last, so that an uploaded one wins."""
     author, licence = text_field("author"), text_field("licence")
     if author or licence:
         with (folder / "~credits.csv").open("w", encoding="utf-8", newline="") as file:

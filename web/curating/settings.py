@@ -106,7 +106,10 @@ def _version(offers: Sequence[Offer]) -> Version:
 
 
 def _offers() -> Iterator[Offer]:
-    """The chosen ones keep their order, since a photograph that two find is credited to the first."""
+    """Yield the sources that can be ticked.
+
+    The chosen ones keep their order, since a photograph that two find is credited to the first.
+    """
     services = [name for name in SOURCES if name not in ARGUMENTS]
     known = {name: Offer(name, name, *SERVICES.get(name, (name, ""))) for name in services}
     for folder in uploaded_sets():
@@ -154,7 +157,7 @@ def sources_edits(specs: list[str]) -> list[Edit]:
 
 
 def _is_fixed(name: str) -> bool:
-    """The server's environment overrides the file, so saving would change nothing."""
+    """Whether the server's environment overrides a setting, so that saving it would change nothing."""
     return bool(os.environ.get(variable_of(name)))
 
 
@@ -172,7 +175,7 @@ def _typed_contact() -> str:
 
 
 def _require_usable(services: Sequence[Offer], contact: str) -> None:
-    """A service that cannot be opened would stop every later upload. No request is made."""
+    """Refuse a service that cannot be opened, since it would stop every later upload. No request is made."""
     settings = replace(library().settings, contact=contact)
     for service in services:
         if needs_contact([service.spec], settings):

@@ -48,7 +48,7 @@ class _LimitError(Exception):
 
 
 def is_archive(file: Stored) -> bool:
-    """For a file that the user did not name. Its name counts, since office documents are ZIPs too."""
+    """Whether to unpack a file that the user did not name. Its name counts: office documents are ZIPs too."""
     if is_archive_name(file.path):
         return file.format in ARCHIVE_FORMATS or suffix_of(file.path) == ".tar"  # old TARs have no signature
     is_bare = not suffix_of(file.path) and not is_left_unread(file.path)
@@ -56,7 +56,7 @@ def is_archive(file: Stored) -> bool:
 
 
 def unpack(archive: Stored, problems: Problems) -> list[Stored]:
-    """Every file in it, in reading order. An inner archive that cannot be read is added to `problems`."""
+    """Return an archive's files in reading order. An inner one that cannot be read is added to `problems`."""
     try:
         return list(_Unpacker(archive.size, problems).files(archive, 1))
     except _LimitError as error:
@@ -64,7 +64,7 @@ def unpack(archive: Stored, problems: Problems) -> list[Stored]:
 
 
 def zip_members(archive: Stored) -> list[Stored]:
-    """The files of one ZIP, with the archives inside it left shut."""
+    """Return the files of one ZIP, with the archives inside it left shut."""
     return in_reading_order(_Zip(archive).members, lambda member: member.path)
 
 
@@ -123,7 +123,10 @@ class _Unpacker:
             return self._spool(member, stream, lambda size: size * entry.compress_size // entry.file_size)
 
     def _spool(self, file: Stored, stream: IO[bytes], packed_size: Callable[[int], int]) -> Stored:
-        """A stream tells its length only at its end, so the ratio is checked stretch by stretch."""
+        """Unpack a stream into the temporary file.
+
+        A stream tells its length only at its end, so the ratio is checked stretch by stretch.
+        """
         start, size, checked, checked_packed = self._spooled, 0, 0, 0
         while chunk := stream.read(CHUNK_BYTES):
             self._append(chunk)
@@ -182,7 +185,7 @@ class _Zip:
             yield file
 
     def in_place(self, entry: zipfile.ZipInfo) -> ReadAt:
-        """A member that is not compressed."""
+        """Return a reader for a member that is not compressed."""
         with _zip_errors():
             lengths = ZIP_HEADER.unpack(self._archive.read_at(entry.header_offset, ZIP_HEADER.size))
         return window(
@@ -198,7 +201,10 @@ class _Zip:
 
 @lru_cache(maxsize=2)
 def _unpacked(archive: _Zip, entry: zipfile.ZipInfo) -> bytes:
-    """Packed bytes cannot be read out of order, so a PDF or TIFF stays unpacked for its next page."""
+    """Return a member's bytes, and keep them.
+
+    Packed bytes cannot be read out of order, so a PDF or TIFF stays unpacked for its next page.
+    """
     faults.check_bytes(entry.file_size)
     with archive.stream(entry) as file:
         return file.read(entry.file_size)
@@ -215,7 +221,10 @@ def _zip_errors() -> Iterator[None]:
 
 
 def _zip_name(entry: zipfile.ZipInfo) -> str:
-    """macOS writes UTF-8 names without saying so, and some Windows tools write backslashes."""
+    """Return a member's name.
+
+    macOS writes UTF-8 names without saying so, and some Windows tools write backslashes.
+    """
     name = entry.filename.replace("\\", "/")
     try:
         return name if entry.flag_bits & ZIP_UTF8_NAME else name.encode("cp437").decode()
@@ -245,7 +254,7 @@ def _tar_members(archive: Stored, problems: Problems) -> Iterator[Stored]:
 
 
 def _tar_entries(archive: Stored, problems: Problems) -> Iterator[tarfile.TarInfo]:
-    """Those before the damage, if there is any."""
+    """Yield a TAR's entries, up to the damage if there is any."""
     end = None
     with archive.open() as file:
         try:

@@ -29,7 +29,10 @@ class Bags:
         self._present = {_plain(path) for file in self._files for path in _with_parents(file.path)}
 
     def needless_files(self) -> Iterator[Stored]:
-        """What lies beside `data`, such as a logo. In a bag that has lost that folder, all files count."""
+        """Yield what lies beside `data`, such as a logo.
+
+        In a bag that has lost that folder, all files count.
+        """
         for file in self._files:
             path = next(
                 (path for path in _with_parents(file.path) if posixpath.dirname(path) in self._tops), ""
@@ -47,7 +50,10 @@ class Bags:
                 yield Record(title=fields.get("title"), credit=fields.get("source-organization"))
 
     def report_missing(self) -> None:
-        """One manifest for each bag: the others list the same files under another checksum."""
+        """Report the pages that a bag lists and lacks.
+
+        One manifest is enough, since all list the same files.
+        """
         for top, file in {posixpath.dirname(file.path): file for file in self._at_top(MANIFEST)}.items():
             with self._problems.noting(file.name):
                 lines = MANIFEST_LINE.findall(_read(file))

@@ -46,7 +46,7 @@ LOSSLESS_SUFFIXES = frozenset({".tif", ".tiff", ".png", ".jp2"})
 
 
 def have_one_shape(a: FilePage, b: FilePage) -> bool:
-    """Either way up, since a header does not tell how the page is turned."""
+    """Whether two pages have the same proportions, either way up, since a header tells no rotation."""
     (a_short, a_long), (b_short, b_long) = sorted(a.header[:2]), sorted(b.header[:2])
     if not (a_short and b_short):
         return False
@@ -60,7 +60,7 @@ def differ_in_scale(a: FilePage, b: FilePage) -> bool:
 
 
 def sample_of(items: Sequence[T], count: int = SAMPLE) -> list[T]:
-    """From all through the list, its ends included."""
+    """Return some items from all through a list, its ends included."""
     if len(items) <= count:
         return list(items)
     return [items[step * (len(items) - 1) // (count - 1)] for step in range(count)]
@@ -73,7 +73,7 @@ class PixelCheck:
         self._miniatures: dict[FilePage, NDArray[np.float32] | None] = {}
 
     def same(self, a: FilePage, b: FilePage) -> bool | None:
-        """None for two blank pages, which may or may not be one."""
+        """Whether two pages show the same. None for two blank pages, which may or may not be one."""
         if not have_one_shape(a, b):
             return False
         first, second = self._miniature(a), self._miniature(b)
@@ -104,7 +104,7 @@ def _miniature(page: FilePage) -> NDArray[np.float32] | None:
 
 
 def _detail(tones: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Without the margins, lines and shading that all the pages of a book share."""
+    """Return an image's detail, without the margins, lines and shading that a book's pages share."""
     return np.diff(np.diff(tones, axis=0), axis=1)
 
 
@@ -128,11 +128,11 @@ class Copies:
         return [page for page in self._pages if page not in self._spare]
 
     def spare(self) -> list[tuple[FilePage, FilePage | None]]:
-        """Each page that was passed over, with the one that stands for it."""
+        """Return each page that was passed over, with the one that stands for it."""
         return [(page, self.chosen_for(page)) for page in self._pages if page in self._spare]
 
     def chosen_for(self, page: FilePage) -> FilePage | None:
-        """The page itself, the copy that stands for it, or None if it is no page of the book."""
+        """Return the page itself, the copy that stands for it, or None if it is no page of the book."""
         found: FilePage | None = page
         while found and found in self._spare:
             found = self._spare[found]
@@ -143,7 +143,7 @@ class Copies:
             self._spare[page] = better
 
     def keep_best(self, pages: Iterable[FilePage]) -> None:
-        """Of pages that are known to be one."""
+        """Keep the best of some pages that are known to be copies of one."""
         left = list(dict.fromkeys(filter(None, map(self.chosen_for, pages))))
         if len(left) > 1:
             best = max(left, key=self._quality)
@@ -157,7 +157,10 @@ class Copies:
         self._find_previews()
 
     def in_order(self) -> list[FilePage]:
-        """A page that only a folder of lesser copies holds takes its place among the others."""
+        """Return the kept pages in reading order.
+
+        A page that only a folder of lesser copies holds takes its place among the others.
+        """
         homes: dict[str, str] = {}
         for spare in self._spare:
             if (chosen := self.chosen_for(spare)) and self._is_single(spare):
@@ -179,7 +182,7 @@ class Copies:
         return page.is_whole_file or page.file in self._one_page_files
 
     def _find_small_frames(self) -> None:
-        """A TIFF's thumbnail or pyramid level that is not marked as one."""
+        """Pass over each thumbnail or pyramid level of a TIFF that is not marked as one."""
         in_tiffs = (page for page in self.kept if not page.is_whole_file and page.file.format is Format.TIFF)
         for frames in grouped(in_tiffs, lambda page: page.file):
             last = frames[0]
@@ -198,7 +201,7 @@ class Copies:
         return is_tiny or self._pixels.same(small, large) is not False
 
     def _find_namesakes(self) -> None:
-        """Files of one page each, whose paths differ only in what kind of copy they are."""
+        """Find copies among files of one page each, whose paths differ only in their kind of copy."""
         singles = list(filter(self._is_single, self.kept))
         self._settle(singles, lambda page: (self.names[page].place, self.names[page].numbers))
         singles = list(filter(self._is_single, self.kept))
@@ -224,7 +227,10 @@ class Copies:
                 yield from (pair for pair in pairs if self._may_be_copies(*pair))
 
     def _may_be_copies(self, a: FilePage, b: FilePage) -> bool:
-        """Files of one format and size are recto and verso or two volumes, unless only a role parts them."""
+        """Whether two pages are worth comparing.
+
+        Files of one format and size are recto and verso or two volumes, unless only a role parts them.
+        """
         first, second = self.names[a], self.names[b]
         if self._have_one_name(a, b):
             return (first.folder, first.suffix, first.roles) != (second.folder, second.suffix, second.roles)
@@ -234,7 +240,7 @@ class Copies:
         return self.names[a].identity == self.names[b].identity
 
     def _kind_of(self, pair: Pair) -> Hashable:
-        """Pairs of one kind are all copies or none, as a rule."""
+        """Return a pair's kind. Pairs of one kind are all copies or none, as a rule."""
         names = [self.names[page] for page in pair]
         patterns = [] if self._have_one_name(*pair) else [(name.folder, name.pattern) for name in names]
         return names[0].series, names[1].series, *patterns
@@ -261,7 +267,7 @@ class Copies:
         return is_regular and (differ_in_kind or all(a.file.size == b.file.size for a, b in pairs))
 
     def _find_whole_books(self) -> None:
-        """A PDF, DjVu or TIFF of many pages beside the same pages in another form."""
+        """Find a PDF, DjVu or TIFF of many pages that lies beside the same pages in another form."""
         books = grouped(self.kept, lambda p: self.names[p].place if self._is_single(p) else p.file)
         books = [pages for pages in books if len(pages) > 1]
         for group in [books] if len(books) <= MOST_COMPARED else grouped(books, self._title):
@@ -283,7 +289,7 @@ class Copies:
         return self.names[a[0]].suffix != self.names[b[0]].suffix or self._title(a) == self._title(b)
 
     def _aligned(self, a: list[FilePage], b: list[FilePage]) -> list[Pair]:
-        """Page beside page, if they are the same book. One may have a few more at its start or end."""
+        """Pair the pages of two books, if they are the same. One may have a few more at its start or end."""
         count = min(len(a), len(b))
         if abs(len(a) - len(b)) <= MOST_ADDED_PAGES:
             for start in range(abs(len(a) - len(b)) + 1):
@@ -297,7 +303,7 @@ class Copies:
         return []
 
     def _find_previews(self) -> None:
-        """A small picture that is named as a thumbnail or a cover, among pages several times its size."""
+        """Pass over a small picture that is named as a thumbnail or a cover, among much larger pages."""
         kept = self.kept
         named_so = dict.fromkeys(page for page in kept if self._is_named_as_preview(page))
         if named_so and (others := [page for page in kept if page not in named_so]):
@@ -311,7 +317,7 @@ class Copies:
         return page.is_whole_file and bool(name.roles & THUMBNAIL or COVER_NAMES.intersection(name.words))
 
     def _quality(self, page: FilePage) -> float:
-        """Its pixels, weighed by what they are worth to an illustration."""
+        """Return a page's number of pixels, weighed by what they are worth to an illustration."""
         name, (width, height, is_bitonal) = self.names[page], page.header
         if width * height > (MAX_GREY_PIXELS if is_bitonal else MAX_COLOUR_PIXELS):
             return 1

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from enrich.core.filetypes import PAGE_SUFFIXES, suffix_of, twin_name
-from enrich.pages.faults import Problems, UnreadableError
+from enrich.pages.faults import Problems, UnreadableError, reading
 from enrich.pages.model import Record
 from enrich.pages.storage import Stored
 from enrich.pages.xmlfiles import Element, attribute, first_text, named, read_html, read_xml, texts, year_in
@@ -36,9 +36,10 @@ def read_epubs(files: Sequence[Stored], passed_over: Container[Stored], problems
         others = {twin_name(file.path) for file in files if suffix_of(file.path) in PAGE_SUFFIXES}
         images: list[Stored] = []
         if container not in passed_over and twin_name(top.rstrip("/")) not in others:
+            # If its lists cannot be read, that is reported, and its images come in the order of their names.
+            images = [file for file in own if suffix_of(file.path) in PAGE_SUFFIXES]
             with problems.noting(container.name):
-                epub = _Epub(top, own, problems)
-                record, images = epub.read(container)
+                record, images = _Epub(top, own, problems).read(container)
                 found.records.append(record)
         places = {image: place for place, image in enumerate(images)}
         found.needless += [file for file in own if file not in places]
@@ -58,13 +59,15 @@ class _Epub:
         names = (attribute(root, "full-path") for root in named(read_xml(container), "rootfile"))
         if not (package_file := self._find(next(names, ""), self._top)):
             raise UnreadableError("this EPUB has no list of its contents. Fetch it again.")
-        package = read_xml(package_file)
+        with reading(package_file.name):
+            package = read_xml(package_file)
         items = {attribute(item, "id"): attribute(item, "href") for item in named(package, "item")}
         addresses = (items.get(attribute(entry, "idref"), "") for entry in named(package, "itemref"))
         documents = list(filter(None, (self._find(address, package_file.path) for address in addresses)))
         images = [image for document in documents for image in self._images_in(document)]
         if self._locked_files() & {*documents, *images}:
-            raise UnreadableError(LOCKED)
+            self._problems.add(container.file, LOCKED)
+            return _record(package), []
         self._problems.add_missing(package_file.name, self._missing)
         return _record(package), list(dict.fromkeys(images))
 

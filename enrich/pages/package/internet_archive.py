@@ -46,7 +46,7 @@ class Items:
                 self._books[form[0]][form[1]].append(file)
 
     def needless_files(self) -> Iterator[Stored]:
-        """Those that need not even be opened."""
+        """Yield the files that need not even be opened, since a better form of their book is there."""
         yield from (file for file in self._inventory.files if posixpath.basename(file.path) == THUMBNAIL)
         for forms in self._books.values():
             wanted = [form for form in FORMS if form in forms] or [f for f in LAST_RESORTS if f in forms][:1]
@@ -84,7 +84,7 @@ class Items:
 
 
 def _book_of_leaf(path: str) -> str | None:
-    """Without the item's records, the Archive's `NAME_jp2/NAME_0000.jp2` gives it away."""
+    """Return the book of a path such as `NAME_jp2/NAME_0000.jp2`, which tells an item with no records."""
     if not (path.endswith(".jp2") and (leaf := LEAF_NUMBER.search(path))):
         return None
     name = posixpath.basename(path[: leaf.start()])
@@ -93,7 +93,7 @@ def _book_of_leaf(path: str) -> str | None:
 
 
 def _version(book: str, page: FilePage) -> str:
-    """Such as `_jp2.zip`. A form may be there both packed and unpacked."""
+    """Return the form that a page is in, such as `_jp2.zip`. One may be there both packed and unpacked."""
     return page.file.path.removeprefix(book).partition("/")[0]
 
 

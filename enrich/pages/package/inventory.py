@@ -34,7 +34,7 @@ class Inventory:
         self._unreadable: set[Stored] = set()
 
     def open_all(self, files: Sequence[Stored]) -> None:
-        """Those that may hold pages."""
+        """Open those of the files that may hold pages, and report the kinds that are not read."""
         wanted = [file for file in files if file not in self.xml_roots and may_hold_pages(file)]
         twins = {twin_name(file.path) for file in wanted}
         for file in wanted:
@@ -61,7 +61,7 @@ class Inventory:
         return None
 
     def numbers(self, chosen: Collection[FilePage]) -> dict[FilePage, int]:
-        """Pages count through their file on disk. A member that cannot be read keeps its number."""
+        """Number the pages through their file on disk. A member that cannot be read keeps its number."""
         numbers, counts = {}, Counter[str]()
         for file in self.files:
             counts[file.file] += file in self._unreadable
@@ -76,7 +76,7 @@ class Inventory:
 
 
 def root_of(file: Stored) -> str:
-    """The name of an XML file's first element, or nothing."""
+    """Return the name of an XML file's first element, or nothing."""
     try:
         with reading(file.name):
             return root_name(file.read_at(0, SNIFF_BYTES))
@@ -85,7 +85,7 @@ def root_of(file: Stored) -> str:
 
 
 def may_hold_pages(file: Stored) -> bool:
-    """By its name, or else by its first bytes. A file that is still named as an archive here is none."""
+    """Whether a file may hold pages, by its name or else by its first bytes."""
     if suffix_of(file.path) in PAGE_SUFFIXES or is_archive_name(file.path):
         return True
     try:

@@ -34,7 +34,7 @@ class Mets:
 
 
 def read_mets(root: Element) -> Mets:
-    """The root may be a wrapper, as in a reply of OAI-PMH."""
+    """Read a METS file's pages and details. The root may be a wrapper, as in a reply of OAI-PMH."""
     mets = next(named(root, "mets"), root)
     return Mets(tuple(_pages(mets)), _record(mets))
 
@@ -53,7 +53,7 @@ def _pages(mets: Element) -> Iterator[MetsPage]:
 
 
 def _divisions(parent: Element) -> Iterator[Element]:
-    """Those that point to files, in order."""
+    """Yield the divisions that point to files, in order."""
     divisions = children(parent, "div")
     if all(re.fullmatch(r"\d{1,9}", attribute(division, "ORDER")) for division in divisions):
         divisions.sort(key=lambda division: int(attribute(division, "ORDER")))
@@ -64,7 +64,10 @@ def _divisions(parent: Element) -> Iterator[Element]:
 
 
 def _are_one_page(files: list[Element]) -> bool:
-    """Two images of one group and format are two pages, as in a division that stands for a chapter."""
+    """Whether some files are copies of one page.
+
+    Two images of one group and format are two pages, as in a division that stands for a chapter.
+    """
     kinds = [(file.getparent(), attribute(file, "USE"), suffix_of(_location(file))) for file in files]
     images = [kind for kind in kinds if kind[2] in PAGE_SUFFIXES]
     return len(set(images)) == len(images)
@@ -119,7 +122,7 @@ def _record(mets: Element) -> Record:
 
 
 def _own_description(mets: Element) -> Element:
-    """Chapters and plates have descriptions too. The book's is the one that the outermost division names."""
+    """Return the book's description, which the outermost division names. Chapters have their own."""
     sections = {attribute(section, "ID"): section for section in named(mets, "dmdSec")}
     maps = sorted(named(mets, "structMap"), key=lambda m: "logical" not in attribute(m, "TYPE").lower())
     outermost = (d for structure in maps for d in named(structure, "div") if not children(d, "fptr"))
@@ -208,7 +211,7 @@ def _in_one_place(files: list[Stored]) -> list[Stored]:
 
 
 def _fits(file: Stored, wanted: tuple[str, ...], ending: tuple[str, ...]) -> bool:
-    """`vol2/1.tif` is not `vol1/1.tif`, even if only that one is there."""
+    """Whether a file can be the one wanted: `vol2/1.tif` is not `vol1/1.tif`, even if only that is there."""
     folders = _parts(file.path)[:-1]
     if len(ending) >= len(wanted) or len(ending) > len(folders):
         return True

@@ -72,7 +72,10 @@ def page_name(path: str) -> PageName:
 
 @lru_cache(maxsize=256)
 def _place(folder: str) -> tuple[tuple[Tokens, ...], frozenset[str]]:
-    """An archive and the folder in it often have one name, which counts once."""
+    """Return a folder's words and roles.
+
+    An archive and the folder in it often have one name, which counts once.
+    """
     parts = [_split(part) for part in folder.split("/")]
     place = [words for words, _ in parts if words]
     once = tuple(words for words, before in zip(place, [None, *place], strict=False) if words != before)

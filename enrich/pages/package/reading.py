@@ -23,6 +23,7 @@ from enrich.pages.package.names import THUMBNAIL, page_name
 from enrich.pages.storage import Stored
 from enrich.pages.xmlfiles import OCR_FORMATS, read_xml
 
+METS_NAMES = ("mets.xml", "/meta.xml")  # by which a METS file is known when it is too damaged to tell
 MOST_NAMED = 4  # sets of files in one line
 
 
@@ -39,7 +40,7 @@ def read_package(name: str, files: Sequence[Stored], problems: Problems) -> Cont
     book.labels |= items.choose(book.copies)
     records: list[Record | None] = []
     for file, root in inventory.xml_roots.items():
-        is_mets = root in METS_ROOTS or (not root and file.path.lower().endswith("mets.xml"))
+        is_mets = root in METS_ROOTS or (not root and f"/{file.path}".lower().endswith(METS_NAMES))
         if is_mets and (mets := inventory.read_xml(file, read_mets)):
             book.follow(mets, file)
             records.append(mets.record)
@@ -48,7 +49,7 @@ def read_package(name: str, files: Sequence[Stored], problems: Problems) -> Cont
 
 
 def read_listed(mets_file: Stored, files: Sequence[Stored], problems: Problems) -> Contents:
-    """Those files of its folder that a METS file lists."""
+    """Return the pages of those files in its folder that a METS file lists."""
     mets, finder = read_mets(read_xml(mets_file)), FileFinder(files)
     listed = {file for page in mets.pages for place in page.locations for file in finder.find(place, "")}
     inventory = Inventory([file for file in files if file in listed], problems)
@@ -59,7 +60,7 @@ def read_listed(mets_file: Stored, files: Sequence[Stored], problems: Problems) 
 
 
 def read_file(file: Stored, problems: Problems) -> Contents:
-    """A file that the user named is read whatever it is called."""
+    """Return the pages of a file that the user named, whatever it is called."""
     inventory = Inventory([file], problems)
     inventory.open(file)
     return _Book(inventory).contents(
@@ -102,7 +103,10 @@ class _Book:
             self._problems.add_missing(source.name, missing)
 
     def _is_one_page(self, file: Stored) -> bool:
-        """A TIFF's further frames may be thumbnails, but a PDF of many pages is a chapter or the book."""
+        """Whether a file stands for one page.
+
+        A TIFF's further frames may be thumbnails, but a PDF of many pages is a chapter or the book.
+        """
         document = self._inventory.documents.get(file)
         return bool(document and document.pages and (len(document.pages) == 1 or file.format is Format.TIFF))
 
@@ -116,7 +120,10 @@ class _Book:
         return self._inventory.pages_of(images)
 
     def contents(self, name: str, records: Sequence[Record | None]) -> Contents:
-        """Each detail of the book comes from the first record that has it."""
+        """Return the chosen pages and the book's details.
+
+        Each detail of the book comes from the first record that has it.
+        """
         self.copies.find()
         chosen = self._in_order()
         self._report_losses()
@@ -135,7 +142,10 @@ class _Book:
         return {page: files[identity] for page, identity in named if page.is_whole_file and identity in files}
 
     def _in_order(self) -> list[FilePage]:
-        """The pages of a METS file stand together, where the first of them would."""
+        """Return the kept pages in order.
+
+        The pages of a METS file stand together, where the first of them would.
+        """
         kept = self.copies.in_order()
         places = {page: (place, 0) for place, page in enumerate(kept)}
         for order in reversed(self._orders):
@@ -205,7 +215,7 @@ def _load(page: FilePage, number: int, read_text: Callable[[], TextLayer] | None
 
 
 def _in_short(files: Iterable[Stored]) -> list[str]:
-    """Such as `data/access/*.jpg (12)`."""
+    """Name some sets of files briefly, as in `data/access/*.jpg (12)`."""
 
     def pattern(file: Stored) -> str:
         return posixpath.join(posixpath.dirname(file.path), f"*{suffix_of(file.path)}")

@@ -35,7 +35,7 @@ class WordIndex:
         self._holders = cache(self._list_holders)  # words are stemmed in the language of the query
 
     def search(self, query: Query) -> list[int]:
-        """The positions of the texts that hold any of the words, best first.
+        """Return the positions of the texts that hold any of the words, best first.
 
         The caption's own words decide and the book's subject only breaks ties: otherwise any view of
         "San Marco a Venezia" would beat its capitals. After that, the shorter text is the closer match.
@@ -48,7 +48,7 @@ class WordIndex:
         return sorted(own.keys() | shared.keys(), key=lambda p: (-own[p], -shared[p], len(self._texts[p]), p))
 
     def _scores(self, words: set[str], language: str) -> dict[int, float]:
-        """A word counts for more the rarer it is."""
+        """Score each text by the words that it holds. A word counts for more the rarer it is."""
         holders = self._holders(language)
         scores: dict[int, float] = defaultdict(float)
         for word in sorted(words & holders.keys()):
@@ -148,7 +148,10 @@ class Folder:
         return {path: revision for path in paths if (revision := revision_of(path))}
 
     def _is_in_library(self, path: Path) -> bool:
-        """With `folder:.` the library lies inside, and each illustration would find its own copy."""
+        """Whether a file is the library's own.
+
+        With `folder:.` the library lies inside, and each illustration would find its own copy.
+        """
         library = self._library
         return library is not None and self._root in library.parents and library in path.parents
 
@@ -208,6 +211,6 @@ def _candidate(path: Path, revision: str, description: Description) -> Candidate
 
 
 def _title_from_name(path: Path) -> str:
-    """A name such as 017 or IMG_0404 says little without its folder's."""
+    """Make a title of a file's name. A name such as 017 or IMG_0404 says little without its folder's."""
     is_serial = re.fullmatch(r"(img|dsc[nf]?|p)?[\d\W_]*", path.stem, re.IGNORECASE)
     return one_line((f"{path.parent.name} {path.stem}" if is_serial else path.stem).replace("_", " "))
