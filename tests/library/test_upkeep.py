@@ -1,17 +1,35 @@
+import errno
+import os
+import shutil
+import subprocess
 import threading
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import numpy as np
 import pytest
 
 from benchmarks.killed_add import is_whole
 from benchmarks.loopback import Answer, LoopbackServer
+from benchmarks.running import ENRICH
+from enrich.core.settings import Settings
+from enrich.doctor import Health, check_backbone
+from enrich.library import Library
 from enrich.library.books import require_book
+from enrich.library.database import current_version
 from enrich.library.illustrations import book_illustrations
 from enrich.library.images import image_path, load_descriptions, store_image
 from enrich.library.likeness import LikenessIndex
 from enrich.library.links import all_links
 from enrich.library.pages import book_pages
 from enrich.pipeline import library_ranker
+from index.networks import Graph, cached_session
+from tests.library.surface import RELEASED
 from tests.library.test_records import flat
+from tests.pages.packages import folder_of, scan
+
+NOBODY = 65534
 
 
 @pytest.fixture
@@ -112,3 +130,144 @@ def test_doctor_forgets_a_lost_image_that_nothing_needs_so_that_backups_succeed(
 
     assert enrich("doctor", "--library", library.path).exit_code == 0
     assert enrich("backup", tmp_path / "copy", "--library", library.path).exit_code == 0
+
+
+def test_doctor_says_what_is_lost_without_tesseract_and_calls_it_no_fault(tmp_path):
+    command = [ENRICH, "doctor", "--library", tmp_path]
+    result = subprocess.run(command, env={**os.environ, "PATH": ""}, capture_output=True, text=True)
+    [note] = (line for line in result.stdout.splitlines() if line.startswith("note      Tesseract"))
+    assert (result.returncode, "Fraktur" in note, "text" in note) == (0, True, True)
+
+
+def test_a_cached_graph_with_other_weights_is_built_again(tmp_path, monkeypatch):
+    def build():
+        graph = Graph(tmp_path / "unused", quantised=False)
+        graph.name(graph.node("Add", "x", np.full(4, 7.0)), "y")
+        return graph.serialise({"x": [4]}, {"y": [4]})
+
+    def run():
+        return cached_session("trial", build).run(None, {"x": np.zeros(4, np.float32)})[0].tolist()
+
+    def damage():
+        path.write_bytes(path.read_bytes().replace(np.float32(7).tobytes(), np.float32(9).tobytes()))
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    path = tmp_path / "enrich" / "trial.onnx"
+    assert run() == run() == [7] * 4
+    damage()
+    assert run() == [7] * 4
+    damage()
+    assert [finding.health for finding in check_backbone(Settings())][-1] == Health.REPAIRED
+    assert not path.exists()
+
+
+def test_a_model_that_is_cut_short_is_a_fault(enrich, tmp_path):
+    (tmp_path / "model.safetensors").write_bytes(b"cut short")
+    result = enrich("doctor", "--library", tmp_path, env={"ENRICH_MODEL_DIR": str(tmp_path)})
+    assert result.exit_code == 1 and "FAULT     backbone" in result.stdout
+
+
+def test_a_backup_onto_a_full_disk_names_it_and_can_be_made_again(enrich, library, tmp_path, monkeypatch):
+    def fill_the_disk(source, target):
+        target.touch()
+        if "images" in target.parts:
+            raise OSError(errno.ENOSPC, "No space left on device", str(source))
+
+    command = ("backup", tmp_path / "copy", "--library", library.path)
+    with monkeypatch.context() as patch:
+        patch.setattr("shutil.copyfile", fill_the_disk)
+        result = enrich(*command)
+    assert (result.exit_code, f"{tmp_path / 'copy'}: the disk is full" in result.stderr) == (1, True)
+    assert list((tmp_path / "copy").iterdir()) == []
+    (tmp_path / "copy" / "snapshot.partial").touch()  # as a backup that was killed leaves it
+    assert enrich(*command).exit_code == 0 and is_whole(tmp_path / "copy")
+
+
+@contextmanager
+def as_a_plain_user():
+    """Permissions do not bind root."""
+    own = os.geteuid()
+    os.seteuid(own or NOBODY)
+    try:
+        yield
+    finally:
+        os.seteuid(own)
+
+
+@pytest.mark.parametrize("version", [1, current_version()])
+def test_a_read_only_library_is_listed_exported_and_backed_up(enrich, sample_library, version):
+    with TemporaryDirectory() as name:
+        (top := Path(name)).chmod(0o777)
+        for folder in (top / "open", top / "read only?"):
+            if version == 1:
+                shutil.unpack_archive(RELEASED / "format-1.zip", folder)
+            else:
+                shutil.copytree(sample_library, folder)
+        for path in (folder, *folder.rglob("*")):
+            path.chmod(0o555 if path.is_dir() else 0o444)
+
+        def results(library):
+            commands = [["books"], ["export", "--format", "jsonl"], ["backup", f"{library}-copy"]]
+            runs = (enrich(*command, "--library", library) for command in commands)
+            return [(run.exit_code, run.stdout) for run in runs]
+
+        expected = results(top / "open")
+        assert enrich("withdraw", "any.jpg", "--library", top / "open").exit_code == 2
+        with as_a_plain_user():
+            assert results(folder) == expected and expected[1][1]
+            assert "read-only" in enrich("withdraw", "any.jpg", "--library", folder).stderr
+        assert is_whole(Path(f"{folder}-copy"))
+
+
+def test_an_export_replaces_only_files_that_enrich_wrote(enrich, library, tmp_path):
+    for format_name, own, options in (
+        ("site", "index.html", ()),
+        ("alto", "sample-0001.xml", ()),
+        ("page", "sample-0001.jpg", ("--images",)),
+    ):
+        (out := tmp_path / format_name).mkdir()
+        (out / own).write_text("mine")
+        command = ("export", "--library", library.path, "--format", format_name, "--out", out, *options)
+        assert enrich(*command).exit_code == 2
+        assert {path.name: path.read_text() for path in out.iterdir()} == {own: "mine"}
+        (out / own).unlink()
+        assert enrich(*command).exit_code == enrich(*command).exit_code == 0
+
+
+def titles(shelf):
+    return {link["title"] for line in shelf.lines() for link in line["links"]}
+
+
+def test_a_photograph_deleted_from_a_folder_that_was_also_renamed_is_no_longer_suggested(shelf, tmp_path):
+    (shelf.pages / "p10.jpg").unlink()
+    before = folder_of(tmp_path / "before", {"gate.jpg": scan(1), "porch.jpg": scan(2), "tower.jpg": scan(3)})
+    (before / "raw.nef").touch()
+    result = shelf.add(source=f"folder:{before}")
+    assert (result.exit_code, "raw.nef" in result.stderr, "same command" in result.stderr) == (0, True, False)
+    with Library(shelf.library) as library:
+        tower = "SELECT id FROM candidates WHERE title = 'tower'"
+        library.execute(f"UPDATE links SET status = 'approved', curated = 1 WHERE candidate_id IN ({tower})")
+
+    after = before.rename(tmp_path / "after")
+    doctor = ("doctor", "--library", shelf.library)
+    assert f"{before} is gone" in shelf.enrich(*doctor).stdout
+    assert titles(shelf) == {"gate", "porch", "tower"}
+
+    (after / "porch.jpg").unlink()
+    (after / "tower.jpg").rename(after / "central tower.jpg")
+    shelf.add(source=f"folder:{after}")
+    statuses = {link["title"]: link["status"] for link in shelf.lines()[0]["links"]}
+    assert statuses == {"gate": "suggested", "central tower": "approved"}
+
+    for name in ("gate.jpg", "central tower.jpg"):
+        (after / name).unlink()
+    assert "no longer suggested: 1" in shelf.enrich(*doctor).stdout
+    assert "central tower.jpg was deleted, but readers still see it" in shelf.enrich(*doctor).stdout
+    withdraw = ("withdraw", after / "central tower.jpg", "--library", shelf.library)
+    assert [shelf.enrich(*withdraw, *flags).exit_code for flags in ((), ["--yes"], ())] == [2, 0, 2]
+    assert titles(shelf) == set()
+
+
+def test_a_whole_folder_is_withdrawn_at_the_terminal(enrich, library, first, sample):
+    assert enrich("withdraw", sample.photographs, "--library", library.path).exit_code == 0
+    assert all_links(library, first.id) == [] != list(sample.photographs.iterdir())

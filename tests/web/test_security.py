@@ -49,6 +49,7 @@ def every_route(site, changing):
         "set_name": "walks",
         "format_name": "csv",
         "withdrawal_id": 1,
+        "digest": "0" * 64,
         "leaflet_file": "leaflet.css",
     }
     return [

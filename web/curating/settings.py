@@ -89,11 +89,13 @@ def save() -> ResponseReturnValue:
 def _ticked(offers: Sequence[Offer], chosen: Sequence[Offer]) -> list[Offer] | None:
     """Return the sources that were ticked, or None if they were left alone or are in conflict."""
     keys, seen = set(request.form.getlist("sources")), request.form.get("was_sources")
+    if " ".join(sorted(keys)) == seen:
+        return None
     if not keys <= {offer.key for offer in offers}:
         abort(400, "Only the sources that are listed can be chosen here. Load the page again.")
     ticked = [offer for offer in offers if offer.key in keys]
     present, wanted = _version(chosen), _version(ticked)
-    if wanted.state in (seen, present.state):
+    if wanted.state == present.state:
         return None
     return (
         ticked if accepts(Proposal(Value(SETTINGS, 0, "sources"), Scope(), seen, present, wanted)) else None
