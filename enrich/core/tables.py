@@ -12,7 +12,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from datetime import datetime, time
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from enrich.core.errors import InputError
@@ -110,6 +110,27 @@ def _csv_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
 
 
 def _workbook_sheets(data: bytes, name: str) -> list[list[Row]]:
+    """Return each sheet's rows, with the value of each formula.
+
+    A workbook that a program wrote has no such values. There, a cell that starts with = was meant as text.
+    """
+    typed = _read_workbook(data, name, calculated=False)
+    formulas = [
+        (sheet, row.line, column)
+        for sheet, rows in enumerate(typed)
+        for row in rows
+        for column, cell in enumerate(row.cells)
+        if cell.startswith("=")
+    ]
+    if not formulas:
+        return typed
+    shown = _read_workbook(data, name, calculated=True)
+    cells = [dict(rows) for rows in shown]
+    values = (cells[sheet].get(line, [])[column : column + 1] for sheet, line, column in formulas)
+    return shown if any(value and not value.startswith("=") for value in chain(*values)) else typed
+
+
+def _read_workbook(data: bytes, name: str, *, calculated: bool) -> list[list[Row]]:
     import openpyxl  # slow to import, and most tables are text
 
     too_large = InputError(f"{name}: it is too large. Split it.")
@@ -117,22 +138,20 @@ def _workbook_sheets(data: bytes, name: str) -> list[list[Row]]:
     count = 0
     with warnings.catch_warnings(action="ignore"):
         try:
-            if (
-                sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-                > MAX_WORKBOOK_BYTES
-            ):
+            entries = zipfile.ZipFile(file := io.BytesIO(data)).infolist()
+            if sum(entry.file_size for entry in entries) > MAX_WORKBOOK_BYTES:
                 raise too_large
-            with closing(
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            ) as workbook:
+            with closing(openpyxl.load_workbook(file, read_only=True, data_only=calculated)) as workbook:
                 for sheet in workbook.worksheets:
                     sheet.reset_dimensions()  # some programs state them wrongly
                     sheets.append([])
+                    width = 0  # a workbook leaves out the empty cells at the end of a row
                     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                        if (count := count + len(values) + 1) > MAX_WORKBOOK_CELLS:
+                        width = max(width, len(values))
+                        if (count := count + width + 1) > MAX_WORKBOOK_CELLS:
                             raise too_large
                         if any(cells := list(map(_as_text, values))):
-                            sheets[-1].append(Row(number, cells))
+                            sheets[-1].append(Row(number, cells + [""] * (width - len(cells))))
         except InputError:
             raise
         except Exception as error:  # openpyxl raises all kinds on a damaged file
@@ -146,4 +165,4 @@ def _as_text(value: object) -> str:
         return str(int(value))
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
-    return "" if value is None else str(value)
+    return "" if value is None else getattr(value, "text", None) or str(value)  # an array formula has a text

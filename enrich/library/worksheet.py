@@ -29,6 +29,9 @@ KEY = re.compile(r"row-(\d{1,15})-([0-9a-f]{6})-([0-9a-f]{6})-([0-9a-f]{6})")
 # What a spreadsheet would turn into a number, a date or a truth value, and show in its own way.
 CONVERTIBLE = re.compile(r"(?=.*\d)[\d\W]*([^\W\d]{1,9}[\d\W]*)?|true|false", re.IGNORECASE)
 MONTHS = {"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"}
+CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f]")
+# A sheet that is saved in one of these does not say so, and is read as Windows-1252.
+CODE_PAGES = ("utf-8", "mac_roman", "cp850", "cp932", "cp936", "cp949", *(f"cp125{n}" for n in range(9)))
 FORMULA_ERROR = re.compile(r"#[A-Z/0]{3,6}[?!]|#N/A|Err:\d+")
 
 NameSubject = Callable[[Illustration, str], Subject]
@@ -74,7 +77,7 @@ def read_sheet(library: Library, data: bytes, name: str) -> SheetEdits:
     for table in tables:
         headings = list(map(slug, table.headings))
         for line, texts in table.rows:
-            cells = dict(zip(headings, map(plain_cell, texts), strict=False))
+            cells = dict(zip(headings, map(_one_line, map(plain_cell, texts)), strict=False))
             try:
                 if any(text.strip() for text in texts[len(headings) :]):
                     raise InputError("it has more cells than the header.")
@@ -143,6 +146,10 @@ def _is_left_alone(text: str, cell: str) -> bool:
     ):
         return True
     if CONVERTIBLE.fullmatch(text) and CONVERTIBLE.fullmatch(cell) and _is_converted(text, cell):
+        return True
+    if any(
+        cell == _one_line(text.encode(page, "replace").decode("cp1252", "replace")) for page in CODE_PAGES
+    ):
         return True
     # An old code page has "?" or a plain letter for each letter that it lacks.
     return len(text) == len(cell) and all(
@@ -215,7 +222,7 @@ def _as_typed(subject: Subject) -> str:
 
 
 def _one_line(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    return CONTROL_CODE.sub("", " ".join(unicodedata.normalize("NFC", text).split()))
 
 
 def _digest(text: str) -> str:

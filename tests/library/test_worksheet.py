@@ -51,7 +51,7 @@ def test_no_cell_can_run_as_a_formula(shelf):
     assert [row["caption"] for row in shelf[1] if "=" in row["caption"]] == ["'=SUM(A1)", "''=quoted"]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp1250", "mac_roman"])
 @pytest.mark.parametrize("delimiter", ",;\t")
 def test_only_edited_cells_count_whatever_a_spreadsheet_did_to_the_rest(shelf, encoding, delimiter):
     library, rows = shelf
@@ -65,13 +65,13 @@ def test_only_edited_cells_count_whatever_a_spreadsheet_did_to_the_rest(shelf, e
 
 def test_a_workbook_is_read_too_and_a_changed_number_is_an_edit(shelf):
     library, rows = shelf
-    rows[2]["caption"] = 8
+    rows[0]["subject"], rows[2]["caption"] = None, 8
     workbook, data = openpyxl.Workbook(), io.BytesIO()
     for row in (rows[0].keys(), *(row.values() for row in rows)):
         workbook.active.append(list(row))
     workbook.save(data)
 
-    assert edits(library, data.getvalue()) == ([(3, {"caption": "8"})], [])
+    assert edits(library, data.getvalue()) == ([(1, {"subject": ""}), (3, {"caption": "8"})], [])
 
 
 def test_rows_that_cannot_be_trusted_are_reported_and_the_rest_go_on(shelf):

@@ -42,9 +42,10 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, encoding, delimit
     assert as_expected(path)
 
 
-def test_a_workbook_reads_as_its_user_sees_it(tmp_path):
+@pytest.mark.parametrize("mark", ["'", ""])
+def test_a_workbook_reads_as_its_user_sees_it(tmp_path, mark):
     workbook = openpyxl.Workbook()
-    for row in (["Our books"], ROWS[0], ["vol  1", "007", f"'{ROWS[1][2]}", 1892.0], ROWS[2]):
+    for row in (["Our books"], ROWS[0], ["vol  1", "007", mark + ROWS[1][2], 1892.0], ROWS[2]):
         workbook.active.append(row)
     workbook.save(path := tmp_path / "list.xlsx")
 
