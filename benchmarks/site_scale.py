@@ -44,6 +44,8 @@ WORDS_PER_PAGE, VOCABULARY = 20, 5000  # a real page has more, but only the page
 SHOWN = "uccello"
 THINGS = ("tower", "porch", "nave", "crypt", "cloister", "choir", "font", "window", "gate", "bridge")
 SIDES = ("north", "south", "east", "west")
+TYPES, DECADES = ("view", "plan", "object", "portrait"), range(1850, 1910, 10)
+MOST_KILOBYTES = 500
 AREA = {"width": 1200, "height": 900}
 CREDIT = {"revision": "", "source": "commons", "title": "A photograph", "licence": "CC0 1.0"}
 
@@ -56,6 +58,16 @@ READER_PATHS: dict[str, Callable[[int], str]] = {
     "Subject": lambda n: f"/subjects/Q{(n - 1) // PER_SUBJECT + 1}",
     "More like this": lambda n: f"/illustrations/{n}/similar",
     "API, a book's illustrations": lambda n: f"/api/books/book-{(n - 1) // PER_BOOK}/illustrations",
+}
+BROWSING_PATHS: dict[str, Callable[[int], str]] = {
+    "Map": lambda _: "/map",
+    "Map, the pins of the world": lambda _: "/map/pins",
+    "Map, the pins of a region": lambda n: f"/map/pins?area={45 + n % 5},{n % 10},{49 + n % 5},{8 + n % 10}",
+    "Map of a book": lambda n: f"/books/book-{(n - 1) // PER_BOOK}/map",
+    "Browse": lambda _: "/browse",
+    "Browse by type": lambda n: f"/browse?type={TYPES[n % len(TYPES)]}",
+    "Browse by date": lambda n: f"/browse?decade={DECADES[n % len(DECADES)]}",
+    "Subjects from A to Z": lambda n: f"/subjects?letter={THINGS[n % 10][0]}",
 }
 # Words that come again cost the text model nothing, which leaves the library's share the largest.
 SEARCHES: dict[str, Callable[[int], str]] = {
@@ -77,6 +89,10 @@ def measure() -> Iterator[Figure]:
             readers = [(server, new_session()) for server in (small, large)]
             for name, path in READER_PATHS.items():
                 yield _compare(name, path, readers, at_most=2)
+            for name, path in BROWSING_PATHS.items():
+                yield _compare(name, path, readers, at_most=3)
+            sizes = (len(readers[1][1].get(large.url + path(1)).content) for path in BROWSING_PATHS.values())
+            yield Figure("Largest of those replies, KB", max(sizes) / 1000, at_most=MOST_KILOBYTES)
             for name, words in SEARCHES.items():
                 yield _compare(f"Search, {name}", partial(_search_path, words), readers, at_most=3)
             curators = [(server, server.log_in()) for server in (small, large)]
@@ -140,7 +156,8 @@ def _fill(library: Library, table: str, rows: Iterator[Row]) -> None:
 
 
 def _book(number: int, chance: random.Random) -> Row:
-    return {"name": f"book-{number}", "origin": "", "title": f"Book {chance.random()}", "published": 1}
+    details = {"title": f"Book {chance.random()}", "year": DECADES[number % len(DECADES)]}
+    return {"name": f"book-{number}", "origin": "", "published": 1, **details}
 
 
 def _page(page_id: int, image_id: int) -> Row:
@@ -158,6 +175,7 @@ def _illustration(number: int, ranker: str, chance: random.Random) -> Row:
         "y": 0,
         **AREA,
         "caption": caption,
+        "picture": chance.choice(TYPES),
         "ranker": ranker,
     }
 
@@ -177,7 +195,12 @@ def _link(number: int, image_id: int, chance: random.Random) -> Row:
 
 def _add_subject_and_text(library: Library, number: int, chance: random.Random) -> None:
     entity = (number - 1) // PER_SUBJECT + 1
-    subjects = dump_subjects([Subject(f"Monument{entity}", id=f"Q{entity}")])
+    own = random.Random(entity)  # most subjects lie in Europe, and the rest anywhere
+    place = (
+        (own.gauss(48, 5), own.gauss(8, 8)) if entity % 5 else (own.uniform(-50, 70), own.uniform(-180, 180))
+    )
+    name = f"{THINGS[entity % 10]} of Monument{entity}"
+    subjects = dump_subjects([Subject(name, id=f"Q{entity}", coordinates=place)])
     library.update("illustrations", number, subjects=subjects)
     text = ["pilgrims", *(f"word{chance.randrange(VOCABULARY)}" for _ in range(WORDS_PER_PAGE - 1))]
     store_page_text(library, number, [Word(word, Box(0, 0, 90, 30)) for word in text], [])

@@ -94,7 +94,7 @@ def page(page_id: int) -> str:
         linked=linked,
         words=words,
         text=marked_text(text.words, marked),
-        marked_words=list(dict.fromkeys(text.words[place].text.strip(".,;:!?") for place in marked)),
+        marked_words=[text.words[place].text.strip(".,;:!?") for place in marked],
         all_words=[[word.text, *word.box] for word in text.words],
         marks=[text.words[place].box for place in marked],
         neighbours=browsing.neighbouring_pages(library(), page),

@@ -206,14 +206,16 @@ def latest_undo(library: Library, curator: str) -> Decision | None:
     return found if found and found.is_undo else None
 
 
-def last_change(library: Library, scope: Scope, values: Iterable[Value] | None = None) -> Decision | None:
+def last_change(
+    library: Library, scope: Scope, values: Iterable[Value] | None = None, not_by: str | None = None
+) -> Decision | None:
     """Return the latest decision in the scope that changed one of the values, or that changed anything."""
     condition = (
         ON_ILLUSTRATION if scope.illustration_id else "book_id IS :book_id AND illustration_id IS NULL"
     )
     rows = library.rows(f"{SELECT_DECISIONS} WHERE {condition} ORDER BY id DESC", scope._asdict())
     wanted = None if values is None else set(values)
-    decisions = map(Decision.from_row, rows)
+    decisions = (Decision.from_row(row) for row in rows if row["curator"] != not_by)
     return next((each for each in decisions if wanted is None or each.values & wanted), None)
 
 

@@ -1,4 +1,5 @@
 // Drawing, moving and resizing boxes with a pointer. Each box mirrors the four numbers of its form.
+// `#boxes` is an SVG element in the page's pixels, and its `data-limits` are the box that they must keep within.
 
 import { onEveryScreen } from "./screens.js";
 
@@ -26,33 +27,30 @@ function corner(box, place) {
 }
 
 function draw(svg, group) {
-  const box = read(group);
+  const [box, { a, b }] = [read(group), svg.getScreenCTM()];
   for (const side of SIDES) group.firstElementChild.setAttribute(side, box[side]);
   group.querySelectorAll("circle").forEach((handle, place) => {
     handle.setAttribute("cx", corner(box, place).x);
     handle.setAttribute("cy", corner(box, place).y);
-    handle.setAttribute("r", box.width ? HANDLE_PIXELS / svg.getScreenCTM().a : 0);
+    handle.setAttribute("r", box.width ? HANDLE_PIXELS / Math.hypot(a, b) : 0);
   });
 }
 
-function within(value, most) {
-  return Math.min(most, Math.max(0, value));
+// The nearest place for a box of this size, or for a point, that is within the limits.
+function within(svg, { x, y, width = 0, height = 0 }) {
+  const [left, top, across, down] = svg.dataset.limits.split(" ").map(Number);
+  return { x: Math.max(left, Math.min(left + across - width, x)), y: Math.max(top, Math.min(top + down - height, y)) };
 }
 
 function onPage(svg, event) {
-  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-  return { x: within(x, svg.viewBox.baseVal.width), y: within(y, svg.viewBox.baseVal.height) };
+  return within(svg, new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse()));
 }
 
 // The box that a drag begun with `event` makes, as a function of where the pointer is.
 function dragging(svg, group, event) {
-  const [start, box, page] = [onPage(svg, event), read(group), svg.viewBox.baseVal];
+  const [start, box] = [onPage(svg, event), read(group)];
   if (event.target.matches("rect")) {
-    return ({ x, y }) => ({
-      ...box,
-      x: within(box.x + x - start.x, page.width - box.width),
-      y: within(box.y + y - start.y, page.height - box.height),
-    });
+    return ({ x, y }) => ({ ...box, ...within(svg, { ...box, x: box.x + x - start.x, y: box.y + y - start.y }) });
   }
   const handle = [...group.querySelectorAll("circle")].indexOf(event.target);
   const fixed = handle < 0 ? start : corner(box, handle + 2);
@@ -65,7 +63,7 @@ function dragging(svg, group, event) {
 }
 
 function attend(svg) {
-  for (const group of svg.children) {
+  for (const group of svg.querySelectorAll("[data-form]")) {
     group.append(...CORNERS.map(() => document.createElementNS(svg.namespaceURI, "circle")));
     const form = formOf(group);
     const update = () => {
@@ -76,7 +74,7 @@ function attend(svg) {
     update();
   }
   svg.addEventListener("pointerdown", (event) => {
-    const group = event.target.closest("g") ?? svg.lastElementChild;
+    const group = event.target.closest("[data-form]") ?? svg.lastElementChild;
     const boxAt = dragging(svg, group, event);
     svg.setPointerCapture(event.pointerId);
     svg.onpointermove = (move) => write(group, boxAt(onPage(svg, move)));

@@ -99,6 +99,7 @@ function markerOf(map, { at, pins }) {
     content.querySelector("a")?.focus({ preventScroll: true });
   }
   return L.marker(at, { icon, title: opens ? name : `${name}: zoom in`, zIndexOffset: isCamera(pins[0]) ? -100 : 0 })
+    .on("add", ({ target }) => target.getElement().setAttribute("aria-label", target.options.title))
     .on("click", activate)
     .on("keypress", ({ originalEvent }) => ["Enter", " "].includes(originalEvent.key) && activate());
 }
@@ -144,7 +145,7 @@ function creditOf({ credit }) {
 async function openMap(frame) {
   await loadLeaflet(frame.dataset);
   frame.hidden = false;
-  const map = L.map(frame, { maxBounds: WORLD, minZoom: 1, maxZoom: MAX_ZOOM });
+  const map = L.map(frame, { minZoom: 1, maxZoom: MAX_ZOOM });
   map.attributionControl.setPrefix(false);
   // The site sends other hosts no referrer, but OpenStreetMap serves tiles only with one.
   L.tileLayer(frame.dataset.tiles, { attribution: creditOf(frame.dataset), maxZoom: MAX_ZOOM, bounds: WORLD, noWrap: true, referrerPolicy: "strict-origin" }).addTo(map);

@@ -42,7 +42,7 @@ def serving(browser, site):
         for context in contexts:
             context.close()
         server.shutdown()
-    assert errors == []
+    assert not errors, errors
 
 
 def check(tab, heading):

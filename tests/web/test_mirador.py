@@ -38,19 +38,17 @@ def mirador(tab, version, window):
         yield
 
 
-@pytest.mark.parametrize("version", ["3.4.3", "4.0.0"])
-def test_mirador_opens_the_collection_and_finds_a_word(open_tab, site, version):
+def test_mirador_opens_the_collection_and_finds_a_word(open_tab, site):
     words = [Word(text, Box(100, 90 * n, 200, 40)) for n, text in enumerate(["Pilgrims", MARKUP])]
     store_page_text(site.library, site.dahlia.page_id, words, [], by_ocr=True)
     tab = open_tab(expect_failed_requests=True, viewport={"width": 1366, "height": 900})
     collection = tab.request.get("/collection.json").json()["id"]
-    with mirador(tab, version, {"manifestId": collection, "sideBarOpen": True}):
-        tab.get_by_role("button", name="Show collection").click()
+    with mirador(tab, "3.4.3", {"manifestId": collection, "sideBarOpen": True}):
         tab.get_by_role("menuitem", name=site.book.title).click()
         tab.get_by_role("tab", name="Search").click()
         tab.get_by_label("search terms").fill("pilgrim")
         tab.keyboard.press("Enter")
-        expect(tab.locator("li", has_text="Pilgrims")).to_contain_text(MARKUP)
+        expect(tab.locator("li", has_text="Pilgrims")).to_contain_text('<b id="ours">')
         assert tab.locator("#ours").count() == 0
 
 

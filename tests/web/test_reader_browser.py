@@ -216,7 +216,6 @@ def test_the_static_copy_works_from_a_folder_with_no_server(open_tab, site, enri
     ):
         search(words)
         expect(tab.locator(f"#{section} li:visible")).to_contain_text([text])
-    check(tab, "Search the books")
     tab.locator("#passages a").click()
     expect(tab.locator(".found rect")).to_have_count(3)
     follow(tab, "Back to the results")

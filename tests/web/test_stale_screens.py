@@ -14,7 +14,8 @@ FRESH = 0.12  # the chance that a curator loads the screen again first
 # Each value that curators decide on, under the key by which the page of conflicts names it.
 VALUES = """
     SELECT 'illustrations-' || id || '-caption-', caption FROM illustrations
-    UNION ALL SELECT 'illustrations-' || id || '-subject-', subjects FROM illustrations
+    UNION ALL SELECT 'illustrations-' || id || '-subject-',
+                     json_extract(subjects, '$[0].name', '$[0].individual') FROM illustrations
     UNION ALL SELECT 'illustrations-' || id || '-pin-', pin FROM illustrations
     UNION ALL SELECT 'illustrations-' || id || '-box-place of the box', x FROM illustrations
     UNION ALL SELECT 'illustrations-' || id || '-box-turn of the box', rotation FROM illustrations
@@ -54,7 +55,7 @@ class Trial:
             self.send(name, page, shown, self.random.choice(page.all("//main//button")), {})
         else:
             if (name, path) not in self.screens or self.random.random() < FRESH:
-                self.screens[name, path] = self.curators[name].open(path), self.values()
+                self.screens[name, path] = self.curators[name].open(path), set(self.values().items())
             page, shown = self.screens[name, path]
             if buttons := self.buttons(page):
                 self.send(name, page, shown, *self.random.choice(buttons))
@@ -81,18 +82,13 @@ class Trial:
         assert reply.status_code in (303, 409), reply.text
         after, made = self.values(), set(range(first + 1, self.newest() + 1))
         for key in (key for key in after if after[key] != before[key]):
-            assert before[key] == shown[key] or self.only_reworded(key, before, shown), (key, name)
+            assert (key, before[key]) in shown, name
             self.writers[key].append(made)
         self.outcomes["conflict" if reply.status_code == 409 else "saved"] += 1
         if reply.status_code == 409:
             conflicts = Page(self.curators[name], reply)
-            now_shown = {key: after[key] for key in conflicts.all("//*[@name='open_conflict']/@value")}
+            now_shown = {(key, after[key]) for key in conflicts.all("//*[@name='open_conflict']/@value")}
             self.screens[name, "conflict"] = conflicts, shown | now_shown
-
-    @staticmethod
-    def only_reworded(key, before, shown):
-        """Two curators who type one name may store it with other details, which no screen shows."""
-        return "subject" in key and len({json.loads(each[key])[0]["name"] for each in (before, shown)}) == 1
 
     def undo(self, name, decision_id):
         before, decision = self.values(), find_decision(self.library, decision_id)

@@ -274,6 +274,7 @@ def test_a_second_r_rejects_the_next_candidate_and_not_the_best(tabs, site, pict
 
 
 def test_a_plate_is_judged_subject_by_subject_and_its_figures_are_edited(tabs, site, picture):
+    site.library.update("illustrations", picture.id, rotation=0)
     plate = site.make_plate(picture)
     [a] = open_on(tabs[:1], f"illustrations/{plate.id}")
     check(a, "Barn owl")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from flask import Response, g, make_response, render_template, request
+from flask_login import current_user
 
 from enrich.core.geometry import Box
 from enrich.library.alignments import Alignment
@@ -107,11 +108,14 @@ def _explain(proposal: Proposal) -> Conflict:
 
 def _cause(proposal: Proposal) -> str:
     """Name the decision that changed the value, or else the search or the latest decision that may have."""
-    scope = proposal.scope
-    decision = last_change(library(), scope, [proposal.value])
+    scope, values = proposal.scope, [proposal.value]
+    # The curator's own decisions come last, since this very request may have made one.
+    decision = last_change(library(), scope, values, current_user.name) or last_change(
+        library(), scope, values
+    )
     if not decision and proposal.value.table == "links" and proposal.present.state != "unfit":
         search = latest_search(library(), scope.illustration_id or 0)
         searcher = search and search.arguments.get("curator")
         return f"{searcher} searched again" if searcher else "A new search has changed the candidates"
-    decision = decision or last_change(library(), scope)
+    decision = decision or last_change(library(), scope, not_by=current_user.name)
     return f"{decision.curator}: {decision.summary}" if decision else "It was changed outside this site"

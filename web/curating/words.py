@@ -98,7 +98,7 @@ def _save_subject(illustration: Illustration) -> bool:
     subjects = list(sheet.subjects)
     if text != tidy(subject_text(sheet)):
         subjects = _with_figures(_named(text.split(";"), illustration), sheet.subjects)
-    if sort in SORTS and sort != was_sort:
+    if sort in SORTS and (sort != was_sort or subjects == list(sheet.subjects)):
         subjects = [replace(each, individual=sort == "individual") for each in subjects]
     if asked_slot() is None:
         _require_few_enough(subjects)
