@@ -105,7 +105,7 @@ def add(inputs: tuple[str, ...], library: Path, text: bool, **options: Any) -> N
         raise click.exceptions.Exit(1)
     say(f"See it with: {serve_command(library)}")
     transcribed = not text or _transcribe(library, summary.book, options["jobs"])
-    if summary.problems or not transcribed:
+    if summary.problems or summary.unused_files or not transcribed:
         raise click.exceptions.Exit(1)
 
 

@@ -1,11 +1,11 @@
 """Joins the steps, and is alone in writing their results to a library.
 
-    each page:          read → analyse → segment → caption      (intake)
-    the book:           name                                    (naming)
-    each illustration:  resolve → search → fetch → describe → rank → store   (linking)
+    each page:      read → analyse → segment → caption                      `intake`
+    the book:       find reprints → name                                    `reprints`, `naming`
+    each subject:   resolve → search → fetch → describe → rank → store      `linking`
 
 One process coordinates, with asyncio: workers compute, threads wait on sources, and it stores.
-Start with `adding`, the main job.
+Start with `adding`, the main job. `batch` does it for many books, and `curating` for what a curator changed.
 """
 
 from enrich.pipeline.adding import add_book

@@ -56,7 +56,7 @@ def add_book(
             with library.exclusively(report.notice):
                 book = run.add(inputs, contents, options, report)
                 run.finish()
-    return Summary(book, tuple(report.problems))
+    return Summary(book, tuple(report.problems), tuple(report.unused_files))
 
 
 @contextmanager

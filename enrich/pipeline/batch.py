@@ -72,6 +72,8 @@ def add_books(
             book, was_finished = adder.add(entry, own)
             if book and not was_finished:
                 seconds, timed = seconds + time.monotonic() - began, timed + 1
+            for message in own.unused_files:
+                report.notice(message)
             if problem := _one_line(entry, book, own.problems):
                 report.problem(problem)
             report.advance(BOOKS)

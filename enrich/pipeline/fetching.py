@@ -71,7 +71,7 @@ class Fetcher:
         async def list_all() -> FolderIndex:
             candidates = await self.call(source.everything)
             for problem in source.problems():
-                report.notice(problem)  # nothing of the book is left undone
+                report.unused_file(problem)
             return FolderIndex(self, candidates)
 
         self._listing = self._listing or start_shared(list_all())
@@ -245,7 +245,7 @@ class Downloader:
                 store_download(self._library, candidate, None)
                 # The web is full of dead links, but a bad file in one's own folder is worth a line.
                 if candidate.source == "folder":
-                    self._report.notice(str(error))
+                    self._report.unused_file(error)
             elif isinstance(error, WorkerError | SourceDownError):
                 self._report.problem(error)
             else:

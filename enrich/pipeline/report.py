@@ -17,16 +17,17 @@ class Observer(Protocol):
     def progress(self, stage: str, done: int, total: int) -> None: ...
 
     def notice(self, message: str) -> None:
-        """Worth knowing, though nothing was left undone."""
+        """Hear of something that is worth knowing, though nothing was left undone."""
 
     def problem(self, message: str) -> None:
-        """Something was left undone."""
+        """Hear of something that was left undone."""
 
 
 @dataclass(frozen=True)
 class Summary:
     book: Book | None  # None when no page could be read
     problems: tuple[str, ...]
+    unused_files: tuple[str, ...] = ()  # of a folder of photographs; the book is whole without them
 
 
 class Report:
@@ -38,6 +39,7 @@ class Report:
         self._total: Counter[str] = Counter()
         self._said: set[str] = set()
         self.problems: list[str] = []
+        self.unused_files: list[str] = []
 
     def expect(self, stage: str, count: int = 1) -> None:
         self._total[stage] += count
@@ -48,7 +50,7 @@ class Report:
         self._show(stage)
 
     def count(self, stage: str) -> tuple[int, int]:
-        """How much is done, and of how much."""
+        """Return how much of a stage is done, and of how much."""
         return self._done[stage], self._total[stage]
 
     def notice(self, message: str) -> None:
@@ -58,6 +60,13 @@ class Report:
     def problem(self, message: object) -> None:
         if self._is_new(text := str(message)):
             self.problems.append(text)
+            if self._observer:
+                self._observer.problem(text)
+
+    def unused_file(self, message: object) -> None:
+        """Tell of a file among a folder's photographs that cannot be used. No later run would change that."""
+        if self._is_new(text := str(message)):
+            self.unused_files.append(text)
             if self._observer:
                 self._observer.problem(text)
 

@@ -243,7 +243,7 @@ def test_a_photograph_deleted_from_a_folder_that_was_also_renamed_is_no_longer_s
     before = folder_of(tmp_path / "before", {"gate.jpg": scan(1), "porch.jpg": scan(2), "tower.jpg": scan(3)})
     (before / "raw.nef").touch()
     result = shelf.add(source=f"folder:{before}")
-    assert (result.exit_code, "raw.nef" in result.stderr, "same command" in result.stderr) == (0, True, False)
+    assert (result.exit_code, "raw.nef" in result.stderr, "same command" in result.stderr) == (1, True, False)
     with Library(shelf.library) as library:
         tower = "SELECT id FROM candidates WHERE title = 'tower'"
         library.execute(f"UPDATE links SET status = 'approved', curated = 1 WHERE candidate_id IN ({tower})")
