@@ -34,7 +34,7 @@ def segment(
     captions: bool = True,
     jobs: int | None = None,
 ) -> Records:
-    """The regions and captions of pages: a record for each page, as `enrich segment` prints it."""
+    """Return the regions and captions of pages: a record for each, as `enrich segment` prints it."""
     job, records, overlays = ApiCall(), list[Record](), list[list[Picture]]()
     options = SegmentOptions(
         method, as_path(weights), language=language, captions=captions, overlays=True, jobs=cores(jobs)
@@ -156,13 +156,13 @@ def _add_options(
 
 
 def read_books(library: StrPath = "library", *, neediest_first: bool = False) -> Records:
-    """A record for each book, with its counts and problems. Its `name` is what other calls take as `book`."""
+    """Return a record for each book, with its counts and problems. Other calls take its `name`."""
     with Library(Path(library)) as opened:
         return Records(map(book_record, books.book_states(opened, neediest_first=neediest_first)))
 
 
 def read_illustrations(library: StrPath = "library", book: str | None = None) -> Records:
-    """A record for each illustration of one book or of all, as `enrich export --format jsonl` prints it.
+    """Return a record for each illustration of one book or of all, as the `jsonl` export has it.
 
     Each also has `image`, the path of its crop, and the `match` of its first link.
     """
@@ -178,7 +178,7 @@ def read_illustrations(library: StrPath = "library", book: str | None = None) ->
 
 
 def read_links(library: StrPath = "library", book: str | None = None) -> Records:
-    """A record for each link, weak and rejected ones too, with its illustration's place and its `rank`.
+    """Return a record for each link, weak and rejected ones too, with its illustration and `rank`.
 
     `image` is the path of the stored photograph.
     """

@@ -35,7 +35,7 @@ class ApiCall:
             raise EnrichError(str(error)) from error
 
     def _in_a_thread(self, work: Callable[[], T]) -> T:
-        """The pipeline runs a loop of its own, and a thread has room for only one."""
+        """Do the work in another thread, since the pipeline needs an event loop of its own."""
         with ThreadPoolExecutor(1) as thread:
             try:
                 return thread.submit(work).result()
@@ -69,12 +69,12 @@ def _loop_is_running() -> bool:
 
 
 def as_strings(given: StrPath | Iterable[StrPath]) -> list[str]:
-    """One path or several."""
+    """Return one path or several as a list of texts."""
     return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(it) for it in given]
 
 
 def plain(value: object) -> Any:
-    """With Python's own types only, just as the commands print it."""
+    """Return a value with Python's own types only, just as the commands print it."""
     return json.loads(json_bytes(value))
 
 

@@ -175,7 +175,7 @@ def add_and_summarise(folder: Path, inputs: Sequence[str], options: AddOptions) 
 
 
 def serve_command(library: Path) -> str:
-    """As it can be pasted, also where the environment is not activated."""
+    """Return the command that serves a library, to be pasted even where no environment is active."""
     program = "enrich" if shutil.which("enrich") or Path(sys.argv[0]).stem != "enrich" else sys.argv[0]
     return shlex.join([program, "serve", "--library", str(library)])
 

@@ -37,7 +37,7 @@ def write_lines(lines: Iterable[dict[str, Any]], out: Path | None) -> None:
 
 
 def layout_record(layout: PageLayout) -> dict[str, Any]:
-    """A line of `enrich segment`."""
+    """Return a line of `enrich segment`."""
     return {
         "file": layout.file,
         "page": layout.number,
@@ -65,7 +65,7 @@ def _region(region: Region) -> dict[str, Any]:
 
 
 def illustration_records(library: Library, book: Book) -> Iterator[dict[str, Any]]:
-    """The lines of `enrich export --format jsonl`."""
+    """Yield the lines of `enrich export --format jsonl`."""
     for page, illustration in illustrations_with_pages(library, book):
         yield illustration_record(library, book, page, illustration, all_links(library, illustration.id))
 

@@ -118,13 +118,13 @@ def subject_fields(subject: Subject) -> dict[str, Any]:
 
 
 def subject_name(subject: Subject) -> str:
-    """As it is known today, where a source has said so."""
+    """Return a subject's name for readers: the one that it has today, if a source knows it."""
     name = subject.label or subject.name
     return name[:1].upper() + name[1:]
 
 
 def link_heading(link: Link) -> str:
-    """What readers are told that a link is. Only a photograph of the thing itself stands for today."""
+    """Return a link's heading for readers. Only a photograph of the thing itself is “Today”."""
     return MEDIA.get(link.medium, "Today") if link.match == Match.SAME else "Looks similar"
 
 

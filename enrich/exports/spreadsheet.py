@@ -49,7 +49,7 @@ def write_rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], out: P
 
 
 def keep_as_text(value: Any) -> Any:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    """Put an apostrophe before a text that a spreadsheet would run as a formula."""
     risky = isinstance(value, str) and bool(RISKY.match(value))
     return f"'{value}" if risky else value
 

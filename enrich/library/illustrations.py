@@ -75,7 +75,7 @@ class Illustration:
         return bool(self.sure_subjects) and (self.subjects_curated or not self.guessed)
 
     def as_region(self) -> Region:
-        """A caption that a curator typed has no place on the page, and so takes the illustration's box."""
+        """Return it as a region of its page. A caption that a curator typed takes the illustration's box."""
         printed = Caption(self.caption_box or self.box, self.caption or "", self.credit, self.figure_number)
         caption = printed if self.caption or self.caption_box else None
         return Region(Kind.ILLUSTRATION, self.box, self.score, self.rotation, caption=caption)
@@ -130,7 +130,7 @@ def _box(row: Row) -> Box:
 
 
 def _overlap(row: Row, box: Box) -> float:
-    """With where the illustration is, or where it was before a curator moved it."""
+    """Return a box's overlap with the illustration, as it is or as it was before a curator moved it."""
     before = Box(*json.loads(row["found_box"])).iou(box) if row["found_box"] else 0.0
     return max(before, _box(row).iou(box))
 

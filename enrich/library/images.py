@@ -28,7 +28,7 @@ class StoredImage:
 
     @classmethod
     def from_row(cls, row: Row) -> "StoredImage":
-        """From a row with `image_id` and `IMAGE_COLUMNS`."""
+        """Make one from a row with `image_id` and `IMAGE_COLUMNS`."""
         return cls(row["image_id"], row["image_hash"], row["image_width"], row["image_height"])
 
 

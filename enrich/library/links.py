@@ -44,7 +44,7 @@ class Link:
 
     @classmethod
     def from_row(cls, row: Row) -> "Link":
-        """From a row of the view `credited_links` or `reader_links`."""
+        """Make one from a row of the view `credited_links` or `reader_links`."""
         return cls(
             **{name: row[name] for name in ("id", "illustration_id", "score", "gold_score", "confidence")},
             candidate=Candidate(**{name: row[name] for name in CANDIDATE_COLUMNS}),

@@ -42,13 +42,13 @@ def query_terms(word: str) -> list[str]:
 
 
 def find_words(words: Sequence[str], language: str, wanted: Sequence[str]) -> list[int]:
-    """The places in `words` of those that are a form of a wanted word."""
+    """Return the places in `words` of those that are a form of a wanted word."""
     terms = {_term(word, language) for word in wanted}
     return sorted({place for place, term in _placed_terms(words, language) if term in terms})
 
 
 def running_text(words: Sequence[str]) -> str:
-    """With the words that a line's end has broken made whole."""
+    """Join words into a text, and mend those that a line's end has broken."""
     pieces = [
         word[:-1] if word[1:].endswith(HYPHENS) and following[:1].islower() else f"{word} "
         for word, following in pairwise([*words, ""])
@@ -57,7 +57,7 @@ def running_text(words: Sequence[str]) -> str:
 
 
 def _placed_terms(words: Sequence[str], language: str) -> Iterator[tuple[int, str]]:
-    """A word that a line's end has broken counts whole as well, at the places of both halves."""
+    """Yield each word's search term with its place. A broken word also counts whole, at both halves."""
     for place, word in enumerate(words):
         yield from ((place, _term(part, language)) for part in words_of(word))
         if place and words[place - 1].endswith(HYPHENS):
@@ -76,14 +76,14 @@ class StoredText:
     language: str = ""
 
     def find(self, query: str) -> list[int]:
-        """The places of the words that a search for `query` marks."""
+        """Return the places of the words that a search for `query` marks."""
         return find_words([word.text for word in self.words], self.language, query_words(query))
 
 
 def store_page_text(
     library: Library, page_id: int, words: Sequence[Word], numerals: Sequence[str], *, by_ocr: bool = False
 ) -> None:
-    """A layer that holds next to nothing does not take the place of what OCR has read."""
+    """Store a page's words. A file's text that is nearly empty does not replace what OCR has read."""
     with library.transaction():
         was_read = library.value("SELECT by_ocr FROM page_texts WHERE page_id = ?", [page_id])
         if numerals or not (was_read or by_ocr):
@@ -118,7 +118,7 @@ def page_text(library: Library, page_id: int) -> StoredText:
 
 
 def unread_pages(library: Library, book_id: int) -> list[int]:
-    """The ids of the pages that came with no text, and that OCR has not read yet."""
+    """Return the ids of the pages that came with no text, and that OCR has not read yet."""
     return library.values(
         """SELECT id FROM pages LEFT JOIN page_texts ON page_id = id
            WHERE book_id = ? AND image_id NOT NULL
@@ -128,13 +128,13 @@ def unread_pages(library: Library, book_id: int) -> list[int]:
 
 
 def book_numerals(library: Library, book_id: int) -> dict[int, list[str]]:
-    """By page id, in the book's order."""
+    """Return the numerals in each page's margins, by page id and in the book's order."""
     rows = library.rows("SELECT id, numerals FROM pages WHERE book_id = ? ORDER BY number", [book_id])
     return {row["id"]: json.loads(row["numerals"]) for row in rows}
 
 
 def store_printed_numbers(library: Library, numbers: Mapping[int, str]) -> None:
-    """By page id. What the input or a curator says of a page comes first."""
+    """Store printed page numbers by page id, unless the input or a curator has given one."""
     library.execute_many(
         "UPDATE pages SET label = ? WHERE id = ? AND label IS NULL AND NOT label_curated",
         [(number, page_id) for page_id, number in numbers.items()],

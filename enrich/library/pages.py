@@ -128,7 +128,7 @@ def _register(library: Library, book_id: int, ref: PageRef, row: Row | None) -> 
 
 
 def _merge_orders(old: Sequence[int], new: Sequence[int]) -> list[int]:
-    """The new order, with each page that it lacks kept after the page that it followed."""
+    """Return the new order, with each page that it lacks kept after the page that it followed."""
     named = set(new)
     followers: dict[int | None, list[int]] = defaultdict(list)
     leader = None
@@ -141,7 +141,7 @@ def _merge_orders(old: Sequence[int], new: Sequence[int]) -> list[int]:
 
 
 def page_recipes(library: Library, book_id: int) -> dict[int, str]:
-    """What segmented each page, for those that are done."""
+    """Return the recipe by which each page was read, by page id. Unread pages are left out."""
     rows = library.rows("SELECT id, recipe FROM pages WHERE book_id = ? AND recipe NOT NULL", [book_id])
     return {row["id"]: row["recipe"] for row in rows}
 

@@ -91,7 +91,7 @@ def _miniature(jpeg: bytes) -> Vector:
 
 
 def _set_aside(library: Library, page_id: int) -> None:
-    """With no key and no place in a file, the kept page is never again taken for an input's."""
+    """Move a page's curated work to a copy at the end of the book, which no input can replace."""
     old = library.rows("SELECT * FROM pages WHERE id = ?", [page_id])[0]
     last = library.value("SELECT max(number) FROM pages WHERE book_id = ?", [old["book_id"]])
     same = {name: old[name] for name in ("book_id", "file", "image_id", "width", "height", "regions")}

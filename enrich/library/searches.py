@@ -37,7 +37,7 @@ def address(candidate: Candidate) -> Address:
 
 
 def known_downloads(library: Library, candidates: Iterable[Candidate]) -> dict[Address, int | None]:
-    """The stored image of each candidate that was fetched before; None where it gave no usable one."""
+    """Return the image id of each candidate that was fetched before, or None if it was unusable."""
     rows = library.rows(
         """SELECT url, revision, image_id FROM json_each(?)
            JOIN downloads ON url = json_extract(value, '$[0]')

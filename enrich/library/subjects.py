@@ -13,7 +13,7 @@ MENDED = 0.7  # the similarity of two spellings of one name; below it, the subje
 
 
 def dump_subjects(subjects: Sequence[Subject]) -> str:
-    """The value of the column `illustrations.subjects`."""
+    """Return the value of the column `illustrations.subjects`."""
     return json.dumps([{"key": subject.key, **asdict(subject)} for subject in subjects])
 
 

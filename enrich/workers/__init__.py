@@ -27,7 +27,7 @@ class Workers(Protocol):
         ...
 
     async def run(self, step: Callable[..., R], *arguments: Any) -> R:
-        """The step's result, or its `EnrichError`. Any other failure raises `WorkerError`."""
+        """Return a step's result, or raise its `EnrichError`. Any other failure is a `WorkerError`."""
         ...
 
 

@@ -94,7 +94,7 @@ class _Task:
         self.__name__ = step.__name__  # as the dashboard shows it
 
     def __call__(self) -> Any:
-        """The step gets a thread of its own, so that the worker's is free again even if it hangs."""
+        """Run the step in a thread of its own, so that Dask's is free again even if it hangs."""
         _prepare_worker()
         outcomes: SimpleQueue[Any] = SimpleQueue()
         Thread(target=lambda: outcomes.put(attempt(self.step, *self.arguments)), daemon=True).start()
@@ -108,7 +108,7 @@ _prepare_worker = cache(use_one_thread)
 
 
 def _quieten_dask() -> None:
-    """It logs tracebacks for the failures that are told here in one line, through loggers of many levels."""
+    """Silence Dask's loggers, which print tracebacks for failures that are told here in one line."""
     for name in list(logging.root.manager.loggerDict):
         if name.partition(".")[0] in ("distributed", "tornado"):
             logging.getLogger(name).disabled = True

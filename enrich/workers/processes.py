@@ -71,7 +71,7 @@ class _Worker:
         self._retired = False
 
     def run(self, task: bytes) -> Any:
-        """A death may be no fault of the step's (the system ran short of memory), so it gets two tries."""
+        """Run a task, and once more if the process dies: the system may only have been short of memory."""
         for _ in range(2):
             process = self._started()
             assert process.stdin and process.stdout
@@ -131,7 +131,7 @@ class _Deadline:
 
 
 def serve() -> None:
-    """A worker's main loop."""
+    """Perform the tasks that arrive on standard input. This is a worker's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     # The pipes get descriptors of their own, out of reach of whatever a step reads or prints.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -146,7 +146,7 @@ def serve() -> None:
 
 
 def _receive(requests: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
-    """The pipe closes when the parent dies, and then even a busy worker ends."""
+    """Queue the incoming tasks. When the parent dies the pipe closes, and even a busy worker ends."""
     with suppress(*CUT_OFF):
         while True:
             tasks.put(pickle.load(requests))
