@@ -1,7 +1,6 @@
 """What every ranker offers: it describes images, and scores their similarity."""
 
 from collections.abc import Callable, Mapping, Sequence
-from enum import StrEnum
 from typing import Any, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
@@ -11,20 +10,6 @@ from index.images import Pixels, Vector
 # Arrays by descriptor and version, such as "gold/1", so that unlike vectors are never compared.
 Description = Mapping[str, NDArray[Any]]
 Describe = Callable[[Pixels], Description]
-
-
-class Match(StrEnum):
-    """What a candidate is to an illustration."""
-
-    SAME = "same"  # the individual itself, or one of its kind
-    SIMILAR = "similar"  # it only looks alike
-    WEAK = "weak"  # neither, so readers do not see it
-
-
-class Medium(StrEnum):
-    PHOTOGRAPH = "photograph"  # of today
-    PRINT = "print"  # an old print, drawing, plan or scanned page
-    SAME = "same"  # the illustration itself
 
 
 class Ranker(Protocol):

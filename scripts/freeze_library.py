@@ -10,13 +10,13 @@ from pathlib import Path
 
 from PIL import Image
 
+from enrich.core.matches import Verdict
 from enrich.exports.jsonl import write_books
 from enrich.library import Library, books, corrections, curators, database, verdicts
 from enrich.library.illustrations import book_illustrations
 from enrich.library.links import all_links
 from enrich.pipeline import AddOptions, add_book
 from enrich.research.composing.sample import write_sample
-from index.fusion.feedback import Verdict
 
 RELEASED = Path(__file__).parents[1] / "tests" / "library" / "released"
 CURATOR, PASSWORD = "keeper", "a frozen library"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from enrich.core.matches import Match
 from enrich.core.subjects import Subject
 from enrich.exports.records import published_links
 from enrich.library import browsing
@@ -22,7 +23,6 @@ from enrich.library.printings import other_printings
 from enrich.library.queue import report_link
 from enrich.library.subjects import mended_key
 from enrich.library.word_search import plain_query
-from index.ranking import Match
 from web.cards import Card, make_cards, make_volume
 from web.context import catalogue, found, library, window
 from web.forms import keep_within, text_field

@@ -63,11 +63,11 @@ def train(dataset: tuple[Path, ...], method: str, out: Path | None, jobs: int) -
 @click.option("--seed", default=0, show_default=True, help="For the titles that are made up.")
 @jobs_option
 def train_ranker(data: Path, out: Path, seed: int, jobs: int) -> None:
-    """Train the model that judges matches, on DATA's subjects/, retrieval/ and pages/cathedral-guides."""
-    from enrich.research.ranking.sets import read_sets
+    """Train the model that judges matches, on the labelled figures and photographs in DATA."""
+    from enrich.research.ranking.sets import read_areas
     from enrich.research.ranking.training import train
 
     use_one_thread()
     out.mkdir(parents=True, exist_ok=True)  # a wrong place shows now, not after the training
-    train(read_sets(data, jobs, track), seed).save(out)
+    train(read_areas(data, jobs, track), seed).save(out)
     say(f"Wrote the model to {out}.")

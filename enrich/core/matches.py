@@ -1,10 +1,32 @@
 """What is said of a link: by the ranker, and by a curator."""
 
 from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
 
-from index.fusion.feedback import Verdict as Verdict
-from index.ranking import Match as Match
-from index.ranking import Medium as Medium
+
+class Match(StrEnum):
+    """What a candidate is to an illustration."""
+
+    SAME = "same"  # the individual itself, or one of its kind
+    SIMILAR = "similar"  # it only looks alike
+    WEAK = "weak"  # neither, so readers do not see it
+
+
+class Medium(StrEnum):
+    """What sort of picture a candidate is."""
+
+    PHOTOGRAPH = "photograph"  # of today
+    PRINT = "print"  # an old print, drawing, plan or scanned page
+    SAME = "same"  # the illustration itself
+
+
+class Verdict(Enum):
+    """What a curator has said of a link."""
+
+    NONE = auto()
+    APPROVED = auto()
+    ONLY_ALIKE = auto()
+    REJECTED = auto()
 
 
 @dataclass(frozen=True)

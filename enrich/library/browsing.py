@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from enrich.core.matches import Match, Medium
 from enrich.core.subjects import Subject
 from enrich.library.catalogue import Catalogue
 from enrich.library.database import Library
@@ -13,7 +14,6 @@ from enrich.library.images import StoredImage
 from enrich.library.links import Link, settings_allow
 from enrich.library.pages import SELECT_PAGES, StoredPage
 from enrich.library.paging import Batch, Window
-from index.ranking import Match, Medium
 
 COVER_CHOICES = 40  # the first illustrations only, so that a thick book costs the shelf no more
 PAGE_NAME = re.compile(r"(?:(scan)|page\b|pp?\.|p(?=[\s\d]))?\s*(.*)", re.IGNORECASE | re.DOTALL)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from enrich.core.matches import Verdict
 from enrich.core.plurals import counted
 from enrich.library.database import Library, Row
 from enrich.library.decisions import Change, Edit, Scope, apply_edits, decide, log
@@ -14,7 +15,6 @@ from enrich.library.illustrations import Illustration
 from enrich.library.links import Status
 from enrich.library.searches import Find, linked_as, store_link
 from enrich.sources.model import Candidate
-from index.fusion.feedback import Verdict
 
 CREDIT = ("title", "author", "licence", "page_url")
 SUMMARIES = {

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 from enrich.core.matches import Match, Medium
 from enrich.core.subjects import PictureType
-from enrich.matching.evidence import NAMED, Evidence
+from enrich.matching.evidence import Evidence
 from enrich.matching.features import SAME_GEOMETRY
 from enrich.matching.search import Depiction, Proof
+from enrich.matching.titles import NAMED
 
 SURE = 0.7  # the confidence of `same`. Well over a half, since a wrong "Today" is worse than none
 ALIKE = 0.3  # low, since "Looks similar" claims little
 LIKELY = 0.5
+CONTRADICTED = 0.05  # what is left of the confidence if it is said to show something else
 UNPROVEN = 0.5  # what is left of the confidence without proof, so that it never reaches SURE
 FITS_CAPTION = -0.03  # a caption this near the best of the vocabulary is a fair description
 MEDIUM_REASONS = {Medium.PRINT: "An old print or drawing", Medium.SAME: "The illustration itself"}
@@ -34,9 +36,12 @@ class Judgement:
     same: float = 0.0  # the probability that it is the subject
     caption_lead: float = -1.0
     shows_a_person: bool = False
+    beats_relatives: bool = True  # by its name or its looks, if the subject is a species
 
     @property
     def confidence(self) -> float:
+        if self.evidence.other:
+            return CONTRADICTED * self.same
         return self.same if self._proven and self.medium is Medium.PHOTOGRAPH else UNPROVEN * self.same
 
     @property
@@ -52,7 +57,7 @@ class Judgement:
 
     @property
     def _proven(self) -> bool:
-        if not self.provable:
+        if not self.provable or self.evidence.other or not self.beats_relatives:
             return False
         if self.depiction.guessed and self.depiction.proof is not Proof.LOOKS:
             return self.depiction.proof is Proof.NAME_OR_GEOMETRY and self.same_view
@@ -74,6 +79,8 @@ class Judgement:
 
     def _what_is_said(self) -> Iterator[str]:
         name = self.depiction.subject.name if self.depiction.subject else "the subject"
+        if self.evidence.other:
+            yield f"Its title or category names {self.evidence.other}, and not {name}"
         if self.evidence.attested:
             yield f"Its source says that it shows {name}"
         if self.evidence.titled >= NAMED:
@@ -90,5 +97,5 @@ class Judgement:
         if self.caption_lead >= FITS_CAPTION:
             yield "Fits the caption"
         yield "Same view" if self.same_view else "Looks alike" if self._looks_alike else "Little likeness"
-        if self._looks_alike and self.provable and not self._proven:
-            yield "Nothing tells it from its look-alikes"
+        if self._looks_alike and self.provable and not (self._proven or self.evidence.other):
+            yield "Nothing tells it from its look-alikes" if self.beats_relatives else "It may be a relative"

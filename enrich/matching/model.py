@@ -32,7 +32,9 @@ class Head(StrEnum):
     """The question that a logistic head answers."""
 
     ALIKE = "alike"  # does it look like the same sort of thing, by DINOv2 alone?
-    KIND = "kind"  # is it one of this kind?
+    SPECIES = "species"  # is it of this species, and no relative?
+    NAMED_SPECIES = "named_species"  # it is said to be of this species: does its picture bear that out?
+    KIND = "kind"  # is it one of this kind of thing?
     INDIVIDUAL = "individual"  # is it this building or work?
     NAME = "name"  # is it this person or plan, going by words alone?
 
@@ -49,6 +51,11 @@ class Reference:
     vocabulary: Vector  # of everyday things, each a rival to the caption
     type_prompts: Vector  # of descriptions of pictures
     type_names: NDArray[np.str_]  # the picture type that each of those describes
+    # The names of the well-known species. Their vectors are kept short, as coordinates along some axes.
+    species_rows: NDArray[np.int32]  # in the tree of species
+    species_codes: NDArray[np.int8]
+    species_axes: Vector
+    species_centre: Vector
 
     def similarity(self, query: Vector, candidates: Vector) -> Vector:
         """Return the cosines, once each side has lost what all prints, or all photographs, have in common."""
@@ -56,8 +63,13 @@ class Reference:
 
     def text_lead(self, texts: Vector, pictures: Vector) -> Vector:
         """Return how much better each text (columns) fits each picture (rows) than the vocabulary does."""
-        rivals = logsumexp(LOGIT_SCALE * pictures @ self.vocabulary.T, axis=1, keepdims=True) / LOGIT_SCALE
-        return np.asarray(pictures @ texts.T - rivals, np.float32)
+        return pictures @ texts.T - self.everyday_fit(pictures)[:, None]
+
+    def everyday_fit(self, pictures: Vector) -> Vector:
+        """Return how well the vocabulary fits each picture: a soft maximum of the cosines."""
+        return np.asarray(
+            logsumexp(LOGIT_SCALE * pictures @ self.vocabulary.T, axis=1) / LOGIT_SCALE, np.float32
+        )
 
     def shared_words(self, query: Vector, candidates: Vector) -> Vector:
         """Return how far the same words describe both: the Bhattacharyya coefficient over the vocabulary."""
@@ -65,6 +77,11 @@ class Reference:
             softmax(LOGIT_SCALE * side @ self.vocabulary.T, axis=-1) for side in (query, candidates)
         )
         return np.asarray(np.sqrt(offered) @ np.sqrt(wanted), np.float32)
+
+    def species_cosines(self, vectors: Vector) -> Vector:
+        """Return the cosine of each picture or text (rows) with the name of each species (columns)."""
+        along_axes = (vectors @ self.species_axes.T) @ self.species_codes.T.astype(np.float32)
+        return along_axes + (vectors @ self.species_centre)[:, None]
 
     def is_modern(self, picture: Vector) -> bool:
         """Whether a picture lies nearer to the mean photograph than to the mean print."""
@@ -104,6 +121,13 @@ class Logistic:
 class MatchModel:
     heads: Mapping[Head, Logistic]
     reference: Reference
+
+    def log_odds(self, head: Head, features: Features, named: Sequence[bool]) -> Vector:
+        """Weigh candidates by a head. Those that are named as a species have a head of their own."""
+        odds = self.heads[head].log_odds(features)
+        if head is Head.SPECIES:
+            return np.where(named, self.heads[Head.NAMED_SPECIES].log_odds(features), odds)
+        return odds
 
     def save(self, folder: Path) -> None:
         text = json.dumps({name: asdict(head) for name, head in self.heads.items()}, indent=1)

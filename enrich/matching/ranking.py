@@ -24,6 +24,7 @@ from index.siglip import MEANING
 from index.vectors import cosines, unit
 
 TEMPERATURE = 3  # in log-odds: a candidate this far behind the best keeps a third of its score
+AGAINST = 6  # log-odds by which a photograph that is said to show something else falls in the order
 # A score is a band plus a fraction. Readers want today's photograph, however alike an old print may be.
 SAME_BAND = 1
 MEDIUM_BANDS = {Medium.PHOTOGRAPH: 0, Medium.PRINT: -1, Medium.SAME: -2}
@@ -100,6 +101,7 @@ def _judge_and_order(model: MatchModel, search: Search, embed: EmbedText | None)
 
     # An individual's other views are found through their neighbours. A kind's are found by the caption.
     diffuse = not embed or (depiction.head is not Head.KIND and depiction.picture is not PictureType.PORTRAIT)
+    odds = odds - AGAINST * np.array([bool(each.other) for each in search.evidence], np.float32)
     scores = _scores(odds, embeddings, judgements, diffuse)
     order = np.argsort(-scores, kind="stable").tolist()
     copies = find_copies(search.candidates, embeddings, order)
@@ -138,17 +140,21 @@ def _judge_meaning(
     if not places:
         return alike, judgements
     shortlist = [search.candidates[place] for place in places]
-    text = features.text_vector(search.depiction, embed)
-    meaning = features.meaning_features(model.reference, search.query, text, shortlist)
-    same = model.heads[search.depiction.head].log_odds(
-        {**{name: known[name][places] for name in known}, **meaning}
-    )
+    meaning = features.semantic_features(model.reference, search.depiction, search.query, embed, shortlist)
+    every = {name: values[places] for name, values in known.items()} | {**meaning}
+    same = model.log_odds(search.depiction.head, every, [search.evidence[place].named for place in places])
 
     judgements = judgements.copy()
     for row, place in enumerate(places):
         revised = _revise_medium(judgements[place], shortlist[row], model.reference)
-        lead = float(meaning["caption"][row]) if "caption" in meaning else revised.caption_lead
-        judgements[place] = replace(revised, same=float(expit(same[row])), caption_lead=lead)
+        leads = {name: float(meaning[name][row]) for name in ("caption", "over_relatives") if name in meaning}
+        judgements[place] = replace(
+            revised,
+            same=float(expit(same[row])),
+            caption_lead=leads.get("caption", revised.caption_lead),
+            beats_relatives=revised.evidence.named
+            or leads.get("over_relatives", 0) >= features.BEATS_RELATIVES,
+        )
     best_of_rest = np.delete(alike, places).max(initial=alike.min())
     odds = (alike - best_of_rest + np.percentile(same, 25) - 1).astype(np.float32)
     odds[places] = same

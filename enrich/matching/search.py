@@ -1,13 +1,14 @@
 """What is to be judged: one subject of an illustration, and the photographs that are offered for it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 
 from enrich.core.subjects import Category, PictureType, Subject
-from enrich.matching.evidence import Evidence, weigh_words
+from enrich.matching.evidence import Evidence, evidence_for, evidence_for_species
 from enrich.matching.model import Head, seen_type
+from enrich.matching.species import Kind, kind_of
 from enrich.sources.model import Claims
 from enrich.subjects import BookFacts, identify, site_of
 from enrich.subjects.clauses import without_numbers
@@ -62,6 +63,8 @@ class Depiction:
         """The part of the model that weighs it. A famous harp is found as any harp is, and then proven."""
         if self.proof is Proof.NAME:
             return Head.NAME
+        if self.is_species and self.proof is Proof.LOOKS:
+            return Head.SPECIES
         is_thing = self.picture in (PictureType.OBJECT, PictureType.SPECIMEN)
         return Head.KIND if is_thing or self.proof is Proof.LOOKS else Head.INDIVIDUAL
 
@@ -70,13 +73,32 @@ class Depiction:
         """Whether it is a part of the one building or town that its book is about."""
         return bool(self.site) and self.proof is not Proof.LOOKS
 
+    @property
+    def is_species(self) -> bool:
+        """Whether its subject is a kind of animal, plant or fungus."""
+        if not (subject := self.subject) or subject.individual:
+            return False
+        is_unexplained = subject.category is Category.UNKNOWN and self.picture is PictureType.SPECIMEN
+        return bool(subject.latin) or subject.category is Category.SPECIES or is_unexplained
+
+    @property
+    def kind(self) -> Kind | None:
+        """The subject's place in the tree of species, if it has one."""
+        return kind_of(self.subject) if self.subject and self.is_species else None
+
     def evidence(self, title: str, claims: Claims) -> Evidence:
         """Weigh what a photograph's title and source say of this subject."""
         # With no looks to check it by, a name in a joke, or a diagram's word for a kind, proves nothing.
         if not self.subject or self.picture is PictureType.CARTOON:
-            return weigh_words(None, title, claims)
-        return weigh_words(
-            self.subject, title, claims, self.subject.individual or self.proof is not Proof.NAME
+            return Evidence()
+        if self.is_species:
+            evidence = evidence_for_species(self.subject, self.kind, title, claims)
+        else:
+            evidence = evidence_for(self.subject, title, claims)
+        return (
+            replace(evidence, titled=0)
+            if self.proof is Proof.NAME and not self.subject.individual
+            else evidence
         )
 
 

@@ -5,7 +5,7 @@ Words are compared by their senses: the English word that the glossary in parts.
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from enrich.text.words import WORDS_CACHED, fold, stem, words_of
 MIN_PIECE = 3  # letters in either half of a compound
 MIN_HEAD = 5  # letters in the second half, where the first is not in the glossary: "Nikolauskapelle"
 PLURALS = (("s", ""), ("es", ""), ("en", ""), ("n", ""), ("e", ""), ("e", "a"), ("i", "o"), ("i", "e"))
-PUNCTUATION = re.compile(r"[,;:.&@/()\[\]]|\s[-–—]\s")
+PUNCTUATION = re.compile(r"[,;:.@/()\[\]]|\s[-–—]\s")
 MAX_VIEWPOINT = 4  # words
 
 
@@ -43,12 +43,12 @@ class PartName:
         said, bearings = self._said(text), section("bearings")
         if not self._own <= said or (self._own & bearings and said & bearings - self._own):
             return False
-        return self._own.isdisjoint(section("parts")) or not self._own.isdisjoint(self._heads(text))
+        return self._own.isdisjoint(_parts()) or not self._own.isdisjoint(self._heads(text))
 
     def is_among(self, category: str) -> bool:
         """Whether a category gathers the parts of this sort: "Chapels in York Minster" for any chapel."""
         said = self._said(category) - section("overviews")
-        return said < self._own and not said.isdisjoint(section("parts"))
+        return said < self._own and not said.isdisjoint(_parts())
 
     def may_lie_under(self, category: str) -> bool:
         """Whether a category is worth opening in search of the part, as "Interior of York Minster" is."""
@@ -67,21 +67,37 @@ class PartName:
         return senses(text, self._language) - self._whole
 
     def _heads(self, text: str) -> set[str]:
-        """Return the part that each phrase is about: the last one before its first preposition."""
-        heads: set[str | None] = set()
-        for phrase in PUNCTUATION.split(WORD_BREAK.sub(" ", text)):
-            head, is_settled = None, False
-            for word in words_of(phrase):
-                if fold(word) in _table()["grammar"]["and"].split():
-                    heads.add(head)
-                    head, is_settled = None, False
-                elif not telling_words(word, self._language):
-                    is_settled = bool(head)
-                elif not is_settled:
-                    parts = section("parts") - self._whole
-                    head = next((s for s in translate(word, self._language)[::-1] if s in parts), head)
-            heads.add(head)
-        return set(filter(None, heads))
+        """Return the parts that a text is about. In "Choir, east window", the choir only says where."""
+        phrases = PUNCTUATION.split(WORD_BREAK.sub(" ", text))
+        listed = [set(filter(None, map(self._head, _pattern("and").split(phrase)))) for phrase in phrases]
+        return set().union(*([heads for heads in listed if heads & section("features")] or listed))
+
+    def _head(self, phrase: str) -> str | None:
+        """Return the part that a phrase is about: of those before its first preposition, the last feature.
+
+        "Mosaics in the crypt" and "Angel of the choir" have none, being about something else.
+        """
+        before, *after = _pattern("in").split(phrase, maxsplit=1)
+        words = words_of(before if after and self._is_a_thing(before) else phrase)
+        found: list[str] = []
+        for place, word in enumerate(words):
+            if telling_words(word, self._language):
+                found += (
+                    sense for sense in translate(word, self._language) if sense in _parts() - self._whole
+                )
+            elif found:
+                break
+            elif self._is_a_thing(" ".join(words[:place])) and self._starts_with_part(words[place:]):
+                return None
+        return max(reversed(found), key=section("features").__contains__, default=None)
+
+    def _is_a_thing(self, text: str) -> bool:
+        """Whether a text names something other than the whole, or a view or detail of it."""
+        return bool(self._said(text) - section("views") - section("overviews"))
+
+    def _starts_with_part(self, words: Sequence[str]) -> bool:
+        first = telling_words(" ".join(words), self._language)[:1]
+        return any(sense in _parts() for word in first for sense in translate(word, self._language))
 
 
 class View:
@@ -90,10 +106,10 @@ class View:
     def __init__(self, caption: str, whole_names: Iterable[str], language: str) -> None:
         self._language = language
         self._whole = senses(" ".join(whole_names), language) | section("buildings")
-        grammar = _table()["grammar"]
-        seen_from = "|".join(grammar["from"].split())
         # Brackets, and "from a photograph", give a credit.
-        found = re.search(rf"\b(?:{seen_from})\b(?! an? )([\w' -]+)", re.sub(r"\(.*?\)", "", caption), re.I)
+        found = re.search(
+            rf"{_pattern('from').pattern}(?! an? )([\w' -]+)", re.sub(r"\(.*?\)", "", caption), re.I
+        )
         words = telling_words(found[1], language)[:MAX_VIEWPOINT] if found else []
         self.viewpoint = " ".join(sense for word in words for sense in translate(word, language) or [word])
         self._bearings = senses(self.viewpoint, "en") & section("bearings")
@@ -143,6 +159,16 @@ def translate(word: str, language: str = ANY_LANGUAGE) -> tuple[str, ...]:
 def section(name: str) -> frozenset[str]:
     """Return the senses in one section of the glossary."""
     return frozenset(_table()[name])
+
+
+def _parts() -> frozenset[str]:
+    return section("spaces") | section("features")
+
+
+@cache
+def _pattern(sense: str) -> re.Pattern[str]:
+    """Match a word of grammar, such as "and", in any of the languages."""
+    return re.compile(rf"\b(?:{'|'.join(_table()['grammar'][sense].split())})\b", re.IGNORECASE)
 
 
 def words_for(name: str) -> list[str]:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from index.descriptors.pyramid import CELLS, REGIONS, Tile, tiles
-from index.descriptors.sift import dense_sift
 from index.images import Pixels, Vector, to_grey, to_rgb
 from index.vectors import power_normalise
 
@@ -19,6 +18,8 @@ ITERATIONS = 10  # of k-means
 
 
 def sift_features(image: Pixels) -> Iterator[tuple[Tile, Vector]]:
+    from index.descriptors.sift import dense_sift  # it brings Numba, which only describing needs
+
     for tile, sift in dense_sift(to_grey(image)):
         yield tile, np.minimum(sift * SIFT_SCALE, 255)
 

@@ -23,7 +23,6 @@ from index.descriptors.bags import (
     sample_points,
     sift_features,
 )
-from index.descriptors.gold import gold
 from index.images import Pixels, Vector, fit_long_side
 from index.ranking import Description
 from index.vectors import SKETCH_LENGTH, cosines, sketch, unit
@@ -62,6 +61,13 @@ class CosineRanker:
     def score_gallery(self, queries: Sequence[Description], gallery: Sequence[Description]) -> Vector:
         key = self.search_descriptor
         return cosines([query[key] for query in queries], [image[key] for image in gallery])
+
+
+def gold(image: Pixels) -> Vector:
+    """Compute the whole GOLD. It is imported here since it brings Numba, which only describing needs."""
+    from index.descriptors.gold import gold
+
+    return gold(image)
 
 
 def compact_gold(image: Pixels) -> Vector:

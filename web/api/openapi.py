@@ -4,9 +4,9 @@ import re
 from importlib.metadata import version
 from typing import Any
 
+from enrich.core.matches import Match, Medium
 from enrich.core.subjects import PictureType, Place
 from enrich.library.links import Status
-from index.ranking import Match, Medium
 from web.search import FoundBy
 
 Json = dict[str, Any]

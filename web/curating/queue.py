@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from enrich.core.matches import Verdict
 from enrich.library import verdicts
 from enrich.library.decisions import Scope
 from enrich.library.illustrations import Illustration
@@ -12,7 +13,6 @@ from enrich.library.links import Link, all_links
 from enrich.library.queue import Filter, Queue, newest_books
 from enrich.library.searches import subject_slots
 from enrich.library.verdicts import LinkRef
-from index.fusion.feedback import Verdict
 from web.cards import make_cards
 from web.context import catalogue, changed_url, found, library, number_argument, site, window
 from web.curating.conflicts import is_repeated, sends_state

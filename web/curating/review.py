@@ -4,6 +4,7 @@ from flask import Blueprint, Response, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from enrich.core.geometry import Box
+from enrich.core.matches import Verdict
 from enrich.library import verdicts
 from enrich.library.books import book_by_id
 from enrich.library.browsing import page_at
@@ -17,7 +18,6 @@ from enrich.library.paging import Window
 from enrich.library.queue import open_reports
 from enrich.library.verdicts import LinkRef
 from enrich.pipeline.describing import cut_from_page
-from index.fusion.feedback import Verdict
 from web.context import catalogue, found, library, number_argument, site
 from web.curating.conflicts import is_repeated
 from web.curating.edits import curator, editable, go_to, rank_again, scope_of

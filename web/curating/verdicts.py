@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 
 from flask import request
 
+from enrich.core.matches import Verdict
 from enrich.library.decisions import Scope, Value
 from enrich.library.illustrations import Illustration
 from enrich.library.links import Link
 from enrich.library.queue import open_reports
 from enrich.library.verdicts import LinkRef, Standing, link_standings, other_lead
-from index.fusion.feedback import Verdict
 from web.context import library
 from web.curating.conflicts import Proposal, Version, accepts
 from web.curating.edits import scope_of

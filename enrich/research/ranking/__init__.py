@@ -1,4 +1,4 @@
-"""Training the ranker's match model: labelled sets go in, and `index/fusion`'s two model files come out.
+"""Training the ranker's match model: labelled sets go in, and `enrich/matching`'s two model files come out.
 
-`enrich train-ranker` runs it. Start reading at `training.train`.
+`enrich train-ranker` runs it. Start reading at `training.train`. `whitening` trains what `index` stores.
 """
