@@ -93,7 +93,8 @@ def write_book(folder: Path, figures: Sequence[Picture]) -> None:
 
 def add(run: Run, folder: Path, title: str) -> dict[int, list[Link]]:
     """Add a book, and return the links of each page's illustrations by the page's number."""
-    library, inputs, links = run.library, [str(folder)], defaultdict(list)
+    library, inputs = run.library, [str(folder)]
+    links: dict[int, list[Link]] = defaultdict(list)
     options = AddOptions(title=title, language="en", jobs=1)
     with library.exclusively(print):
         book = run.add(inputs, find_pages(inputs, library.settings), options, Report())
@@ -106,7 +107,8 @@ def add(run: Run, folder: Path, title: str) -> dict[int, list[Link]]:
 def figures_of(name: str, outcomes: Sequence[Outcome], least: float | None = None) -> Iterator[Figure]:
     right = [each.is_right and each.is_same for each in outcomes if each.figure.labels]
     wrong = sum(each.is_same and not each.is_right for each in outcomes)
-    note = f"{sum(right)} of {len(right)}; {sum(each.is_right for each in outcomes)} right; {wrong} of {len(outcomes)} wrong and same"
+    found = sum(each.is_right for each in outcomes)
+    note = f"{sum(right)} of {len(right)}; {found} right; {wrong} of {len(outcomes)} wrong and same"
     yield Figure(f"{name}: first link right and same", fmean(right), at_least=least, note=note)
 
 

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from enrich.core.subjects import Subject
-from enrich.subjects.lexicon import EDIFICE, GRAMMAR, Role, any_language, lexicon_of
+from enrich.subjects.lexicon import EDIFICE, GRAMMAR, LANDMARK, Role, any_language, lexicon_of
 from enrich.text.words import WORDS_CACHED, fold, words_of
 
 SPECIES_FILE = Path(__file__).with_name("species.txt.gz")
@@ -30,6 +30,7 @@ LONGEST_TEXT = 500  # characters that are read of a title
 NARROW_KIND = 40  # taxa. A wider kind, such as "flower" or "wading bird", leaves out many that belong to it
 LARGEST_CLASS = 1500  # well-known taxa: more than the mammals have, and fewer than the vertebrates
 MOST_RELATIVES = 8  # whose names are embedded for one subject
+OTHER_SENSES = LANDMARK | Role.TITLE | Role.MODIFIER  # a "queen" or an "admiral" is seldom an insect
 PHRASE_BREAK = re.compile(r"[,;:/()\[\]]|\s[-–—]\s|\d+")
 LATIN_ENDING = re.compile(r"(?<=\w{3})(us|um|is|es|ae|ii|[aei])$")
 PLURALS = (("s", ""), ("es", ""), ("ies", "y"), ("ves", "f"), ("eese", "oose"), ("ice", "ouse"), ("en", ""))
@@ -267,7 +268,7 @@ def _naming(kind: Kind, mention: _Mention) -> Naming | None:
             return Naming.OPEN
         # A plant in a bird's title is only where it sits.
         kingdoms = {taxon.lineage[-1] for taxon in kind.taxa}
-        return Naming.ANOTHER if mention.is_sure and all(t.lineage[-1] in kingdoms for t in taxa) else None
+        return Naming.ANOTHER if mention.is_sure and any(t.lineage[-1] in kingdoms for t in taxa) else None
     is_wider = any(kind.overlaps(taxon) and not kind.holds(taxon) for taxon in taxa)
     is_within = all(map(kind.holds, taxa)) or (mention.kind.is_exact and not is_wider)
     return Naming.IT if kind.is_exact and is_within else Naming.OPEN
@@ -296,7 +297,11 @@ def _mentions_in_phrase(phrase: str) -> Iterator[_Mention]:
         start, key = next(((s, key) for s in starts if (key := tree().key_of(words[s:end]))), (end - 1, None))
         if key and not is_attribute:
             taxa = tree().called(key)
-            is_sure = key not in tree().ambiguous and not any_language(key) and all(map(_is_narrow, taxa))
+            is_sure = (
+                key not in tree().ambiguous
+                and not any_language(key) & OTHER_SENSES
+                and all(map(_is_narrow, taxa))
+            )
             yield _Mention(" ".join(printed[start:end]), Kind(taxa), is_sure, tuple(tree().by_name[key]))
         # Nor is "Eagle Creek" an eagle.
         is_attribute = bool(key) or bool(any_language(words[start]) & (EDIFICE | Role.PLACE))

@@ -1,6 +1,6 @@
 """The rankers of Grana et al. (2016): GOLD and its baselines, each one vector for an image and a cosine.
 
-`python -m benchmarks.paper_reference` makes the file, and says from what.
+`python -m enrich.research.ranking.paper` makes their reference file, and says from what.
 """
 
 import hashlib

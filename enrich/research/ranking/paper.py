@@ -1,14 +1,16 @@
-"""Makes index/rankers/paper_reference.npz: the mean GOLD of photographs, and the baselines' codebooks.
+"""Training index/rankers/paper_reference.npz: `python -m enrich.research.ranking.paper DATA`.
 
+It holds the mean GOLD of photographs, and the baselines' codebooks.
 The photographs are the galleries of two retrieval sets; no query and no label is used. `elements` comes
 from the Architectural Heritage Elements data set (Llamas et al., 2017).
 """
 
 import io
+import sys
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.figures import DATA
 from enrich.core.files import write_atomically
 from enrich.pages import decode_image, image_files
 from index import gold
@@ -17,9 +19,9 @@ from index.rankers.paper import BASELINES, GOLD_CENTRE, LONG_SIDE, REFERENCE_FIL
 from index.vectors import sketch
 
 
-def main() -> None:
+def main(data: Path) -> None:
     paths = [
-        p for name in ("landmarks", "elements") for p in image_files(DATA / "retrieval" / name / "gallery")
+        p for name in ("landmarks", "elements") for p in image_files(data / "retrieval" / name / "gallery")
     ]
     images = [fit_long_side(decode_image(p.read_bytes(), p.name, 1000), LONG_SIDE) for p in paths]
     arrays: dict = {name: baseline.learn(images, len(images)) for name, baseline in BASELINES.items()}
@@ -30,4 +32,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))
