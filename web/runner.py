@@ -144,7 +144,8 @@ def _add(library: Library, job: Job, reporter: Reporter) -> None:
             place_scans(library, book_id, find_pages(inputs, library.settings).pages)
         summary = pipeline.add_book(library, inputs, _options(library, job, book_id), reporter)
     finally:
-        discard_if_empty(library, book_id)
+        if not job.arguments.get("repair"):
+            discard_if_empty(library, book_id)
     failed = bool(summary.problems) or summary.book is None
     reporter.finish(failed=failed)
     if not failed:

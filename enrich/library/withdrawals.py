@@ -90,8 +90,13 @@ def withdraw_photograph(library: Library, image_id: int, curator: str) -> Links:
     links = links_to_photograph(library, image_id)
     title = next((row["title"] for row in links.rows if row["image_id"] == image_id), "") or "Untitled"
     with library.transaction():
-        lists = {"hashes": json.dumps(links.values("hash")), "urls": json.dumps(links.values("url"))}
-        withdrawal_id = library.insert("withdrawals", title=title, **lists)
+        withdrawal_id = library.insert(
+            "withdrawals",
+            title=title,
+            hashes=json.dumps(links.values("hash")),
+            urls=json.dumps(links.values("url")),
+            illustration_ids=json.dumps(links.illustration_ids),
+        )
         library.execute(
             """INSERT INTO withdrawn_descriptions SELECT ?, descriptor, dtype, shape, data
                FROM descriptions WHERE image_id = ? AND descriptor IN (?, ?)""",
@@ -114,8 +119,12 @@ def withdrawals(library: Library) -> list[Withdrawal]:
 def allow_again(library: Library, withdrawal: Withdrawal, curator: str) -> None:
     """Let later searches find a withdrawn photograph. Its former links do not come back by themselves."""
     with library.transaction():
+        library.execute(  # a finished search is not made again
+            """DELETE FROM searches WHERE spec GLOB 'folder:*' OR illustration_id IN (
+                   SELECT value FROM withdrawals, json_each(illustration_ids) WHERE withdrawals.id = ?)""",
+            [withdrawal.id],
+        )
         library.execute("DELETE FROM withdrawals WHERE id = ?", [withdrawal.id])
-        library.execute("DELETE FROM searches")  # any of them may have left it out
         log(library, curator, f"Allowed “{withdrawal.title}” again", Scope())
 
 

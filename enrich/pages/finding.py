@@ -1,14 +1,13 @@
 """What the user named → the pages in it."""
 
-import gc
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from enrich.core.cores import collector_paused
 from enrich.core.filetypes import (
     ARCHIVE_FORMATS,
     PAGE_SUFFIXES,
@@ -71,7 +70,7 @@ class _Finder:
             return self._manifests.at(name)
         if not name:
             raise FileNotFoundError
-        with _garbage_collector_paused():
+        with collector_paused():
             if (path := Path(name)).is_dir():
                 return read_package(printable(name), _files_under(path, self.problems), self.problems)
             return self._in_file(path, replace(stored_file(path), file=printable(name)))
@@ -96,21 +95,6 @@ class _Finder:
                 "Download them, or name the book's IIIF manifest."
             )
         return contents
-
-
-@contextmanager
-def _garbage_collector_paused() -> Iterator[None]:
-    """Pause the search for cycles.
-
-    A large package makes many lasting objects, and searching them for cycles took a sixth of the time.
-    """
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _files_under(folder: Path, problems: Problems) -> list[Stored]:

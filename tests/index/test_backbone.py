@@ -77,7 +77,7 @@ def test_an_image_that_was_not_fitted_is_refused(backbone):
 def test_a_damaged_graph_is_built_again(backbone, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     before = Backbone(backbone.weights_path).tokens(PATTERN, depth=1)
-    (graph,) = cache_folder().iterdir()
+    (graph,) = cache_folder().glob("*.onnx")
     whole = graph.read_bytes()
     graph.write_bytes(whole[: len(whole) // 2])
     assert np.array_equal(Backbone(backbone.weights_path).tokens(PATTERN, depth=1).whole, before.whole)

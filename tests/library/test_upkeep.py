@@ -271,3 +271,13 @@ def test_a_photograph_deleted_from_a_folder_that_was_also_renamed_is_no_longer_s
 def test_a_whole_folder_is_withdrawn_at_the_terminal(enrich, library, first, sample):
     assert enrich("withdraw", sample.photographs, "--library", library.path).exit_code == 0
     assert all_links(library, first.id) == [] != list(sample.photographs.iterdir())
+
+
+def test_the_real_sample_of_a_moved_folder_gives_its_right_result(shelf, data, tmp_path):
+    (shelf.pages / "p10.jpg").unlink()
+    for name in ("before", "after"):
+        folder = shutil.copytree(data / "awkward/moved-photographs/in" / name, tmp_path / name)
+        shelf.add("--ranker", "rgbhist", source=f"folder:{folder}")
+        shutil.rmtree(folder)
+    authors = {link["title"]: link["author"] for link in shelf.lines()[0]["links"]}
+    assert authors == {"gate": "Example Archive", "nave": None, "central tower": None}

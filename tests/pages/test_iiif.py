@@ -365,3 +365,24 @@ def test_a_passing_failure_does_not_make_the_small_copy_the_page(server, monkeyp
     with pytest.raises(InputError, match=f"HTTP {status}.*again"):
         find(url).pages[0].load()
     assert "/small.jpg" not in [request.path for request in server.requests]
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_the_way_that_pages_turn_is_read_from_either_version(version):
+    image = {"id": "https://example.org/1.jpg", "type": "Image"}
+    if version == 2:
+        canvas = {"images": [{"resource": image}], "viewingHint": "non-paged"}
+        document = {
+            "viewingDirection": "right-to-left",
+            "sequences": [{"viewingHint": "paged", "canvases": [canvas]}],
+        }
+    else:
+        canvas = {"items": [{"items": [{"body": image}]}], "behavior": [{}, "non-paged"]}
+        document = {
+            "viewingDirection": "right-to-left",
+            "behavior": ["auto-advance", "paged"],
+            "items": [canvas],
+        }
+    manifest = read_manifest(json.dumps(document).encode(), "manifest.json")
+    assert (manifest.record.viewing_direction, manifest.record.behavior) == ("right-to-left", "paged")
+    assert manifest.pages[0].canvas.behavior == "non-paged"

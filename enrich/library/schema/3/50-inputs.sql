@@ -7,7 +7,8 @@ CREATE TABLE withdrawals (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     title TEXT NOT NULL,
     hashes TEXT NOT NULL,  -- JSON: of the stored image and of its copies
-    urls TEXT NOT NULL  -- JSON: where sources offered them
+    urls TEXT NOT NULL,  -- JSON: where sources offered them
+    illustration_ids TEXT NOT NULL  -- JSON: those that were linked to it
 );
 
 CREATE TABLE withdrawn_descriptions (
