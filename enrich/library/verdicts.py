@@ -13,6 +13,7 @@ from enrich.library.database import Library, Row
 from enrich.library.decisions import Change, Edit, Scope, apply_edits, decide, log
 from enrich.library.illustrations import Illustration
 from enrich.library.links import Status
+from enrich.library.rankings import mark_unranked
 from enrich.library.searches import Find, linked_as, store_link
 from enrich.sources.model import Candidate
 
@@ -99,6 +100,15 @@ def other_lead(library: Library, link: LinkRef) -> LinkRef | None:
 def keep_link(library: Library, link: LinkRef) -> None:
     """Keep a link that is about to be judged, though its subject may be changed first."""
     library.update("links", link.id, curated=1)
+
+
+def doubt_suggestions(library: Library, illustration_id: int, slot: int) -> None:
+    """Take a subject's suggestions from readers until they are ranked under its new name."""
+    library.execute(
+        "UPDATE links SET match = 'weak' WHERE illustration_id = ? AND slot = ? AND status = 'suggested'",
+        [illustration_id, slot],
+    )
+    mark_unranked(library, illustration_id)
 
 
 def judge_link(library: Library, curator: str, link: LinkRef, verdict: Verdict) -> None:

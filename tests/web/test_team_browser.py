@@ -245,7 +245,8 @@ def test_a_subject_that_nobody_typed_follows_the_caption(tabs, site, picture):
     type_into(a, Caption="Notre Dame")
     a.keyboard.press("1")
     saved(a, "Approved")
-    assert "York" not in site.visitor().open(f"/illustrations/{picture.id}").text
+    shown = site.visitor().open(f"/illustrations/{picture.id}").text
+    assert "York" not in shown and wrong.candidate.title not in shown
     site.library.execute("DELETE FROM jobs WHERE illustration_id != ?", [picture.id])
     site.run_jobs()
     assert site.again(picture).subjects[0].name == "Notre Dame"

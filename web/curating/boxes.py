@@ -77,14 +77,13 @@ def move(illustration_id: int) -> ResponseReturnValue:
         page = found(catalogue().page(illustration.page_id))
         present = Framing(illustration.box, illustration.rotation)
         was = Framing(read_box("was_"), _read_rotation("was_")) if "was_x" in request.form else present
-        typed = Framing(box_on(page), _read_rotation())
-        accepted = {
-            name: new
-            for name, old, now, new in zip(Framing._fields, was, present, typed, strict=True)
-            if new != old and _accepts_framing(illustration, old, now, new)
-        }
-        if accepted:
-            framing = present._replace(**accepted)
+        box, rotation = box_on(page), _read_rotation()
+        moves = box != was.box and _accepts_framing(illustration, was.box, present.box, box)
+        turns = rotation != was.rotation and _accepts_framing(
+            illustration, was.rotation, present.rotation, rotation
+        )
+        if moves or turns:
+            framing = Framing(box if moves else present.box, rotation if turns else present.rotation)
             image_id = illustration.image.id
             if framing != present:
                 image_id = pipeline.crop_illustration(library(), page, *framing)

@@ -103,19 +103,24 @@ def _explain(proposal: Proposal) -> Conflict:
     page_id = row_id if table == "pages" else illustration.page_id if illustration else 0
     links = all_links(library(), illustration.id) if illustration and table == "links" else []
     link = next((each for each in links if each.id == row_id), None)
-    return Conflict(proposal, _cause(proposal), illustration, catalogue().page(page_id), link)
+    return Conflict(proposal, _cause(proposal, illustration), illustration, catalogue().page(page_id), link)
 
 
-def _cause(proposal: Proposal) -> str:
+def _cause(proposal: Proposal, illustration: Illustration | None) -> str:
     """Name the decision that changed the value, or else the search or the latest decision that may have."""
     scope, values = proposal.scope, [proposal.value]
     # The curator's own decisions come last, since this very request may have made one.
     decision = last_change(library(), scope, values, current_user.name) or last_change(
         library(), scope, values
     )
-    if not decision and proposal.value.table == "links" and proposal.present.state != "unfit":
+    is_deleted = scope.illustration_id and not illustration
+    if not (decision or is_deleted) and proposal.value.table == "links" and proposal.present.state != "unfit":
         search = latest_search(library(), scope.illustration_id or 0)
         searcher = search and search.arguments.get("curator")
-        return f"{searcher} searched again" if searcher else "A new search has changed the candidates"
+        return (
+            f"{searcher} searched again"
+            if searcher
+            else "A search or a withdrawal has changed the candidates"
+        )
     decision = decision or last_change(library(), scope, not_by=current_user.name)
     return f"{decision.curator}: {decision.summary}" if decision else "It was changed outside this site"

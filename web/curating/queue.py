@@ -1,6 +1,7 @@
 """The review queue, and judging many links at once."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -46,7 +47,7 @@ def chosen_queue() -> Queue:
 
 
 @blueprint.app_template_global()
-def filters() -> dict[str, str]:
+def filters() -> dict[str, Any]:
     return {name: value for name in ("filter", "book", "sort") if (value := request.args.get(name))}
 
 
@@ -123,10 +124,10 @@ def judge_ticked() -> ResponseReturnValue:
     if verdict not in (*APPROVALS, "none"):
         abort(400, "The verdict must be approve, alike or none.")
     with library().transaction():
-        links = verdicts.find_links(library(), link_ids)
-        links = [link for link in links if catalogue().illustration(link.illustration_id)]
+        stored = verdicts.find_links(library(), link_ids)
+        links = [link for link in stored if catalogue().illustration(link.illustration_id)]
         for lost in set(link_ids) - {link.id for link in links} if sends_state() else ():
-            report_lost_link(lost, Scope())
+            report_lost_link(lost, next((link.scope for link in stored if link.id == lost), Scope()))
         if verdict == "none":
             _reject_ticked(links)
             return redirect(changed_url(), 303)

@@ -1,13 +1,15 @@
 """An illustration's caption, subjects and queries. Every button of the contact sheet sends and saves them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from flask import abort, request
 
 from enrich.core.book_context import BookContext
+from enrich.core.slugs import slug
 from enrich.core.subjects import MAX_PLATE_SUBJECTS, NamedBy, Place, Subject
-from enrich.library import corrections
+from enrich.library import corrections, verdicts
 from enrich.library.books import book_context
 from enrich.library.corrections import Correction
 from enrich.library.decisions import Value
@@ -17,7 +19,7 @@ from enrich.subjects import name_subject
 from web.context import library
 from web.curating.conflicts import Proposal, Version, accepts
 from web.curating.edits import corrected_text, curator, editable, scope_of, search_again
-from web.curating.sheets import Sheet, asked_slot, sheet_on_screen
+from web.curating.sheets import Sheet, asked_slot, sheet_on_screen, subject_steps
 from web.forms import one_line, text_field, tidy
 
 RUNNERS_UP = 4  # one for each of the keys G, H, J and K
@@ -43,11 +45,26 @@ def save_words(illustration: Illustration, *, search_if_changed: bool = False) -
     )
     queries = _corrected_queries(illustration)
     corrections.correct_words(library(), curator(), illustration, caption, queries)
-    renamed = _save_subject(illustration)
-    if caption:
-        renamed |= follow_caption(editable(illustration.id))
+    with _renaming(illustration.id):
+        renamed = _save_subject(illustration)
+        if caption:
+            renamed |= follow_caption(editable(illustration.id))
     if renamed or "search" in request.form or (search_if_changed and (caption or queries)):
         search_again(illustration.id)
+
+
+@contextmanager
+def _renaming(illustration_id: int) -> Iterator[None]:
+    """Around a change of subjects: readers must not see the old subject's photographs under the new name."""
+
+    def names() -> dict[int, str]:
+        return {step.slot: slug(step.subject.name) for step in subject_steps(editable(illustration_id))}
+
+    before = names()
+    yield
+    after = names()
+    for slot in (slot for slot, name in before.items() if after.get(slot) != name):
+        verdicts.doubt_suggestions(library(), illustration_id, slot)
 
 
 def follow_caption(illustration: Illustration) -> bool:
@@ -83,7 +100,8 @@ def drop_subject(illustration: Illustration) -> None:
 def _rewrite(illustration: Illustration, subjects: Sequence[Subject], summary: str) -> None:
     in_order = sorted(subjects, key=lambda subject: subject.is_doubtful)
     _require_few_enough([each for each in subjects if not each.is_doubtful])
-    corrections.rewrite_subjects(library(), curator(), illustration, in_order, summary)
+    with _renaming(illustration.id):
+        corrections.rewrite_subjects(library(), curator(), illustration, in_order, summary)
     search_again(illustration.id)
 
 
