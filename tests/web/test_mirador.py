@@ -43,7 +43,8 @@ def test_mirador_opens_the_collection_and_finds_a_word(open_tab, site):
     store_page_text(site.library, site.dahlia.page_id, words, [], by_ocr=True)
     tab = open_tab(expect_failed_requests=True, viewport={"width": 1366, "height": 900})
     collection = tab.request.get("/collection.json").json()["id"]
-    with mirador(tab, "3.4.3", {"manifestId": collection, "sideBarOpen": True}):
+    with mirador(tab, "4.0.0", {"manifestId": collection, "sideBarOpen": True}):
+        tab.get_by_role("button", name="Show collection").click()
         tab.get_by_role("menuitem", name=site.book.title).click()
         tab.get_by_role("tab", name="Search").click()
         tab.get_by_label("search terms").fill("pilgrim")
@@ -52,7 +53,7 @@ def test_mirador_opens_the_collection_and_finds_a_word(open_tab, site):
         assert tab.locator("#ours").count() == 0
 
 
-@pytest.mark.parametrize("version", ["3.3.0", "4.0.0"])
+@pytest.mark.parametrize("version", ["3.3.0", "3.4.3", "4.0.0"])
 def test_mirador_shows_photograph_link_credit_and_subject_and_keeps_markup_as_text(open_tab, site, version):
     same, _ = site.arrange(site.tower, {}, {"match": "similar"})
     site.credit(same, title=f"Of {MARKUP}", author="A studio", licence="CC BY 4.0", page_url=SOURCE)
