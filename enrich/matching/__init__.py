@@ -2,6 +2,9 @@
 
 A `Search` goes in: one subject of an illustration, and the described photographs that sources offer for it.
 A ranking comes out. Nothing here knows a library or the network. Start with `ranking.rank_offers`.
+
+`evidence` reads what is said of a photograph, helped by `titles` and `species`. `features` measures it,
+the trained `model` weighs it, and `judgement` decides what may be claimed.
 """
 
 from enrich.matching.features import shortlist

@@ -57,6 +57,7 @@ class Judgement:
 
     @property
     def _proven(self) -> bool:
+        """Whether it has the proof that its depiction asks for, and nothing against it."""
         if not self.provable or self.evidence.other or not self.beats_relatives:
             return False
         if self.depiction.guessed and self.depiction.proof is not Proof.LOOKS:

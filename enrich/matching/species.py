@@ -262,6 +262,7 @@ def _explains(narrow: _Mention, wide: _Mention) -> bool:
 
 
 def _naming(kind: Kind, mention: _Mention) -> Naming | None:
+    """Say what one name in a title is to a kind, or return None if it has no bearing."""
     taxa = mention.kind.taxa
     if not any(map(kind.overlaps, taxa)):
         if any(map(kind.overlaps, mention.rarely)):

@@ -99,6 +99,7 @@ def names_another(title: str, subject: Subject) -> str | None:
 
 
 def _names_individual(title: Words, name: Words, qualifiers: Sequence[str]) -> float:
+    """Score a title by how much of a name's own words it has, and whether the sort and the place agree."""
     said, beside = _telling(title), [_words(qualifier) for qualifier in qualifiers]
     own = _own_words(name)
     if not own and beside:  # "The Triumphal Arch" is known by its town, and "The Tower" by nothing
@@ -115,7 +116,7 @@ def _names_individual(title: Words, name: Words, qualifiers: Sequence[str]) -> f
     sort = _sort_agrees(title, name, is_after_place)
     if is_placed and sort == 1 and found < TRANSLATED:
         has_roots = {word.key[:ROOT] for word in own} <= {word.key[:ROOT] for word in said}
-        is_the_only_one = ONE_TO_A_TOWN in sorts and not _other_building_in_town(title, name)
+        is_the_only_one = ONE_TO_A_TOWN in sorts and not _has_own_dedication(title, name)
         found = TRANSLATED if has_roots or is_the_only_one else found
 
     if painter := [word for words in beside for word in _having(words, Role.PAINTER)]:
@@ -140,6 +141,7 @@ def _is_after_place(name: Words) -> bool:
 
 
 def _sort_agrees(title: Words, name: Words, is_after_place: bool) -> float:
+    """Return what is left of a score, by whether the title has the name's sort of building."""
     ours, theirs = ([word for word in words if word.sort] for words in (name, title))
     if not ours or {word.sort for word in ours} & {word.sort for word in theirs}:
         return 1.0
@@ -150,11 +152,10 @@ def _sort_agrees(title: Words, name: Words, is_after_place: bool) -> float:
     return OTHER_SORT if theirs else UNSAID_SORT
 
 
-def _other_building_in_town(title: Words, name: Words) -> bool:
+def _has_own_dedication(title: Words, name: Words) -> bool:
     """Whether a title gives a dedication or a second sort that the name lacks, as "Christ Church" is."""
-    return bool(_having(title, Role.SAINT)) or bool(
-        {w.sort for w in title if w.roles & EDIFICE} - {w.sort for w in name}
-    )
+    other_sorts = {word.sort for word in _having(title, EDIFICE)} - {word.sort for word in name}
+    return bool(other_sorts or _having(title, Role.SAINT))
 
 
 def _share_found(wanted: Words, said: Words, similarity: float = SPELLING) -> float:

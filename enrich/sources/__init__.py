@@ -70,7 +70,7 @@ def open_sources(
 
 
 def default_specs(settings: Settings) -> tuple[str, ...]:
-    """The sources of a run that names none."""
+    """Return the sources of a run that names none."""
     defaults = Settings()
     only_commons_moved = (
         settings.commons_url != defaults.commons_url and settings.wikidata_url == defaults.wikidata_url

@@ -65,7 +65,7 @@ class CommonsFiles:
         )
 
     def named(self, names: Sequence[str]) -> list[Candidate]:
-        """The files of these names, which come without `File:`."""
+        """Fetch the files of these names, which come without `File:`."""
         pages = self._details([f"File:{name}" for name in names], THUMBNAIL_WIDTH)
         return [candidate for found in self._read([pages], None) for candidate in found]
 
@@ -98,7 +98,7 @@ class CommonsFiles:
                 yield self._details(_full_titles(filter(_is_bitmap, batch)), THUMBNAIL_WIDTH)
 
     def _details(self, titles: Sequence[str], width: int) -> list[Document]:
-        """The pages of these titles, in their order. Halving finds a file that cannot be scaled."""
+        """Fetch the pages of these titles, in their order. Halving finds a file that cannot be scaled."""
         if len(batches := title_batches(titles)) != 1:
             return [page for batch in batches for page in self._details(batch, width)]
         try:
@@ -133,7 +133,7 @@ def read_files(pages: Iterable[Document], source: str, origin: Point | None = No
 
 
 def _batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
-    """The pages by rank. Until a batch is complete, the same pages come again with other parts."""
+    """Yield each batch's pages by rank. Until it is complete, its pages come again with other parts."""
     batch: dict[str, Document] = {}
 
     def ranked() -> list[Document]:
@@ -149,7 +149,7 @@ def _batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
 
 
 def _thumbnail(page: Document) -> str | None:
-    """For a small file Commons names the original as its thumbnail, and robots may not fetch originals."""
+    """Return a file's thumbnail, or None if Commons names the original, which robots may not fetch."""
     thumbnail, original = (url_at(page, "imageinfo", 0, name) or "" for name in ("thumburl", "url"))
     return thumbnail if thumbnail.partition("?")[0] not in ("", original.partition("?")[0]) else None
 

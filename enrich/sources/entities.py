@@ -42,7 +42,7 @@ ANY_LANGUAGE = "mul"  # Wikidata's code for a label that holds in all of them
 
 
 def point_of(latitude: Any, longitude: Any) -> Point | None:
-    """From the numbers or texts of a reply, if they make a point."""
+    """Make a point from the numbers or texts of a reply, or return None if they are none."""
     try:
         north, east = float(latitude), float(longitude)
     except (TypeError, ValueError, OverflowError):
@@ -51,7 +51,7 @@ def point_of(latitude: Any, longitude: Any) -> Point | None:
 
 
 def metres_between(one: Point, other: Point) -> float:
-    """By the haversine formula."""
+    """Return the distance between two points, by the haversine formula."""
     north, east, other_north, other_east = map(math.radians, (*one, *other))
     across = math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
     return 2 * EARTH_RADIUS * math.asin(min(1, math.sqrt(math.sin((other_north - north) / 2) ** 2 + across)))
@@ -107,7 +107,7 @@ class Entities:
         self._lock = threading.Lock()  # so that two searches for one entity make one call
 
     def get(self, ids: Iterable[str], language: str, *, names_only: bool = False) -> dict[str, Entity]:
-        """By the ids asked for. Those that name nothing, or only a wiki page or a film, are left out."""
+        """Fetch entities by id. Those that name nothing, or only a wiki page or a film, are left out."""
         props = "labels|aliases" if names_only else "info|labels|aliases|descriptions|claims|sitelinks"
         prefix = f"{self._wikidata.url} {language} {props} {RECORD_VERSION}"
         wanted = list(dict.fromkeys(filter(is_item, ids)))  # one malformed id would fail a whole call
@@ -176,7 +176,7 @@ def read_entity(record: Any, asked_id: str, language: str) -> Entity | None:
 
 
 def wikipedia_code(language: str) -> str:
-    """The name of a language's Wikipedia, which is safe in a host name. Most longer codes have none."""
+    """Return the code of a language's Wikipedia, safe for a host name. Most longer codes have none."""
     return {"nb": "no"}.get(language, language) if re.fullmatch("[a-z]{2}", language) else "en"
 
 
@@ -190,7 +190,7 @@ def _label_codes(language: str) -> tuple[str, ...]:
 
 
 def _sorts(record: Any) -> tuple[str, ...]:
-    """Told by the statements that it has, which spares a walk up Wikidata's tree of classes."""
+    """Tell an entity's sorts by the statements that it has, which spares a walk up the tree of classes."""
     signs = {
         Category.SPECIES: _values(record, TAXON_NAME),
         Category.PERSON: HUMAN in _ids(record, INSTANCE_OF),
@@ -239,7 +239,7 @@ def _ids(record: Any, *claims: str) -> tuple[str, ...]:
 
 
 def _values(record: Any, claim: str) -> list[Any]:
-    """The preferred first."""
+    """Return the values of a claim, the preferred ones first."""
     statements = [s for s in list_at(record, "claims", claim) if at(s, "rank") != "deprecated"]
     statements.sort(key=lambda statement: at(statement, "rank") != "preferred")
     return list(filter(None, (at(statement, "mainsnak", "datavalue", "value") for statement in statements)))

@@ -26,11 +26,11 @@ class Gathering:
 
     @property
     def failures(self) -> list[SourceError]:
-        """Those worth another run. A service that rejects one way of asking and answers another has none."""
+        """The errors that another run may cure. One way being rejected while another is answered is none."""
         return [e for e in self._errors if not (self._was_answered and isinstance(e, RejectedError))]
 
     def steps(self) -> Iterator[list[Candidate]]:
-        """The new candidates of each attempt: first every search's share, then the places left over."""
+        """Yield each attempt's new candidates: first every search's share, then the places left over."""
         searches, limit = self._plan.searches, self._plan.limit
         shares = sum(search.share for search in searches)
         for search in searches:

@@ -46,7 +46,7 @@ class INaturalist(WebSource):
         self._taxa = replace(self._api, url=urljoin(self._api.url.rstrip("/"), "taxa"))
 
     def plan(self, request: Request, limit: int | None) -> Plan:
-        """Only a species is asked for: by its Latin name, or failing that by its common one."""
+        """Search for a species by its Latin name, or else its common one. Other subjects get no search."""
         limit = limit or DEFAULT_CANDIDATES
         if not (subject := request.subject) or not _is_species(subject, request.picture):
             return Plan([], limit, 1)
@@ -113,7 +113,7 @@ def _is_species(subject: Subject, picture: PictureType) -> bool:
 
 
 def _candidate(observation: Any, taxon: int, licences: list[str]) -> Candidate | None:
-    """An observation's first photograph under one of the licences. Its others show the same specimen."""
+    """Take an observation's first photograph under one of the licences. The rest show the same specimen."""
     photos = (p for p in list_at(observation, "photos") if text_at(p, "license_code").lower() in licences)
     if not (photo := next((photo for photo in photos if url_at(photo, "url")), None)):
         return None

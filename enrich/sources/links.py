@@ -23,7 +23,7 @@ PAGE_LIMITS = Limits(at_once=1, quotas=API_LIMITS.quotas)  # Wikimedia's pace su
 
 
 def fetch_image(url: str, settings: Settings) -> tuple[Candidate, bytes]:
-    """The image at a curator's URL. A file's page on Commons gives that file, with its credit."""
+    """Fetch the image at a curator's URL. A file's page on Commons gives that file, with its credit."""
     url = url.strip()
     with Client(settings) as client:
         if name := _commons_file_name(url, settings):
@@ -41,7 +41,7 @@ def fetch_image(url: str, settings: Settings) -> tuple[Candidate, bytes]:
 
 
 def page_is_gone(url: str, client: Client) -> bool | None:
-    """True only for a 404 or 410. None where the server is down or refuses us, which proves nothing."""
+    """Whether a page answers 404 or 410. None if the server is down or refuses us, which proves nothing."""
     if not is_web_url(url):
         return None
     try:

@@ -68,7 +68,7 @@ class MediaWiki:
 
 
 def pages_of(document: Document) -> list[Document]:
-    """The pages of a reply: a list, or keyed by id where a mirror speaks the older format."""
+    """Return a reply's pages, which are a list, or keyed by id where a mirror speaks the older format."""
     pages = at(document, "query", "pages")
     listed = pages.values() if isinstance(pages, dict) else list_at(pages)
     return [page for page in listed if isinstance(page, dict)]
@@ -79,7 +79,7 @@ def in_batches(items: Sequence[T], size: int) -> list[Sequence[T]]:
 
 
 def title_batches(titles: Sequence[str]) -> list[list[str]]:
-    """As many to a call as are allowed, and as fit in its address."""
+    """Group titles, with as many to a call as are allowed and as fit in its address."""
     batches: list[list[str]] = []
     for title in titles:
         joined = [*batches[-1], title] if batches else []

@@ -47,7 +47,7 @@ CLEAR_PICTURES = (PictureType.VIEW, PictureType.SPECIMEN, PictureType.PORTRAIT)
 
 
 def phrases_of(title: str, language: str) -> list[str]:
-    """The runs of words in a title that may be the name of a place."""
+    """Return the runs of words in a title that may be the name of a place."""
     words = words_of(title)[:TITLE_WORDS]
     if title.islower() or is_in_capitals(title):
         words = [word.capitalize() if telling_words(word, language) else word.lower() for word in words]
@@ -56,7 +56,7 @@ def phrases_of(title: str, language: str) -> list[str]:
 
 
 def places_among(meanings: Mapping[str, Entity]) -> list[Entity]:
-    """By what each phrase means. "New England" does not name England."""
+    """Pick the places among the meanings of a title's phrases. "New England" does not name England."""
     places = {phrase: entity for phrase, entity in meanings.items() if entity.coordinates}
     return [places[p] for p in places if not any(p != other and f" {p} " in f" {other} " for other in places)]
 
@@ -106,7 +106,7 @@ class Fit(NamedTuple):
 
 
 def choose(mention: Mention, found: Findings, *, is_final: bool) -> Entity | None:
-    """Until the choice `is_final`, an entity that merely might do waits for what further look-ups bring."""
+    """Choose a mention's entity, or none. Until `is_final`, one that merely might do is not chosen."""
     # The item of an old Latin name has nothing to show. One that no wiki has a page on never will.
     usable = (e for e in found.namesakes if not e.is_bare_name or (is_final and e.fame and not found.renamed))
     fits = {entity: fit for entity in usable if (fit := _fit(mention, entity, found))}
@@ -156,7 +156,7 @@ def _is_mere_title(best: Entity, fit: Fit, other: Entity, its: Fit) -> bool:
 
 
 def _fit(mention: Mention, entity: Entity, found: Findings) -> Fit | None:
-    """None rules the entity out."""
+    """Work out how well an entity suits a mention, or return None if it is ruled out."""
     subject, language = mention.subject, mention.language
     neighbours = [found.related[id_] for id_ in entity.related if id_ in found.related]
     confirmed = [_confirms(other, entity, neighbours, language) for other in subject.qualifiers]
@@ -182,7 +182,7 @@ def _is_larger_whole(mention: Mention, entity: Entity, found: Findings) -> bool:
 
 
 def _confirms(name: str, entity: Entity, neighbours: Sequence[Entity], language: str) -> bool:
-    """Every word counts, or Jan Steen would vouch for Jan van Eyck. But Raphael is "Raphael Sanzio"."""
+    """Whether an entity is tied to a name. Jan Steen is not Jan van Eyck, but Raphael is Raphael Sanzio."""
     words = stems(name, language)
     theirs = [stems(other, language) for neighbour in neighbours for other in neighbour.names]
     if Category.WORK in entity.sorts and any(set() < other <= words for other in theirs):
@@ -191,7 +191,7 @@ def _confirms(name: str, entity: Entity, neighbours: Sequence[Entity], language:
 
 
 def _extra_words(subject: Subject, entity: Entity, language: str) -> int | None:
-    """The fewest words that a label holding the whole name has beyond what the caption says."""
+    """Count the fewest words that a label with the whole name has beyond what the caption says."""
     name = stems(subject.name, language)
     said = name | stems(" ".join(subject.qualifiers), language)
     numerals = LONE_NUMERAL.findall(subject.name)
@@ -201,7 +201,7 @@ def _extra_words(subject: Subject, entity: Entity, language: str) -> int | None:
 
 
 def sort_votes(mention: Mention, entity: Entity) -> int | None:
-    """None where it is plainly another sort of thing: an inn for a bird, or all Madonnas for this one."""
+    """Count whether caption and picture suit an entity's sort. None if it is plainly another sort."""
     subject = mention.subject
     by_caption = SORTS_BY_CATEGORY.get(Category.SPECIES if subject.latin else subject.category, set())
     by_picture = SORTS_BY_PICTURE.get(mention.picture, set())

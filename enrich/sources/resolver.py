@@ -36,7 +36,7 @@ class Lookups:
 
     @property
     def calls(self) -> int:
-        """How many have been made to Wikidata and Wikipedia."""
+        """The number of calls made to Wikidata and Wikipedia."""
         return self._context.client.requests_to("wikidata", "wikipedia")
 
     def by_latin_names(self, names: Sequence[str], language: str) -> list[str]:
@@ -50,19 +50,19 @@ class Lookups:
         return self._search(f"haswbstatement:{statements}", language, max(MAX_HITS, 2 * len(ids)))
 
     def by_full_text(self, text: str, language: str) -> list[str]:
-        """The entities whose labels and descriptions hold all the words."""
+        """Find the entities whose labels and descriptions hold all the words."""
         words = search_text(text, MAX_NAME)
         return self._search(words, language) if words else []
 
     def by_label(self, name: str, language: str) -> list[str]:
-        """The entities with a label or an alias that begins with `name`."""
+        """Find the entities with a label or an alias that begins with `name`."""
         asked: Parameters = {"action": "wbsearchentities", "search": name[:MAX_NAME], "type": "item"}
         code = label_code(language)
         document = self.wikidata.ask({**asked, "language": code, "uselang": code, "limit": MAX_HITS})
         return [text_at(hit, "id") for hit in list_at(document, "search")[:MAX_HITS]]
 
     def by_article(self, titles: Iterable[str], language: str) -> dict[str, str]:
-        """The entity of each title on Wikipedia, whose redirects know old names and spellings."""
+        """Find the entity of each title on Wikipedia, whose redirects know old names and spellings."""
         if not self.has_wikipedia:
             return {}
         wikipedia = MediaWiki(self._context, "wikipedia", wikipedia_code(language))
@@ -135,7 +135,7 @@ class Resolver:
         self._lookups, self._entities = lookups, entities
 
     def resolve(self, mentions: Sequence[Mention]) -> list[Subject | SourceError]:
-        """The mentions are of one book. Each look-up is made only for those that earlier ones left open."""
+        """Find the entities of one book's mentions. Each look-up serves those that earlier ones left open."""
         cases = {mention: _Case(mention) for mention in mentions}
         self._fill_in([case for case in cases.values() if case.mention.subject.id])
         for look_up in (self._latin_names, self._synonyms, self._articles, self._full_texts, self._labels):
@@ -147,7 +147,7 @@ class Resolver:
         return [cases[mention].outcome for mention in mentions]
 
     def _fill_in(self, cases: Sequence[_Case]) -> None:
-        """For a subject that an earlier run resolved, or whose id a curator gave."""
+        """Fetch the entities of subjects that have an id, from an earlier run or from a curator."""
         with _noting_failure(cases):
             entities = self._get(cases, (case.mention.subject.id or "" for case in cases))
             for case in cases:
@@ -197,7 +197,7 @@ class Resolver:
                 case.nearest = items.get(next(iter(case.mention.subject.qualifiers), ""), "")
 
     def _setting(self, cases: Sequence[_Case]) -> list[Entity]:
-        """The places that the book's title names."""
+        """Look up the places that the book's title names."""
         title, language = cases[0].mention.book_title, cases[0].mention.language
         items = self._lookups.by_article(phrases_of(title, language), language)
         entities = self._get(cases, items.values())
@@ -209,7 +209,7 @@ class Resolver:
             case.was_searched_by_name = stems(_full_text(case.mention), language) <= stems(name, language)
 
     def _labels(self, cases: Sequence[_Case]) -> None:
-        """Not where Wikipedia was asked for other spellings, and full text gave all that bears the name."""
+        """Search the labels, unless Wikipedia and the full text have given all that bears the name."""
         done = [case for case in cases if case.was_searched_by_name and len(case.hits) < MAX_HITS]
         left = [case for case in cases if case not in done or not self._lookups.has_wikipedia]
         _ask_each(left, self._lookups.by_label, _label)
@@ -234,7 +234,7 @@ class Resolver:
             decide(case, related)
 
     def _fetch_parts(self, cases: Sequence[_Case]) -> None:
-        """In one batch, where each search would otherwise make a call of its own."""
+        """Fetch the entities' parts in one batch, where each search would otherwise make its own call."""
         parts = (id_ for c in cases if c.entity and c.mention.subject.part for id_ in c.entity.parts)
         with _noting_failure([]):
             self._get(cases, parts)
@@ -261,7 +261,7 @@ def _ask_each(
 
 @contextmanager
 def _noting_failure(cases: Sequence[_Case]) -> Iterator[None]:
-    """Another look-up may still find the entity."""
+    """Record a failure with the cases and go on, since another look-up may still find the entity."""
     try:
         yield
     except SourceError as error:
@@ -270,7 +270,7 @@ def _noting_failure(cases: Sequence[_Case]) -> Iterator[None]:
 
 
 def _titles(mention: Mention, setting: Sequence[Entity]) -> list[str]:
-    """The titles that Wikipedia may have for a name. It capitalises only the first letter by itself."""
+    """List the titles that Wikipedia may have for a name. It capitalises only the first letter by itself."""
     subject = mention.subject
     name = without_article(subject.name, mention.language)
     titles = [subject.latin or name, subject.name, name]
@@ -281,7 +281,7 @@ def _titles(mention: Mention, setting: Sequence[Entity]) -> list[str]:
 
 
 def _full_text(mention: Mention) -> str:
-    """Every word must match, so articles and initials stay out."""
+    """Build a full-text query. Every word must match, so articles and initials stay out."""
     subject = mention.subject
     others = subject.qualifiers[:1] if subject.individual else ()
     return " ".join(telling_words(" ".join((subject.name, *others)), mention.language))
@@ -294,7 +294,7 @@ def _label(mention: Mention) -> str | None:
 
 
 def _resolved(subject: Subject, entity: Entity) -> Subject:
-    """The entity also knows better than the caption what sort of thing it is."""
+    """Give a subject its entity's facts, and its sort, which the entity knows better than the caption."""
     named = Category.PLACE if subject.category == Category.BUILDING else subject.category
     category = Category(entity.sorts[0]) if entity.sorts and named not in entity.sorts else subject.category
     return replace(

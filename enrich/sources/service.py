@@ -63,7 +63,7 @@ class WordSource(WebSource):
 
     @abstractmethod
     def _offers(self, query: Query, limit: int) -> Iterator[Candidate]:
-        """The service's results in its own order, each page asked for as it is needed, and not endlessly."""
+        """Yield the service's results in its order. Each page is asked for when needed, and not endlessly."""
 
 
 def page_budget(limit: int, page_size: int) -> int:
@@ -71,7 +71,7 @@ def page_budget(limit: int, page_size: int) -> int:
 
 
 def download_image(client: Client, url: str, throttle: Throttle | None = None) -> bytes:
-    """The file at `url`, once its header shows an image of bearable size."""
+    """Download the file at `url`, and check that its header shows an image of bearable size."""
     data = client.get(url, IMAGE_CAPS, throttle)
     too_large = UnusableImageError(f"{url}: the image has over {MAX_IMAGE_PIXELS // 10**6} megapixels.")
     try:

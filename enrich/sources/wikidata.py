@@ -116,7 +116,7 @@ class Wikidata(OnCommons):
         ]
 
     def _trial_entity(self) -> list[Entity]:
-        """It counts only if the statements that the routes rest on can be read."""
+        """Fetch a known entity. It counts only if the statements that the routes need can be read."""
         entities = self._entities.get([TRIAL_ENTITY.id], "en").values()
         return [entity for entity in entities if entity.label and entity.category and entity.coordinates]
 
@@ -137,7 +137,7 @@ class _Budget:
         self._spare += len(names) * CALLS_PER_ILLUSTRATION - searches - calls
 
     def grant(self, entity_id: str) -> bool:
-        """Asking for the same entity again costs nothing, since the reply is cached."""
+        """Allow an entity a further route if a call is to spare. A second time is free, being cached."""
         if self._names <= FEW_NAMES or self._spare - len(self._granted) >= 1:
             self._granted.add(entity_id)
         return entity_id in self._granted

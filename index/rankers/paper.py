@@ -81,7 +81,7 @@ class GoldRanker(CosineRanker):
 
 
 def published_gold_ranker() -> CosineRanker:
-    """All 67,072 values, uncentred, as Grana et al. compare them. Too large for a library."""
+    """Make the ranker on all 67,072 values, uncentred, as in the paper. They are too many to store."""
     return CosineRanker("gold", f"{GOLD}/published", gold)
 
 
@@ -92,17 +92,17 @@ class Baseline:
     words: int
 
     def __call__(self, model_dir: Path | None = None) -> CosineRanker:
-        """The ranker for a library: on the shipped codebook, and short enough to store."""
+        """Make the everyday ranker, on the shipped codebook and short enough to store."""
         return CosineRanker(self.name, f"{self.name}/{VERSION}", self._compact_vector)
 
     def as_published(self, codebook: Codebook) -> CosineRanker:
-        """The ranker for an evaluation: on the data set's own codebook, and at full length."""
+        """Make the ranker for an evaluation, on the data set's own codebook and at full length."""
         descriptor = f"{self.name}/{VERSION}/{hashlib.sha256(codebook.tobytes()).hexdigest()[:16]}"
         vector_of = partial(bag_of_words, features=self.features, codebook=codebook)
         return CosineRanker(self.name, descriptor, vector_of)
 
     def learn(self, images: Iterable[Pixels], count: int) -> Codebook:
-        """A codebook from an equal number of points of each of about `count` images."""
+        """Learn a codebook from an equal number of points of each of about `count` images."""
         share = math.ceil(CODEBOOK_POINTS / count)
         points = [sample_points(fit_long_side(image, LONG_SIDE), self.features, share) for image in images]
         return learn_codebook(np.concatenate(points), self.words)

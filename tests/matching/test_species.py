@@ -1,6 +1,8 @@
 """What a title says of a species: that it is the subject, that it is another, or nothing."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from enrich.core.subjects import Category, PictureType, Subject
 from enrich.matching import Depiction
@@ -86,3 +88,16 @@ def test_a_category_counts_where_the_title_says_nothing():
 def test_the_model_was_trained_on_this_tree():
     taxa = [tree().taxa[row] for row in shipped_model().reference.species_rows]
     assert all(taxon.is_familiar and not (taxon.parent and taxon.parent.species) for taxon in taxa)
+
+
+WORDS = ["Panthera", "leo", "sp.", "×", "owl", "St.", "Cathedral", "of", "Dom", "(", "-", "’s", "ß", "İ", "7"]
+TEXTS = st.lists(st.sampled_from(WORDS) | st.text(max_size=4), max_size=6).map(" ".join)
+
+
+@given(TEXTS, TEXTS, TEXTS, st.sampled_from(Category))
+def test_no_words_are_both_for_and_against(name, other_name, title, category):
+    is_species = category is Category.SPECIES
+    subject = Subject(name or "X", not is_species, category, other_name, other_name, (other_name,))
+    found = Depiction(subject, PictureType.OTHER).evidence(title, Claims(categories=(other_name,)))
+    assert 0 <= found.titled <= 1
+    assert not (found.named and found.other)

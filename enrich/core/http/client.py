@@ -101,7 +101,7 @@ def with_retries(throttle: Throttle, send: Callable[[], Reply], read: Callable[[
 
 
 def retry_after(reply: Reply) -> float | None:
-    """The seconds that a reply asks us to wait: in its header, or in its text as Openverse does."""
+    """Read how many seconds a reply asks us to wait: in its header, or in its text as Openverse does."""
     header = reply.headers.get("Retry-After", "").strip()
     if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", header):
         return float(header)
@@ -198,7 +198,7 @@ class Client:
         self._throttles: dict[str, Throttle] = {}
 
     def throttle(self, name: str, limits: Limits, shared_as: str = "") -> Throttle:
-        """The throttle of a service. Those with the same `shared_as` count against the same limits."""
+        """Return a service's throttle. Those with the same `shared_as` count against the same limits."""
         pace = self._paces.setdefault(shared_as or name, Pace(limits))
         return self._throttles.setdefault(name, Throttle(name, pace, self._stop))
 
@@ -209,7 +209,7 @@ class Client:
         return DailyQuota(name, allowed, self._cache)
 
     def get(self, url: str, caps: Caps = FILE_CAPS, throttle: Throttle | None = None) -> bytes:
-        """The body at `url`, within the limits of `throttle` or else of the host. It is not cached."""
+        """Fetch the body at `url`, within the limits of `throttle` or else of the host. It is not cached."""
         if not is_web_url(url):
             raise RefusedError(f"{url[:100]!r} is not an http or https address.")
         throttle = throttle or self._host_throttle(host_of(url))
@@ -217,7 +217,7 @@ class Client:
             return with_retries(throttle, partial(self._transport.get, url, caps, {}), lambda r: r.body)
 
     def ask(self, api: Api, parameters: Parameters, *, fresh: bool = False) -> Document:
-        """The service's answer, by way of the cache unless `fresh`. Only a real answer is cached."""
+        """Ask a service, by way of the cache unless `fresh`. Only a real answer is cached."""
         url = f"{api.url}{'&' if '?' in api.url else '?'}{urlencode(parameters, errors='replace')}"
         if not fresh and (document := self._cache.get(url)) is not None:
             return document
