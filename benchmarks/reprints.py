@@ -26,19 +26,19 @@ from enrich.library.illustrations import (
     page_illustrations,
     store_illustrations,
 )
-from enrich.library.images import array_from_row, store_description
+from enrich.library.images import array_from_row, read_image, store_description
 from enrich.library.likeness import PrintingIndex
 from enrich.library.printings import other_printings
 from enrich.pages import decode_image, image_files
 from enrich.pipeline.describing import Describer
-from enrich.pipeline.reprints import ReprintFinder
+from enrich.pipeline.reprints import COMPARED, ReprintFinder, confirm
 from enrich.workers import InlineWorkers
 from index.images import Pixels, shrink, to_grey, to_rgb
 from index.rankers.paper import GOLD, GoldRanker
 
 Wear = Callable[[Pixels, np.random.Generator], Pixels]
 SEED = 1  # the thresholds were chosen on the wear of seed 0
-MANY = 100_000
+FEW, MANY = 1000, 100_000
 TIMED = 30  # look-ups
 SIDE = 900  # pixels at which the figures are held
 
@@ -168,12 +168,11 @@ def recall_and_false_pairs(finder: ReprintFinder, library: Library) -> Iterator[
     )
 
 
-def look_up_seconds(finder: ReprintFinder, library: Library, size: int) -> tuple[float, float]:
-    """Fill the library up to a number of illustrations, and time the index alone and a whole look-up.
+def proposing_seconds(finder: ReprintFinder, library: Library, real: list[Illustration], size: int) -> float:
+    """Fill the library up to a number of illustrations, and time the proposing of one's reprints.
 
-    The new illustrations have mixtures of real vectors, and share one stored picture.
+    The new illustrations have mixtures of real vectors, and no picture.
     """
-    real = [it for book in all_books(library)[:TIMED] for it in book_illustrations(library, book.id)]
     rows = library.rows("SELECT * FROM descriptions WHERE descriptor = ? LIMIT 1000", [GOLD])
     vectors = np.array([array_from_row(row)[: PrintingIndex.length] for row in rows], np.float32)
     rng, model = np.random.default_rng(size), real[0]
@@ -186,9 +185,18 @@ def look_up_seconds(finder: ReprintFinder, library: Library, size: int) -> tuple
             )
             store_description(library, image_id, {GOLD: mixture.astype(np.float16)})
     finder.propose(model)  # the index catches up
-    library.execute("DELETE FROM printings")
-    proposing = cpu_seconds(lambda: [finder.propose(illustration) for illustration in real])
-    return proposing / len(real), cpu_seconds(asyncio.run, finder.find(real)) / len(real)
+    return cpu_seconds(lambda: [finder.propose(illustration) for illustration in real]) / len(real)
+
+
+def look_up_times(finder: ReprintFinder, library: Library) -> Iterator[Figure]:
+    """Time a look-up. It proposes and then confirms a few pictures, which costs the same in any library."""
+    real = [it for book in all_books(library)[:TIMED] for it in book_illustrations(library, book.id)]
+    own, *others = (read_image(library, it.image.id) for it in real[: COMPARED + 1])
+    confirming = cpu_seconds(confirm, own, others)
+    few, many = (proposing_seconds(finder, library, real, size) for size in (FEW, MANY))
+    note = f"{MANY:,} illustrations against {FEW:,} or so"
+    yield Figure("a look-up, CPU time", (many + confirming) / (few + confirming), at_most=3, note=note)
+    yield Figure("its proposing alone", many / few, note=f"{many:.4f} s; confirming takes {confirming:.2f} s")
 
 
 def measure() -> Iterator[Figure]:
@@ -197,10 +205,4 @@ def measure() -> Iterator[Figure]:
         library.execute("PRAGMA synchronous = OFF")
         finder = ReprintFinder(Describer(library, GoldRanker(), InlineWorkers()))
         yield from recall_and_false_pairs(finder, library)
-        few = library.value("SELECT count(*) FROM illustrations")
-        (index_few, whole_few), (index_many, whole_many) = (
-            look_up_seconds(finder, library, n) for n in (few, MANY)
-        )
-    note = f"{MANY:,} illustrations against {few:,}"
-    yield Figure("a look-up, CPU time", whole_many / whole_few, at_most=3, note=f"{note}: {whole_many:.3f} s")
-    yield Figure("its search of the index alone", index_many / index_few, note=f"{note}: {index_many:.4f} s")
+        yield from look_up_times(finder, library)
