@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.served import CURATOR
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
 from enrich.core.settings import save_setting
@@ -12,7 +13,7 @@ from enrich.core.subjects import Subject
 from enrich.library.images import image_path
 from enrich.library.page_text import store_page_text
 from enrich.library.subjects import dump_subjects
-from tests.web.browsing import DESKTOP, LAPTOP, PHONE, check, drag, follow, press, touch
+from tests.web.browsing import DESKTOP, LAPTOP, PHONE, check, drag, follow, press, saved, touch
 
 MARKUP = '<img src="x" id="ours"> &amp; Tower'
 
@@ -157,6 +158,13 @@ def test_the_map_loads_only_when_opened_and_its_pins_open_then_and_today(open_ta
     ):
         tab.goto(path)
         check(tab, heading)
+
+    tab = open_tab(**LAPTOP, curator=CURATOR)
+    tab.goto(f"/curate/illustrations/{site.tower.id}")
+    press(tab, "Choose on the map")
+    tab.locator(".map").click(position={"x": 200, "y": 80})
+    press(tab, "Save the pin")
+    saved(tab, "Pinned it to the map at 40.00")
 
 
 def test_on_a_phone_a_swipe_turns_the_page_and_a_pinch_zooms(open_tab):

@@ -98,6 +98,21 @@ def test_a_caption_is_kept_though_the_verdict_is_left(tabs, site, picture):
     assert (site.again(picture).caption, site.status(best)) == ("Mine", "rejected")
 
 
+def test_a_conflict_behind_quick_keys_waits_in_the_bar(tabs, site):
+    first = find_illustration(site.library, site.unused.pop(0))
+    best, (a, b) = site.links(first)[0], open_on(tabs, f"illustrations/{first.id}")
+    a.keyboard.press("r")
+    saved(a, "Rejected")
+    expect(b.locator("#sheet[data-loaded]")).to_be_visible()
+    with site.library.transaction():  # so the second key comes before the first is answered
+        b.keyboard.type("1n")
+        expect(b.locator("#last")).to_have_text("Saving…")
+    expect(b.locator("#last")).not_to_have_text("Saving…")
+    follow(b, "Settle it")
+    settle(b, "The verdict", "Use mine")
+    assert site.status(best) == "approved"
+
+
 def test_each_conflict_of_the_sheet_is_settled_by_itself(tabs, site, picture):
     best = site.links(picture)[0]
     a, b = open_on(tabs, f"illustrations/{picture.id}")
