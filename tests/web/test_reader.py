@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -274,3 +275,17 @@ def test_a_wrong_address_gets_a_page_that_says_so(reader, url):
     reply = reader.get(url)
     assert reply.status_code in (400, 404)
     assert "Go to the books" in reply.text
+
+
+def test_many_readers_are_served_while_the_library_is_being_written(site):
+    paths = [
+        "/books/sample",
+        "/browse",
+        "/map",
+        f"/illustrations/{site.tower.id}",
+        f"/pages/{site.tower.page_id}",
+    ]
+    paths.append(f"/images/{site.tower.image.hash}-200.jpg")
+    with site.library.transaction(), ThreadPoolExecutor(8) as pool:
+        site.library.update("books", site.book.id, published=0)  # not yet committed, so no one sees it
+        assert set(pool.map(lambda path: site.visitor().get(path).status_code, paths * 4)) == {200}
