@@ -78,8 +78,10 @@ class Depiction:
         """Whether its subject is a kind of animal, plant or fungus."""
         if not (subject := self.subject) or subject.individual:
             return False
-        is_unexplained = subject.category is Category.UNKNOWN and self.picture is PictureType.SPECIMEN
-        return bool(subject.latin) or subject.category is Category.SPECIES or is_unexplained
+        if subject.latin or subject.category is Category.SPECIES:
+            return True
+        is_specimen = self.picture is PictureType.SPECIMEN
+        return is_specimen and (subject.category is Category.UNKNOWN or kind_of(subject) is not None)
 
     @property
     def kind(self) -> Kind | None:

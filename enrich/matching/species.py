@@ -26,9 +26,12 @@ SPECIES_FILE = Path(__file__).with_name("species.txt.gz")
 AMBIGUOUS = "?"  # in the file, before a name that more often means something else
 
 LONGEST_NAME = 5  # words
+LONG_NAME = 8  # letters, from which an old spelling such as "orang-outang" is still told by its consonants
 LONGEST_TEXT = 500  # characters that are read of a title
 NARROW_KIND = 40  # taxa. A wider kind, such as "flower" or "wading bird", leaves out many that belong to it
 LARGEST_CLASS = 1500  # well-known taxa: more than the mammals have, and fewer than the vertebrates
+MANY_NAMES = 20
+UNTELLING = {"common", "wild"}  # epithets that any species may be given
 MOST_RELATIVES = 8  # whose names are embedded for one subject
 OTHER_SENSES = LANDMARK | Role.TITLE | Role.MODIFIER  # a "queen" or an "admiral" is seldom an insect
 PHRASE_BREAK = re.compile(r"[,;:/()\[\]]|\s[-–—]\s|\d+")
@@ -106,11 +109,35 @@ class Tree:
             rows.append(rows[taxon.parent.row] if taxon.parent and not is_top else taxon.row)
         return np.array(rows)
 
+    @cached_property
+    def epithets(self) -> set[str]:
+        """The words that many English names begin with, to tell relatives apart: "brown", "Asian"."""
+        counts = Counter(
+            taxon.name.partition(" ")[0] for taxon in self.taxa if taxon.names and " " in taxon.name
+        )
+        plain = GRAMMAR | Role.MODIFIER
+        return {
+            word for word, count in counts.items() if count >= MANY_NAMES and not any_language(word) & plain
+        } - UNTELLING
+
     def key_of(self, words: Sequence[str]) -> str | None:
         """Return the key in `by_name` that these folded words spell, perhaps in the plural."""
         key = _name_key("".join(words))
         singulars = (key.removesuffix(plural) + ending for plural, ending in PLURALS if key.endswith(plural))
         return next((form for form in (*singulars, key) if len(form) > 2 and form in self.by_name), None)
+
+    def key_like(self, words: Sequence[str]) -> str | None:
+        """Return the key of the one long name that differs from these words only in its vowels."""
+        key = _name_key("".join(words))
+        alike = self._by_consonants.get(_consonants(key), ()) if len(key) >= LONG_NAME else ()
+        return alike[0] if len({self.called(other) for other in alike}) == 1 else None
+
+    @cached_property
+    def _by_consonants(self) -> dict[str, list[str]]:
+        keys = defaultdict(list)
+        for key in self.by_name:
+            keys[_consonants(key)].append(key)
+        return keys
 
     def called(self, key: str) -> frozenset[Taxon]:
         """Return the taxa that an English name mostly means: familiar ones, whose usual name it is."""
@@ -142,11 +169,15 @@ def _name_key(name: str) -> str:
     return re.sub("[^a-z]", "", name).replace("grey", "gray")
 
 
+def _consonants(word: str) -> str:
+    return word[:1] + re.sub("[aeiouy]+", "*", word[1:])
+
+
 @lru_cache(WORDS_CACHED)
 def latin_key(name: str) -> str:
     """Reduce a Latin name to what its spellings share: "Erythacus rubecula" is "Erithacus rubecola"."""
     stems = (LATIN_ENDING.sub("", word) for word in name.lower().replace("-", "").replace("j", "i").split())
-    return " ".join(stem[:1] + re.sub("[aeiouy]+", "*", stem[1:]) for stem in stems)
+    return " ".join(map(_consonants, stems))
 
 
 @dataclass(frozen=True)
@@ -202,7 +233,7 @@ def _kind_named(name: str) -> Kind | None:
             if is_plain or all(taxon.species and _name_key(taxon.name) == key for taxon in taxa):
                 return Kind(taxa)
             return Kind(frozenset(t.parent if t.species and t.parent else t for t in taxa), is_exact=False)
-    return None
+    return Kind(tree().called(key)) if (key := tree().key_like(words)) else None
 
 
 def _with_old_latin(named: Kind | None, latin: Sequence[str]) -> Kind | None:
@@ -243,6 +274,7 @@ class _Mention:
     kind: Kind
     is_sure: bool  # it can hardly mean anything but a living thing, and a narrow kind of one
     rarely: Sequence[Taxon] = ()  # all that it may mean, if it is an English name
+    epithet: str = ""  # before it, if both are written as one name that the tree lacks: "Brown Pelican"
 
 
 def compare(kind: Kind, texts: Iterable[str]) -> tuple[Naming, str] | None:
@@ -271,6 +303,9 @@ def _naming(kind: Kind, mention: _Mention) -> Naming | None:
         kingdoms = {taxon.lineage[-1] for taxon in kind.taxa}
         return Naming.ANOTHER if mention.is_sure and any(t.lineage[-1] in kingdoms for t in taxa) else None
     is_wider = any(kind.overlaps(taxon) and not kind.holds(taxon) for taxon in taxa)
+    if is_wider and mention.epithet and kind.is_exact and all(taxon.species for taxon in kind.taxa):
+        is_ours = any(mention.epithet in name.split() for taxon in kind.taxa for name in taxon.names)
+        return Naming.OPEN if is_ours else Naming.ANOTHER
     is_within = all(map(kind.holds, taxa)) or (mention.kind.is_exact and not is_wider)
     return Naming.IT if kind.is_exact and is_within else Naming.OPEN
 
@@ -297,16 +332,23 @@ def _mentions_in_phrase(phrase: str) -> Iterator[_Mention]:
         starts = [s for s in range(max(0, end - LONGEST_NAME), end) if not any_language(words[s]) & GRAMMAR]
         start, key = next(((s, key) for s in starts if (key := tree().key_of(words[s:end]))), (end - 1, None))
         if key and not is_attribute:
-            taxa = tree().called(key)
-            is_sure = (
-                key not in tree().ambiguous
-                and not any_language(key) & OTHER_SENSES
-                and all(map(_is_narrow, taxa))
-            )
-            yield _Mention(" ".join(printed[start:end]), Kind(taxa), is_sure, tuple(tree().by_name[key]))
+            yield _english_mention(key, printed[start:end], printed[start - 1] if start else "")
         # Nor is "Eagle Creek" an eagle.
         is_attribute = bool(key) or bool(any_language(words[start]) & (EDIFICE | Role.PLACE))
         end = start
+
+
+def _english_mention(key: str, printed: Sequence[str], before: str) -> _Mention:
+    taxa = tree().called(key)
+    is_ambiguous = key in tree().ambiguous or any_language(key) & OTHER_SENSES
+    is_qualified = before.istitle() and printed[0].istitle() and fold(before) in tree().epithets
+    return _Mention(
+        " ".join([before, *printed] if is_qualified else printed),
+        Kind(taxa),
+        is_sure=not is_ambiguous and all(map(_is_narrow, taxa)),
+        rarely=tuple(tree().by_name[key]),
+        epithet=fold(before) if is_qualified else "",
+    )
 
 
 def _latin_mention(tokens: Sequence[str], is_alone: bool) -> _Mention | None:

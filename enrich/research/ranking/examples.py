@@ -84,7 +84,8 @@ def _depiction(area: Area, figure: Picture, embed: EmbedText) -> Depiction | Non
     if area.name in (*SPECIES, OBJECTS):
         category = Category.THING if area.name == OBJECTS else Category.SPECIES
         subject = depiction.subject and replace(depiction.subject, individual=False, category=category)
-        return replace(depiction, subject=subject, picture=PictureType.SPECIMEN, site="") if subject else None
+        picture = PictureType.OBJECT if area.name == OBJECTS else PictureType.SPECIMEN
+        return replace(depiction, subject=subject, picture=picture, site="") if subject else None
     # With a site, only the shortlist is kept, which is where the hard negatives are.
     picture = PictureType.ARTWORK if area.name == ARTWORKS else PictureType.OTHER
     subject = depiction.subject and replace(depiction.subject, individual=True)

@@ -94,7 +94,7 @@ def read_areas(data: Path, jobs: int = 1, track: Track = lambda items, *_: items
     sides: dict[str, tuple[list[Picture], list[Picture]]] = defaultdict(lambda: ([], []))
     for (name, row), path, description in zip(rows, paths, described, strict=True):
         text = row.get("caption") or row.get("text", "")
-        picture = Picture(name, path, labels_of(row), text, row.get("book_title", ""), description)
+        picture = Picture(name, path, labels_of(row), text, _book_title(row), description)
         sides[area_of(name, path)][row["role"] != "query"].append(picture)
     areas = {name: Area(name, *pictures) for name, pictures in sides.items()}
     return areas | {GUIDES: Area(GUIDES, list(_plates(data, ranker)), areas[ELEMENTS].photographs)}
@@ -107,6 +107,13 @@ def read_list(folder: Path) -> list[dict[str, str]]:
 
 def labels_of(row: dict[str, str]) -> frozenset[str]:
     return frozenset(facts()["joined"].get(label, label) for label in row["label"].split("|") if label)
+
+
+def _book_title(row: dict[str, str]) -> str:
+    """Return a figure's book. `subjects-kin` gives it only as the name of its repository."""
+    if "text" in row:
+        return " ".join(row["repo"].partition("/")[2].partition("_")[0].split("-"))
+    return row.get("book_title", "")
 
 
 def area_of(source: str, path: Path) -> str:
