@@ -62,7 +62,7 @@ READER_PATHS: dict[str, Callable[[int], str]] = {
 BROWSING_PATHS: dict[str, Callable[[int], str]] = {
     "Map": lambda _: "/map",
     "Map, the pins of the world": lambda _: "/map/pins",
-    "Map, the pins of a region": lambda n: f"/map/pins?area={45 + n % 5},{n % 10},{49 + n % 5},{8 + n % 10}",
+    "Map, the pins of a region": lambda n: f"/map/pins?area=44,2,{46 + n % 7},{6 + n % 7 * 2}",
     "Map of a book": lambda n: f"/books/book-{(n - 1) // PER_BOOK}/map",
     "Browse": lambda _: "/browse",
     "Browse by type": lambda n: f"/browse?type={TYPES[n % len(TYPES)]}",

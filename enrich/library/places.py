@@ -15,7 +15,7 @@ from enrich.library.paging import Batch, Window
 
 MILLION = 10**6
 COARSEST, FINEST = 4, 20  # the levels of `map_cells`; a cell of the finest is some forty metres high
-CELLS_ACROSS = 24  # at most, along the longer side of the area in view
+CELLS_ACROSS = 16  # at most, along the longer side of the area in view
 
 
 class Area(NamedTuple):
