@@ -9,7 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+from enrich.core.book_context import BookContext
 from enrich.core.http.guard import is_web_url
 from enrich.core.plurals import counted
 from enrich.core.slugs import slug
@@ -34,7 +36,7 @@ from enrich.pipeline.report import Observer, Report, Summary
 from enrich.pipeline.reprints import ReprintFinder, lend_names
 from enrich.sources import contact_warning
 from enrich.text.languages import refuse_unknown_language
-from enrich.workers import Workers, open_workers
+from enrich.workers import Workers, open_workers, start_shared
 
 LONGEST_NAME = 60
 # The options that are kept when a book is added again.
@@ -73,6 +75,13 @@ def open_run(library: Library, options: AddOptions, report: Report) -> Iterator[
         yield Run(library, options, fetchers, workers, loop, report)
 
 
+class Reading(NamedTuple):
+    """A book whose pages are being read. That goes on whenever the run's event loop runs."""
+
+    book_id: int
+    task: asyncio.Task[BookContext]
+
+
 @dataclass
 class Run:
     """What all the books of one command share. Its methods that write need the library's lock."""
@@ -108,25 +117,39 @@ class Run:
     def add(
         self, inputs: Sequence[str], contents: Contents, options: AddOptions, report: Report
     ) -> Book | None:
-        """Add one book and return it, or None if no page could be read. `options` have its own details."""
+        """Add one book and return it, or None if no page could be read."""
+        return self.complete(self.begin(inputs, contents, options, report), report)
+
+    def begin(
+        self, inputs: Sequence[str], contents: Contents, options: AddOptions, report: Report
+    ) -> Reading:
+        """Register a book and start reading its pages. `options` have the book's own details."""
         library, method = self.library, self.method  # a wrong method is refused before anything is stored
         options = replace(options, sources=tuple(fetcher.source.spec for fetcher in self.fetchers))
         book, options = find_or_create_book(library, inputs, contents, options)
         if options.draft and book.published:
             report.notice(f"{book.name} is published already, and stays so until a curator withdraws it.")
         self.has_worked = True
-        self.loop.run(self._enrich(book.id, contents, options, method, report))
-        if not books.tally_book(library, book.id).pages:
-            remove_book(library, book.id)
-            return None
-        books.store_problems(library, book.id, report.problems)
-        return books.book_by_id(library, book.id)
 
-    async def _enrich(
-        self, book_id: int, contents: Contents, options: AddOptions, method: ChosenMethod, report: Report
-    ) -> None:
-        library, describer = self.library, self.describer
-        context = await read_book(library, book_id, options, contents.pages, method, self.workers, report)
+        async def start() -> Reading:
+            reading = read_book(library, book.id, options, contents.pages, method, self.workers, report)
+            return Reading(book.id, start_shared(reading))
+
+        return self.loop.run(start())
+
+    def complete(self, reading: Reading, report: Report) -> Book | None:
+        """Name and link a book that was begun, and return it, or None if no page could be read."""
+        library, book_id = self.library, reading.book_id
+        self.loop.run(self._name_and_link(reading, report))
+        if not books.tally_book(library, book_id).pages:
+            remove_book(library, book_id)
+            return None
+        books.store_problems(library, book_id, report.problems)
+        return books.book_by_id(library, book_id)
+
+    async def _name_and_link(self, reading: Reading, report: Report) -> None:
+        library, describer, book_id = self.library, self.describer, reading.book_id
+        context = await reading.task
         await self.reprints.find(book_illustrations(library, book_id))
         await name_book(library, book_id, context, describer, self.workers, report)
         borrowers = lend_names(library, book_illustrations(library, book_id))

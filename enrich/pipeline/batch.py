@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.metadata import version
@@ -30,13 +30,14 @@ from enrich.pages.faults import reading
 from enrich.pages.iiif.fetching import Manifests
 from enrich.pages.lists import BookList, ListedBook
 from enrich.pages.model import Contents
-from enrich.pipeline.adding import Run, open_run
+from enrich.pipeline.adding import Reading, Run, open_run
 from enrich.pipeline.options import AddOptions, recipe
 from enrich.pipeline.report import Observer, Report
 from enrich.text.languages import refuse_unknown_language
 from enrich.text.tesseract import installed_languages
 
 BOOKS = "Adding books"
+BOOKS_PER_LOCK = 10  # after so many, an upload or a removal may take its turn at the library
 NO_BEARING = ("jobs", "scheduler")  # the options that change nothing in the result
 
 log = logging.getLogger(__name__)
@@ -66,18 +67,20 @@ def add_books(
     with open_run(library, options, report) as run:
         adder = _Adder(run, Manifests(library.settings, list(listed.trusted)))
         report.expect(BOOKS, total)
-        seconds, timed = 0.0, 0
-        for done, entry in enumerate(listed.books, 1):
-            began, own = time.monotonic(), Report(_BookObserver(report))
-            book, was_finished = adder.add(entry, own)
-            if book and not was_finished:
-                seconds, timed = seconds + time.monotonic() - began, timed + 1
-            for message in own.unused_files:
+        seconds, timed, since = 0.0, 0, time.monotonic()
+        for done, turn in enumerate(adder.add_all(listed.books), 1):
+            if turn.reading:
+                seconds, timed = seconds + time.monotonic() - since, timed + 1
+            since = time.monotonic()
+            for message in turn.report.unused_files:
                 report.notice(message)
-            if problem := _one_line(entry, book, own.problems):
+            if problem := _one_line(turn.entry, turn.book, turn.report.problems):
                 report.problem(problem)
             report.advance(BOOKS)
-            yield Outcome(book, problem, was_finished, seconds / timed * (total - done) if timed else None)
+            was_finished = bool(turn.book and not turn.reading)
+            yield Outcome(
+                turn.book, problem, was_finished, seconds / timed * (total - done) if timed else None
+            )
         with library.exclusively(report.notice):
             run.finish()
 
@@ -99,48 +102,77 @@ class _BookObserver:
 
 
 @dataclass
+class _Turn:
+    """One book of the list on its way."""
+
+    entry: ListedBook
+    report: Report
+    recipe: str = ""
+    reading: Reading | None = None  # None if it was finished before, or has no pages
+    book: Book | None = None
+
+    @contextmanager
+    def reporting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except (LibraryError, ClusterError, UsageError, OSError):
+            raise  # no other book would fare better
+        except EnrichError as error:
+            self.report.problem(error)
+        except Exception as error:  # a fault on one odd book must not end a run of days
+            log.debug("%s failed", self.entry.where, exc_info=True)
+            self.report.problem(describe_bug(error))
+
+
+@dataclass
 class _Adder:
-    """Adds the books of a list one by one, and passes by those that an earlier batch finished."""
+    """Adds the books of a list in their order, and passes by those that an earlier batch finished."""
 
     run: Run
     manifests: Manifests
 
-    def add(self, entry: ListedBook, report: Report) -> tuple[Book | None, bool]:
-        """Return the book, and whether it was finished already. Its failure is reported, and not raised."""
-        try:
-            return self._add(entry, report)
-        except (LibraryError, ClusterError, UsageError, OSError):
-            raise  # no other book would fare better
-        except EnrichError as error:
-            report.problem(error)
-        except Exception as error:  # a fault on one odd book must not end a run of days
-            log.debug("%s failed", entry.where, exc_info=True)
-            report.problem(describe_bug(error))
-        return None, False
+    def add_all(self, entries: Sequence[ListedBook]) -> Iterator[_Turn]:
+        """Yield each book when it is done. The next is read meanwhile, since linking leaves workers idle."""
+        for start in range(0, len(entries), BOOKS_PER_LOCK):
+            with self.run.library.exclusively(self.run.report.notice):
+                waiting: list[_Turn] = []
+                for entry in entries[start : start + BOOKS_PER_LOCK]:
+                    if any(it.entry.input == entry.input for it in waiting):  # they may be one book
+                        yield self._complete(waiting.pop())
+                    waiting.append(turn := _Turn(entry, Report(_BookObserver(self.run.report))))
+                    with turn.reporting_failure():
+                        self._begin(turn)
+                    if len(waiting) > 1:
+                        yield self._complete(waiting.pop(0))
+                yield self._complete(waiting.pop())
 
-    def _add(self, entry: ListedBook, report: Report) -> tuple[Book | None, bool]:
-        run, library, contents = self.run, self.run.library, self._contents(entry)
+    def _begin(self, turn: _Turn) -> None:
+        run, entry, report = self.run, turn.entry, turn.report
+        contents = self._contents(entry)
         for problem in contents.problems:
             report.problem(problem)
         if not contents.pages:
-            return None, False
+            return
         options = _options_for(entry, run.options, report)
-        wanted = self._recipe(entry, contents, options)
-        if not contents.problems and (book := books.finished_book(library, wanted, len(run.fetchers))):
-            return book, True
-        for notice in contents.notices:
-            report.notice(notice)
-        with library.exclusively(report.notice):
-            if not (book := run.add([entry.input], contents, options, report)):
-                return None, False
-            is_finished = not (report.problems or run.method.stands_in or run.ranker_stands_in)
-            books.update_book(
-                library,
-                book.id,
-                published=not options.draft or None,
-                batch_recipe=wanted if is_finished else None,
-            )
-            return books.book_by_id(library, book.id), False
+        turn.recipe = self._recipe(entry, contents, options)
+        if not contents.problems:
+            turn.book = books.finished_book(run.library, turn.recipe, len(run.fetchers))
+        if not turn.book:
+            for notice in contents.notices:
+                report.notice(notice)
+            turn.reading = run.begin([entry.input], contents, options, report)
+
+    def _complete(self, turn: _Turn) -> _Turn:
+        run, library = self.run, self.run.library
+        with turn.reporting_failure():
+            if turn.reading and (book := run.complete(turn.reading, turn.report)):
+                is_finished = not (turn.report.problems or run.method.stands_in or run.ranker_stands_in)
+                finished_by = turn.recipe if is_finished else None
+                books.update_book(
+                    library, book.id, published=not run.options.draft or None, batch_recipe=finished_by
+                )
+                turn.book = books.book_by_id(library, book.id)
+        return turn
 
     def _contents(self, entry: ListedBook) -> Contents:
         if entry.fault:

@@ -49,7 +49,7 @@ def test_a_list_is_added_once_and_then_follows_its_corrections(collection, enric
     assert ",'=Travels," in enrich("books", "--library", collection.library, "--format", "csv").stdout
 
     with monkeypatch.context() as patch:
-        patch.setattr(Run, "add", lambda *_: pytest.fail("a finished book was added again"))
+        patch.setattr(Run, "begin", lambda *_: pytest.fail("a finished book was added again"))
         assert "0 done now, 2 done before, 1 with problems" in collection.run(rows).stderr
 
     with Library(collection.library) as library:
