@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from enrich.captions.features import Pairing, pair_up
 from enrich.captions.model import CaptionModel, load_model
+from enrich.captions.roles import LineRole, line_roles
 from enrich.captions.wording import (
     NOTICE,
     Parts,
@@ -16,20 +18,26 @@ from enrich.captions.wording import (
     part_caption,
     split_entries,
     split_number,
+    tidy,
 )
 from enrich.core.book_context import BookContext
 from enrich.core.geometry import Box
+from enrich.core.lettering import PrintedLine
 from enrich.core.regions import Caption
 from enrich.text.analysis import MARGIN, PageAnalysis
 from enrich.text.lines import Line, rows_of, turned
+from enrich.text.ocr import Reading
 
 LIKELY = 0.4  # a missed line costs a little more than a stray one
 BEST_GUESS = 0.2  # for a figure that would otherwise have no caption
 BOLD_GUESS = 0.06  # the same, in a book whose other figures have them
 AS_GOOD = 0.3  # of a guess's best line
 CERTAIN = 0.95  # for a line that many pages have, since the plates of an album may all have one caption
+PLAINLY_A_CREDIT = 0.85  # the probability of that role
 LEGIBLE = 0.25  # OCR's confidence in a line; below it the line is hatching or handwriting
+COLUMN_LINES = 5  # flush with each other on both sides
 # In thicknesses of a line.
+SET_APART = 2.5
 OPENING = 8  # a shorter line may hold only the opening of a notice
 SURELY_SIDEWAYS = 4  # a shorter line reads nearly as well upside down
 
@@ -70,7 +78,7 @@ def score_lines(
     for pairing, probabilities in zip(pairings, scored, strict=True):
         setting, rotation = pairing.setting, pairing.setting.rotation
         is_prose_or_heading = (pairing.table["block's justified"] >= 1) | (pairing.table["gap above"] > 0)
-        for at in np.flatnonzero(probabilities >= least).tolist():
+        for at in np.flatnonzero((probabilities >= least) & ~_is_column_after_caption(pairing)).tolist():
             line, score = setting.lines[at], float(probabilities[at])
             number, _ = split_number(page.read(setting.lines[setting.head[at]], rotation).text)
             if (score < LIKELY and is_prose_or_heading[at] and not number) or is_notice(page, line, rotation):
@@ -78,6 +86,15 @@ def score_lines(
             if score >= CERTAIN or not is_running_head(page, line, rotation, book.furniture):
                 by_figure[figures[pairing.figure]][line] = score
     return Scores(by_figure, sideways, pairings)
+
+
+def _is_column_after_caption(pairing: Pairing) -> NDArray[np.bool_]:
+    """Mark the running text that stands in narrow columns under a wide figure, set apart from its caption."""
+    table = pairing.table
+    is_body = (table["block's justified"] >= COLUMN_LINES) & (np.abs(table["block's size to body"]) < 0.1)
+    is_narrow = table["block's width to figure"] < 0.6
+    column = is_body & is_narrow & (table["widest leading between"] > SET_APART)
+    return column | (pairing.between & column).any(axis=1)  # and whatever lies beyond it
 
 
 def assign(page: PageAnalysis, figures: Sequence[Box], scores: Scores) -> list[Claim | None]:
@@ -97,7 +114,9 @@ def assign(page: PageAnalysis, figures: Sequence[Box], scores: Scores) -> list[C
         floor = AS_GOOD * max((own[line] for line in won - likely), default=0)
         guessed = {line for line in won if own[line] >= floor}
         tries = [
-            _claim(page, {line: score for line, score in own.items() if line in lines}, scores.sideways)
+            _claim(
+                page, figure, {line: score for line, score in own.items() if line in lines}, scores.sideways
+            )
             for lines in (won & likely, shared, guessed)
         ]
         claims.append(next((it for it in tries if it and (it.caption.text or it.caption.number)), tries[0]))
@@ -146,7 +165,7 @@ def in_reading_order(lines: Sequence[Line], rotation: int = 0) -> list[Line]:
     return ordered
 
 
-def _claim(page: PageAnalysis, scores: dict[Line, float], sideways: int) -> Claim | None:
+def _claim(page: PageAnalysis, figure: Box, scores: dict[Line, float], sideways: int) -> Claim | None:
     """Read some scored lines as one caption, which runs the way that its best words do.
 
     A plate may lie sideways under a level number, and a credit may run up the edge of an upright one.
@@ -155,8 +174,8 @@ def _claim(page: PageAnalysis, scores: dict[Line, float], sideways: int) -> Clai
     for rotation in (0, sideways):
         own = in_reading_order([line for line in scores if line.sideways == bool(rotation)], rotation)
         readings = {line: page.read(line, rotation) for line in own}
-        if legible := {line: it.text for line, it in readings.items() if it.confidence >= LEGIBLE}:
-            ways.append((part_caption(list(legible.values())), list(legible), rotation))
+        if legible := {line: it for line, it in readings.items() if it.confidence >= LEGIBLE}:
+            ways.append((_parts_of(legible, rotation, figure, page.box), list(legible), rotation))
     if not (ways := [way for way in ways if any(way[0])]):
         return None
     ways.sort(key=lambda way: (bool(way[0].text), max(scores[line] for line in way[1])), reverse=True)
@@ -164,6 +183,24 @@ def _claim(page: PageAnalysis, scores: dict[Line, float], sideways: int) -> Clai
     box = Box.around(line.box for line in lines)
     caption = Caption(box, parts.text, parts.credit or other.credit, parts.number or other.number)
     return Claim(caption, frozenset(lines), rotation, max(scores[line] for line in lines))
+
+
+def _parts_of(readings: Mapping[Line, Reading], rotation: int, figure: Box, page: Box) -> Parts:
+    """Split a caption into its parts.
+
+    A line that the model of roles takes for a credit or an imprint is one.
+    """
+    lines = [
+        PrintedLine(it.text, line.box, line.size, it.confidence, rotation) for line, it in readings.items()
+    ]
+    roles = line_roles(lines, [figure], page)
+    is_credit = roles[:, LineRole.CREDIT] + roles[:, LineRole.IMPRINT] > PLAINLY_A_CREDIT
+    # Where a stock phrase shows the credit, the rest of its line may be the title.
+    is_credit &= [not any(part_caption([line.text])[1:]) for line in lines]
+    is_credit |= roles[:, LineRole.IMPRINT] > PLAINLY_A_CREDIT
+    parts = part_caption([line.text for line in compress(lines, ~is_credit)])
+    credits = [parts.credit, *(tidy(line.text).strip(" .,[]") for line in compress(lines, is_credit))]
+    return parts._replace(credit="; ".join(filter(None, credits)) or None)
 
 
 def _with_own_entries(claims: list[Claim | None], figures: Sequence[Box]) -> list[Claim | None]:

@@ -62,7 +62,7 @@ def sample_text(page: PageAnalysis) -> TextSample:
         lines = _longest(page.body_lines, SAMPLE_LINES)
     else:
         lines = _longest([line for line in page.lines if not line.sideways], PLATE_LINES)
-    readings = [ocr.skim(cut_line(page.white, line), line.size, page.language) for line in lines]
+    readings = [page.skim(line) for line in lines]
     words = ocr.Reading(tuple(word for reading in readings for word in reading.words))
     foreign = language_of_script(" ".join(word.text for word in page.words))
     if not foreign and lines and words.confidence < LEGIBLE:

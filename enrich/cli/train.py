@@ -10,17 +10,17 @@ from enrich.core.cores import use_one_thread
 from enrich.core.settings import load_settings
 from enrich.layout import DEFAULT_METHOD, METHODS
 
-CAPTIONS = "captions"
+CAPTIONS, NAMES, ROLES = "captions", "names", "roles"
 
 
 @click.command()
-@click.argument("dataset", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.argument("dataset", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--method",
-    type=click.Choice([*METHODS, CAPTIONS]),
+    type=click.Choice([*METHODS, CAPTIONS, NAMES, ROLES]),
     default=DEFAULT_METHOD,
     show_default=True,
-    help="A way to find regions, or the model that finds captions.",
+    help="A way to find regions, or the model that finds captions, chooses names, or tells lines apart.",
 )
 @click.option(
     "--out",
@@ -29,25 +29,34 @@ CAPTIONS = "captions"
 )
 @jobs_option
 def train(dataset: tuple[Path, ...], method: str, out: Path | None, jobs: int) -> None:
-    """Train a layout method, for --weights, or the caption model, for the setting caption_weights.
+    """Train a layout method, for --weights, or a model for the setting caption_weights or name_weights.
 
-    Each DATASET is a COCO file, a folder of PAGE files, or a folder of such collections.
+    Each DATASET is a COCO file, a folder of PAGE files, or a folder of such collections. For names it may
+    also be a book of plates. The roles of lines are learned from synthetic books alone, and need no DATASET.
     """
     from enrich.research.captions.training import train_captions
     from enrich.research.evaluation.layout.datasets import read_dataset
     from enrich.research.evaluation.layout.experiment import train_method
     from enrich.research.evaluation.layout.trials import Runner
+    from enrich.research.naming.training import train_names, train_roles
 
-    out = out or Path(f"{method}.npz")
-    skipped = Skipped()
-    pages = [page for path in dataset for page in read_dataset(path, skipped.report)]
+    if not dataset and method != ROLES:
+        raise click.UsageError("Missing argument 'DATASET...'.")
+    out, skipped = out or Path(f"{method}.npz"), Skipped()
     runner = Runner(jobs, track, skipped.report)
-    if method == CAPTIONS:
-        count, use = train_captions(pages, out, runner), f"ENRICH_CAPTION_WEIGHTS={out}"
+    if method == ROLES:
+        say(f"Learned from {train_roles(out)} synthetic books. Enrich reads enrich/captions/roles.npz.")
+    elif method == NAMES:
+        count = train_names(dataset, out, runner, load_settings())
+        say(f"Learned from {count} books. To use the result: ENRICH_NAME_WEIGHTS={out}")
     else:
-        count = train_method(method, pages, out, runner, load_settings().model_path)
-        use = f"--method {method} --weights {out}"
-    say(f"Learned from {count} pages. To use the result: {use}")
+        pages = [page for path in dataset for page in read_dataset(path, skipped.report)]
+        if method == CAPTIONS:
+            count, use = train_captions(pages, out, runner), f"ENRICH_CAPTION_WEIGHTS={out}"
+        else:
+            count = train_method(method, pages, out, runner, load_settings().model_path)
+            use = f"--method {method} --weights {out}"
+        say(f"Learned from {count} pages. To use the result: {use}")
     click.echo(out)
     skipped.exit()
 

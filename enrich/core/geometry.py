@@ -62,6 +62,10 @@ class Box(NamedTuple):
         """How much of this box lies in `other`, from 0 to 1."""
         return self.intersection(other).area / self.area if self.area else 0.0
 
+    def gap_to(self, other: "Box") -> int:
+        """Return the wider of the gaps across and down between two boxes. It is negative if they overlap."""
+        return max(self.x - other.right, other.x - self.right, self.y - other.bottom, other.y - self.bottom)
+
     def scaled(self, factor: float) -> "Box":
         return Box.from_edges(self.x * factor, self.y * factor, self.right * factor, self.bottom * factor)
 

@@ -19,6 +19,7 @@ WIDEST_GAP = 4  # scans between two readings of one run: chapter openings and pl
 STRIDES = (1, 2)  # a scan may hold two pages, or only the fronts of the leaves were scanned
 MAX_DIGITS = 4
 LONGEST_NUMERAL = 4  # thicknesses of its line
+FIGURE_NUMBER = re.compile(r"\W*F\w{1,2}\W", re.IGNORECASE)  # "Fig. 15" may stand where page numbers do
 NUMERAL = re.compile(r"\d{1,4}|[ivxlc]{1,8}|[IVXLC]{1,8}")
 
 
@@ -119,7 +120,8 @@ def read_numerals(page: PageAnalysis) -> list[str]:
     if page.own_text:
         return numerals_among(page.own_text)
     short = [line for line in page.margin_lines if line.length <= LONGEST_NUMERAL * line.thickness]
-    return _numerals([page.read(line).text for line in short])
+    texts = (page.read(line).text for line in short)
+    return _numerals([text for text in texts if not FIGURE_NUMBER.match(text)])
 
 
 def numerals_among(words: Sequence[Word]) -> list[str]:

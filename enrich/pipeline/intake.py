@@ -10,7 +10,7 @@ from enrich.library import Library
 from enrich.library.illustrations import store_illustrations
 from enrich.library.page_text import store_page_text
 from enrich.library.pages import page_recipes, register_pages, store_page
-from enrich.library.readings import Survey, store_survey, stored_survey
+from enrich.library.readings import Survey, forget_lettering, store_lettering, store_survey, stored_survey
 from enrich.library.rescans import keep_curated_page
 from enrich.pages.model import PageRef
 from enrich.pipeline.options import AddOptions, ChosenMethod, recipe
@@ -89,4 +89,6 @@ def _store(library: Library, page_id: int, page: SegmentedPage, made_by: str, re
             )
         store_page(library, page_id, page.layout, page.image, made_by)
         store_page_text(library, page_id, page.words, page.numerals)
+        forget_lettering(library, page_id)
+        store_lettering(library, page_id, page.lettering)
         store_illustrations(library, page_id, list(zip(page.layout.illustrations, page.crops, strict=True)))

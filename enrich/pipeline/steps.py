@@ -3,23 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from enrich.captions import TextSample, decide_figures, observe_style, sample_text
+from enrich.captions.lettering import read_lettering
 from enrich.captions.model import CaptionModel
 from enrich.captions.surroundings import is_bare_plate, lone_caption, with_citations, with_facing_caption
 from enrich.core.book_context import BookContext, CaptionStyle
-from enrich.core.geometry import turn_clockwise
-from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, encode_jpeg
+from enrich.core.geometry import Box, turn_clockwise
+from enrich.core.jpeg import PAGE_SIDE, PICTURE_SIDE, Jpeg, encode_jpeg, encode_scan
+from enrich.core.lettering import Depth, Lettering
 from enrich.core.regions import Caption, Kind, PageLayout, Region, Word
 from enrich.layout.method import Method, Paints, StudiesBook
 from enrich.layout.overlay import draw_regions
 from enrich.pages import decode_page, region_in_input, straighten
 from enrich.pages.model import Page, Scan
 from enrich.pages.page_numbers import read_numerals
-from enrich.pages.upright.mapping import Leaf
+from enrich.pages.upright.mapping import Leaf, box_around, mapped
+from enrich.pages.upright.spreads import Leaves, join_across_fold
 from enrich.text.analysis import Findings
 from index.images import Pixels
-
-Leaves = Sequence[tuple[Leaf, Sequence[Region]]]
 
 
 @dataclass
@@ -53,6 +56,7 @@ class SegmentedPage:
     crops: tuple[Jpeg, ...] = ()  # one for each illustration, upright
     words: tuple[Word, ...] = ()  # the file's own text, in the input's pixels
     numerals: tuple[str, ...] = ()  # of the first and last lines: one may be the printed page number
+    lettering: Lettering = field(default_factory=Lettering)  # in the input's pixels
 
 
 @dataclass(frozen=True)
@@ -84,10 +88,11 @@ class Segmenter:
         figures = ((leaf, it) for leaf, regions in leaves for it in regions if it.kind == Kind.ILLUSTRATION)
         return replace(
             self._segmented(page, leaves),
-            image=encode_jpeg(page.pixels, PAGE_SIDE),
+            image=encode_scan(page.pixels, PAGE_SIDE),
             crops=tuple(_crop(leaf, figure) for leaf, figure in figures),
             words=page.words_in_input,
             numerals=tuple(numeral for leaf, _ in leaves for numeral in read_numerals(leaf.analysis)),
+            lettering=_lettering(leaves, Depth.GLANCE),
         )
 
     def sample_text(self, scan: Scan, notes: PageNotes) -> tuple[list[TextSample], PageNotes]:
@@ -107,8 +112,10 @@ class Segmenter:
 
     def _decide(self, page: Page, notes: PageNotes | None) -> Leaves:
         notes, leaves = notes or PageNotes(), []
-        for leaf in notes.straighten(page, self.book.language):
-            regions = notes.propose(self.method, leaf)
+        proposals = [
+            (leaf, notes.propose(self.method, leaf)) for leaf in notes.straighten(page, self.book.language)
+        ]
+        for leaf, regions in join_across_fold(proposals):
             if self.reads_captions:
                 regions = decide_figures(leaf.analysis, regions, self.book, self.model)
             leaves.append((leaf, [region for region in regions if leaf.pixels[region.box.slices].size]))
@@ -131,5 +138,37 @@ def study_book(method: StudiesBook, sample: Sequence[Pixels]) -> Method:
     return method.study(sample)
 
 
+def read_further(scan: Scan, figures: Sequence[Region], depth: Depth, language: str) -> Lettering:
+    """Read more of a stored page.
+
+    `figures` are its illustrations, boxed like the result in the input's pixels.
+    """
+    leaves = straighten(decode_page(scan), language)
+    return _lettering([(leaf, _on_leaf(figures, leaf)) for leaf in leaves], depth)
+
+
+def _on_leaf(figures: Sequence[Region], leaf: Leaf) -> list[Region]:
+    """Map the figures that lie on a leaf from the input's pixels to its own."""
+    to_leaf = np.linalg.inv(np.vstack([leaf.to_input, (0, 0, 1)]))[:2]
+
+    def move(box: Box) -> Box:
+        return box_around(mapped(box.corners, to_leaf)).intersection(leaf.analysis.box)
+
+    moved = (
+        replace(it, box=move(it.box), caption=it.caption and replace(it.caption, box=move(it.caption.box)))
+        for it in figures
+    )
+    return [figure for figure in moved if figure.box.area]
+
+
+def _lettering(leaves: Leaves, depth: Depth) -> Lettering:
+    read = []
+    for leaf, regions in leaves:
+        figures = [region for region in regions if region.kind is Kind.ILLUSTRATION]
+        scale = float(np.hypot(*leaf.to_input[0, :2]))
+        read.append(read_lettering(leaf.analysis, figures, depth).mapped(leaf.box_in_input, scale, leaf.turn))
+    return sum(read[1:], read[0]) if read else Lettering(depth)
+
+
 def _crop(leaf: Leaf, region: Region) -> Jpeg:
-    return encode_jpeg(turn_clockwise(leaf.pixels[region.box.slices], region.rotation), PICTURE_SIDE)
+    return encode_scan(turn_clockwise(leaf.pixels[region.box.slices], region.rotation), PICTURE_SIDE)

@@ -1,7 +1,7 @@
-"""A caption and its book go in. The subjects that it names, and plain queries for them, come out.
+"""The grammar of captions: some words and their book go in, and the subjects that they may name come out.
 
-Start with `identification.identify`. `clauses` and `phrases` take the caption apart, `parsing` decides what
-it names, and `kinds` whether that is an individual. Nothing needs a network. All words of a language are in
+It proposes; `enrich.naming` decides. Start with `identification.interpret`. `clauses` and `phrases` take the
+words apart, and `parsing` says what they name. Nothing needs a network. All words of a language are in
 `words/`.
 """
 

@@ -10,6 +10,7 @@ from enrich.subjects.lexicon import (
     CONJUNCTION,
     GRAMMAR,
     PREPOSITION,
+    SOMEONE,
     THEME,
     Lexicon,
     Role,
@@ -48,7 +49,11 @@ def site_of(title: str, language: str = "en") -> str:
     lexicon, clauses = _read(title, language)
     for words in clauses[:CLAUSES_READ]:
         if phrase := _topic(words, lexicon):
-            if site := _as_site(phrase):
+            # A town that is also a person, as Darwin is, needs a word such as "guide" or "history" beside it.
+            may_be_a_person = (
+                len(phrase.words) == 1 and SOMEONE in phrase and not any(Role.BOOK in it for it in words)
+            )
+            if not may_be_a_person and (site := _as_site(phrase)):
                 return site
             if any(THEME in word for word in words) or not _is_series(phrase):
                 break

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby, pairwise
 
 from enrich.subjects.lexicon import (
@@ -20,7 +20,7 @@ from enrich.subjects.lexicon import (
     key_of,
     numbering_words,
 )
-from enrich.text.words import is_in_capitals
+from enrich.text.words import WORDS_CACHED, is_in_capitals
 
 LONGEST_CAPTION = 400  # characters; what follows is commentary
 LONGEST_ENTRY = 4  # words, in the lexicon
@@ -48,7 +48,7 @@ class TaggedWord:
     cased: bool = True  # whether a capital initial tells anything: not in a title, nor at the start
 
     def __contains__(self, roles: Role) -> bool:
-        return bool(self.roles & roles)
+        return bool(self.roles._value_ & roles._value_)  # ten times as fast as the flags' own operator
 
     @property
     def key(self) -> str:
@@ -196,7 +196,8 @@ def _tag(tokens: Sequence[str], lexicon: Lexicon) -> Words:
 
 
 def _is_entry(tokens: Sequence[str], lexicon: Lexicon) -> bool:
-    entry = lexicon.look_up(key_of(" ".join(tokens)))
+    if not (entry := lexicon.look_up(" ".join(map(key_of, tokens)))).roles:
+        return False
     if entry.listed or not entry.roles & (NOUN | PROPER):
         return entry.listed
     # These are read as well word by word: "Tower of Pisa" then shows its town, and "La Tour" is no painter.
@@ -218,6 +219,7 @@ def _as_loan(word: TaggedWord, following: str, lexicon: Lexicon) -> TaggedWord:
     return word
 
 
+@lru_cache(WORDS_CACHED)
 def _word(text: str, lexicon: Lexicon, *, cased: bool) -> TaggedWord:
     if text[0].isdigit() or ROMAN.fullmatch(text):
         return TaggedWord(text, Role.NUMERAL)

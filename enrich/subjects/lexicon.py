@@ -3,14 +3,15 @@
 import gzip
 import re
 import tomllib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Flag, auto
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from importlib.resources import files
 from operator import or_
 from typing import Any, NamedTuple
 
-from enrich.text.words import fold
+from enrich.text.words import WORDS_CACHED, fold
 
 WORDS = files("enrich.subjects") / "words"
 WORDNET_FILE = WORDS / "wordnet.txt.gz"  # made by scripts/extract_wordnet.py
@@ -121,9 +122,18 @@ class Lexicon:
         self.listed = _listed(language)
         self._compounds: bool = data.get("compounds", False)
         self._endings: list[list[str]] = data["endings"]
+        # The same few words come again in every line, and arithmetic on flags is slow.
+        self.look_up = lru_cache(WORDS_CACHED)(self._look_up)
+        self.guess = lru_cache(WORDS_CACHED)(self._guess)
 
-    def look_up(self, key: str) -> LexiconEntry:
-        """A word or a fixed phrase, by its `key_of`."""
+    def _look_up(self, key: str) -> LexiconEntry:
+        """Return the entry of a word or a fixed phrase, by its `key_of`."""
+        if (
+            " " in key
+            and key.partition(" ")[0] not in _openings(self.language)
+            and key.replace(" ", "") not in self.listed
+        ):
+            return LexiconEntry(Role.NONE, key)
         if roles := self.listed.get(key) or self.listed.get(key.replace(" ", ""), Role.NONE) & Role.MODIFIER:
             return LexiconEntry(roles | self._inflected(key, self.listed).roles & THEME, key, listed=True)
         known = self._known(key)
@@ -136,7 +146,7 @@ class Lexicon:
             return LexiconEntry(known | plural.roles & ~PROPER | inflected.roles & THEME, plural.lemma)
         return LexiconEntry(known | inflected.roles, key)
 
-    def guess(self, key: str) -> Role:
+    def _guess(self, key: str) -> Role:
         """The roles of a word that is not listed, by its pieces: "organ-screen", "Frauenkirche"."""
         pieces = key.split()
         if len(pieces) > 1:
@@ -182,6 +192,7 @@ class Lexicon:
             yield from (stem, f"{stem}e", stem[:-1])
 
 
+@lru_cache(WORDS_CACHED)
 def key_of(text: str) -> str:
     """The form in which a word or phrase is looked up: "Bell-Tower" gives "bell tower"."""
     return " ".join(filter(None, map(fold, re.split(r"[\s_-]+", text)))) or text
@@ -198,12 +209,28 @@ def choose_lexicon(keys: Iterable[str], language: str) -> Lexicon:
     words = {key for key in keys if len(key) > 1}
 
     def score(other: str) -> float:
-        known = sum(bool(_listed(other).get(key, Role.NONE) & ~(Role.BOOK | THEME)) for key in words)
+        known = len(words & _telling_words(other))
         return OWN_LANGUAGE_WEIGHT * (known + 1) if other == lexicon_of(language).language else known
 
     return lexicon_of(max(LANGUAGES, key=score))
 
 
+@cache
+def two_word_names() -> tuple[Mapping[str, list[str]], Mapping[str, list[str]]]:
+    """Return the dictionary's names of two words: the last words by the first, and the first by the last."""
+    by_first, by_last = defaultdict(list), defaultdict(list)
+    for first, last in (key.split() for key in _wordnet() if key.count(" ") == 1):
+        by_first[first].append(last)
+        by_last[last].append(first)
+    return by_first, by_last
+
+
+def words_with(roles: Role, without: Role = Role.NONE) -> list[str]:
+    """Return the English dictionary's words that have one of some roles, and none of some others."""
+    return [key for key, own in _wordnet().items() if own & roles and not own & without]
+
+
+@lru_cache(WORDS_CACHED)
 def any_language(key: str) -> Role:
     return reduce(or_, (_listed(language).get(key, Role.NONE) for language in LANGUAGES))
 
@@ -227,6 +254,19 @@ def _listed(name: str) -> dict[str, Role]:
         for key in map(key_of, words.split()):
             listed[key] = listed.get(key, Role.NONE) | Role[role.upper()]
     return listed
+
+
+@cache
+def _telling_words(language: str) -> frozenset[str]:
+    """Return the listed words that show a caption to be in a language, which those of titles do not."""
+    return frozenset(key for key, roles in _listed(language).items() if roles & ~(Role.BOOK | THEME))
+
+
+@cache
+def _openings(language: str) -> frozenset[str]:
+    """Return the first words of all fixed phrases, which spare most runs of words a look-up."""
+    keys = (*_listed(language), *_listed("names"), *_wordnet())
+    return frozenset(key.partition(" ")[0] for key in keys if " " in key)
 
 
 @cache

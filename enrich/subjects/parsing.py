@@ -99,7 +99,14 @@ class CaptionParser:
             return Interpretation(Subject(name, False, Category.SPECIES), (name, *self._singular(lead)))
         holds_office = any(Role.OFFICE in it.words[0] for it in phrases[1:2]) and lead.is_name
         is_monument = self.book.site and any(COMPONENT in it for it in phrases)  # "Bishop Poore, in the nave"
-        if (lead.is_person or holds_office) and not is_monument and self.seen is not PictureType.VIEW:
+        is_at_a_place = (
+            lead.is_someone and not lead.before and any(it.follows(Role.AT) for it in phrases[1:2])
+        )
+        if (
+            (lead.is_person or holds_office or is_at_a_place)
+            and not is_monument
+            and self.seen is not PictureType.VIEW
+        ):
             return Interpretation(Subject(lead.text, category=Category.PERSON), (lead.text,))
         if place := read_place(phrases, self.book):
             return place

@@ -144,6 +144,11 @@ class Phrase:
         known = SOMEONE in last and (Role.COMMON | SOMEWHERE) not in last and self.core == self.words
         return (Role.TITLE | Role.GIVEN_NAME) in first or initial or (known and not self.is_saint)
 
+    @property
+    def is_someone(self) -> bool:
+        """Whether it is a name that the dictionary knows as a person's, and as no place's: "Napoleon"."""
+        return SOMEONE in self and (SOMEWHERE | LANDMARK) not in self and not self.head.is_lower
+
     def follows(self, roles: Role) -> bool:
         return any(roles in word for word in self.before)
 

@@ -57,7 +57,7 @@ def _on_site(phrases: Sequence[Phrase], book: BookFacts) -> Interpretation | Non
     # A bare name may only be near the site, as its river is.
     nearby = [query(parts[0].text, _town_of(book.site))] if parts[0].is_name and NOUN not in parts[0] else []
     return Interpretation(
-        replace(site, part=_part_name(parts[0])), (*_part_queries(book.site, parts), *nearby)
+        replace(site, part=_full_part_name(parts)), (*_part_queries(book.site, parts), *nearby)
     )
 
 
@@ -116,7 +116,7 @@ def _whole(phrases: Sequence[Phrase]) -> Phrase | None:
     holds = [
         it for it in phrases if it.is_edifice and (it is lead or Role.MUSEUM not in it or COMPONENT in lead)
     ]
-    in_reach = phrases if COMPONENT in lead or lead.may_be_town else phrases[:1]
+    in_reach = phrases if COMPONENT in lead or (lead.may_be_town and not lead.is_someone) else phrases[:1]
     saints = [it for it in in_reach if it.is_saint and len(phrases) > 1]
     features = [it for it in in_reach if Role.FEATURE in it]
     features.sort(key=lambda it: not (it.is_named and it.follows(Role.AT)))  # the chapel holds the tomb
@@ -169,6 +169,14 @@ def _landscape(phrases: Sequence[Phrase]) -> Interpretation | None:
 def _part_name(part: Phrase) -> str:
     """ "North Porch" is no name, so it loses its capitals. "Becket's Crown" keeps them."""
     return part.text if part.is_named or part.lexicon.capital_nouns else part.text.lower()
+
+
+def _full_part_name(parts: Sequence[Phrase]) -> str:
+    """Return a part's name with the name that sets it apart: "Transept of the Martyrdom"."""
+    part, *others = parts
+    if others and others[0].follows(Role.OF) and LANDMARK not in others[0]:
+        return text_of((*part.words, *others[0].before, *others[0].words))
+    return _part_name(part)
 
 
 def _part_queries(whole: str, parts: Sequence[Phrase]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from enrich.subjects.phrases import phrase_of
 from enrich.text.words import fold_text
 
 GENUS = re.compile(r"[a-z]{2,}(?:us|um|a|is|es|as|os|on|ys|[aeioy]x|o|er|ur|e|ops|ium)")
-EPITHET = re.compile(r"[a-z]{2,}(?:us|um|a|is|e|i|ae|ens|ans|es|as|os|or|er|o|[aeioy]x|on|ps)")
+EPITHET = re.compile(r"(?![ivxl]+$)[a-z]{2,}(?:us|um|a|is|e|i|ae|ens|ans|es|as|os|or|er|o|[aeioy]x|on|ps)")
 ONLY_LATIN = re.compile(r"(?:ii|ae|ensis|oides|formis|folius|folium|atus|atum|icus|icum)$")
 HIGHER_RANK = re.compile(r"[a-z]+(?:aceae|idae|inae|ales|eae|ferae|itae|atae|osae)")
 ENOUGH_SIGNS = 2
@@ -21,15 +21,25 @@ def split_taxon(
 ) -> tuple[str | None, list[Clause]]:
     """The first Latin name, and the clauses without it, its author and the names of families."""
     clauses = [c for c in clauses if not (len(c.words) == 1 and HIGHER_RANK.fullmatch(c.words[0].key))]
-    names_species = any(Role.SPECIES in word for clause in clauses[:1] for word in clause.words)
+    names_species = _names_species(clauses)
     for index, clause in enumerate(clauses):
         for start in range(len(clause.words)):
             expected = in_nature_book + (clause.bracketed and index > 0) + (names_species and index > 0)
+            expected += 2 * (Role.GENUS in clause.words[start] and _names_species(clauses[index + 1 :]))
             if name := _binomial(clause.words[start:], lexicon, expected, opens_clause=start == 0):
                 before = [replace(clause, words=clause.words[:start])] if start else []
                 after = [it for it in clauses[index + 1 :] if _is_common_name(it, lexicon)]
                 return name, [*clauses[:index], *before, *after]
     return None, list(clauses)
+
+
+def has_latin_form(genus: str, epithet: str) -> bool:
+    """Tell whether two words end as those of a species' Latin name do."""
+    return bool(GENUS.fullmatch(key_of(genus)) and EPITHET.fullmatch(key_of(epithet)))
+
+
+def _names_species(clauses: Sequence[Clause]) -> bool:
+    return any(Role.SPECIES in word for clause in clauses[:1] for word in clause.words)
 
 
 def _binomial(

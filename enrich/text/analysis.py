@@ -154,6 +154,10 @@ class PageAnalysis:
             self.findings.readings[key] = ocr.recognise(image, line.size, self.language)
         return ocr.or_own_text(self.findings.readings[key], self.words, line, rotation)
 
+    def skim(self, line: Line) -> Reading:
+        """Read a level line of running text, more cheaply and less exactly than `read` does."""
+        return ocr.skim(cut_line(self.white, line), line.size, self.language)
+
     def rotation_of(self, line: Line) -> int:
         """Return the clockwise turn, 90 or 270, after which a sideways line reads better."""
         return max((90, 270), key=lambda turn: self.read(line, turn).sure_letters)

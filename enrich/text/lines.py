@@ -12,7 +12,7 @@ from enrich.text import ppocr
 from enrich.text.ink import INK_LEVEL, components
 from index.images import Pixels
 
-DETECTED_LETTER = 7  # pixels; the detector's time grows with the square of this
+DETECTED_LETTER = 6.65  # pixels; the detector's time grows with the square of this
 DETECTED_SIDE = (736, 1280)  # the least and the most pixels along the page
 PLATE_SIDE = 896  # where there are too few letters to measure
 SMALLEST_PICTURE = 60  # this and the next three are pixels at that size
@@ -70,7 +70,9 @@ def detect_lines(grey: Pixels, type_size: float | None = None, scale: float | No
     lines = [
         line for rough in _joined(_rough_lines(probabilities, to_page)) if (line := _measure(grey, rough))
     ]
-    return sorted(_split_at_gutters(grey, lines), key=lambda line: (line.box.y, line.box.x))
+    return sorted(
+        _split_at_gutters(grey, _without_overlaps(grey, lines)), key=lambda line: (line.box.y, line.box.x)
+    )
 
 
 def _map_of_plate(grey: Pixels) -> np.ndarray:
@@ -167,6 +169,30 @@ def _joined(pieces: Iterable[Line]) -> list[Line]:
             line = replace(line, box=line.box._replace(y=top, height=bottom - top))
         lines.append(line)
     return lines
+
+
+def _without_overlaps(grey: Pixels, lines: Iterable[Line]) -> list[Line]:
+    """Join the pieces of a level line that share a letter, which would be read in both."""
+    whole: list[Line] = []
+    for line in sorted(lines, key=lambda line: line.box.x):
+        left = next((it for it in whole if _runs_into(it, line)), None)
+        if left and (joined := _measure(grey, replace(left, box=_spanning(left, line)))):
+            whole[whole.index(left)] = joined
+        else:
+            whole.append(line)
+    return whole
+
+
+def _runs_into(left: Line, right: Line) -> bool:
+    if left.box.right <= right.box.x or left.sideways or right.sideways:
+        return False
+    level = abs(left.box.y + left.box.bottom - right.box.y - right.box.bottom) / 2
+    return level < left.size / 3 and max(abs(left.slope), abs(right.slope)) * left.length < left.size
+
+
+def _spanning(left: Line, right: Line) -> Box:
+    middle, half = left.box.y + left.box.height / 2, left.thickness / 2
+    return Box.from_edges(left.box.x, middle - half, max(left.box.right, right.box.right), middle + half)
 
 
 def _goes_on(line: Line, piece: Box) -> bool:

@@ -17,10 +17,11 @@ from enrich.text import ppocr, tesseract
 from enrich.text.languages import has_packs, is_installed, iso_code, packs_for, script_of
 from enrich.text.lines import Line, turned
 from enrich.text.tesseract import Orientation
-from enrich.text.words import is_right_to_left
+from enrich.text.words import fold, is_right_to_left
 from index.images import Pixels, resize, to_grey
 
 PPOCR_SCRIPTS = {"Latn", "Hans", "Hant", "Jpan"}
+SURE_OF_THE_SCRIPT = 0.9
 OWN_TEXT_CONFIDENCE = 0.4  # most files' own text is somebody's OCR, so it wins only where ours fails
 LEGIBLE = 0.5
 TESSERACT_LETTER = 22  # pixels
@@ -79,19 +80,27 @@ def skim(image: Pixels, size: float, language: str) -> Reading:
 
 def or_own_text(reading: Reading, words: Sequence[Word], line: Line, rotation: int) -> Reading:
     """Return a line's reading, or where that is poor, those of the file's own words that lie on the line."""
-    if reading.confidence >= OWN_TEXT_CONFIDENCE:
-        return reading
     room, start = line.box.grown(line.size), turned(line.box, rotation).x
     own = [
         Word(word.text, turned(word.box, rotation).moved(-start, 0), OWN_TEXT_CONFIDENCE)
         for word in words
         if word.box.share_inside(room) > 0.7 and word.text.isprintable()
     ]
-    if is_right_to_left("".join(word.text for word in own)):  # files keep such words in either order
+    text = "".join(word.text for word in own)
+    # Letters of an unknown script are read, with some confidence, as the Latin ones that they resemble.
+    is_other_script = _is_latin(reading.text) and not _is_latin(text)
+    if reading.confidence >= (SURE_OF_THE_SCRIPT if is_other_script else OWN_TEXT_CONFIDENCE):
+        return reading
+    if is_right_to_left(text):  # files keep such words in either order
         return Reading(tuple(sorted(own, key=lambda word: -word.box.x)))
     runs_this_way = all(one.box.x < other.box.x for one, other in pairwise(own))
     stand_in = Reading(tuple(own))
     return stand_in if own and runs_this_way and stand_in.letters >= reading.letters / 2 else reading
+
+
+def _is_latin(text: str) -> bool:
+    letters = fold(text)
+    return 2 * sum(map(str.isascii, letters)) >= len(letters)
 
 
 def orientation_of(images: Sequence[Pixels], sizes: Sequence[float]) -> Orientation:

@@ -4,6 +4,7 @@ The weights are PaddlePaddle's (Apache 2.0), as the package `rapidocr` carries t
 They are run directly, since that package's own pipeline gives neither one thread nor an image's own size.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from itertools import groupby
@@ -16,8 +17,8 @@ from numpy.typing import NDArray
 from enrich.core.errors import OcrError
 from enrich.core.geometry import Box
 from enrich.core.regions import Word
-from enrich.text.languages import script_of
-from enrich.text.spelling import respell
+from enrich.text.languages import iso_code, script_of
+from enrich.text.spelling import respell, word_frequency
 from index.images import Pixels, resize
 from index.networks import open_session
 
@@ -26,6 +27,8 @@ RECOGNISER = "PP-OCRv6_rec_small.onnx"
 STRIDE = 32  # the detector takes sides that are multiples of this
 LINE_HEIGHT = 48  # the recogniser takes no other
 MARKS = ".,-–—_'\"‘’“”"
+NEARLY_A_SPACE = 0.2  # its probability; close-set capitals often lose theirs
+SHORTEST_PIECE = 3  # letters
 WIDEST_LINE = 3200  # bounds the work on a long thin scrap
 
 
@@ -51,10 +54,7 @@ def read_line(image: Pixels, language: str | None = None) -> list[Word]:
     # CTC decoding: class 0 is a blank, and a class that stays for several steps is one letter.
     steps = np.flatnonzero((best > 0) & (np.diff(best, prepend=0) != 0))
     words = []
-    for is_space, group in groupby(steps, key=lambda at: _alphabet()[best[at]].isspace()):
-        if is_space:
-            continue
-        own = np.fromiter(group, np.intp)
+    for own in _words(steps, best, probabilities[:, -1], language):
         start, end = steps[steps < own[0]].max(initial=-1) + 1, steps[steps > own[-1]].min(initial=len(best))
         text = "".join(_alphabet()[it] for it in best[own])
         confidence = _confidence(text, probabilities[own])
@@ -62,6 +62,26 @@ def read_line(image: Pixels, language: str | None = None) -> list[Word]:
             text, confidence = respell(text, confidence, probabilities[start:end], _classes(), language)
         words.append(Word(text, Box.from_edges(own[0] * step, 0, (own[-1] + 1) * step, height), confidence))
     return words
+
+
+def _words(
+    steps: NDArray[np.intp], best: NDArray[np.intp], spaces: NDArray[np.float32], language: str | None
+) -> Iterator[NDArray[np.intp]]:
+    """Yield the steps of each word's letters. An unknown word is cut where a space was nearly read."""
+    for is_space, group in groupby(steps, key=lambda at: _alphabet()[best[at]].isspace()):
+        if is_space:
+            continue
+        own = np.fromiter(group, np.intp)
+        letters = "".join(filter(str.isalpha, (_alphabet()[it] for it in best[own]))).lower()
+        cuts = range(SHORTEST_PIECE, len(own) - SHORTEST_PIECE + 1)
+        nearly = [spaces[own[cut - 1] + 1 : own[cut]].max(initial=0) for cut in cuts]
+        is_unknown = (
+            language and script_of(language) == "Latn" and not word_frequency(letters, iso_code(language))
+        )
+        if is_unknown and max(nearly, default=0) > NEARLY_A_SPACE:
+            yield from np.split(own, [cuts[int(np.argmax(nearly))]])
+        else:
+            yield own
 
 
 def _confidence(word: str, probabilities: NDArray[np.float32]) -> float:

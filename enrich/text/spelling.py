@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,6 +73,11 @@ def respell(
     return before + word + after, max(confidence, (confidence * share) ** 0.5)
 
 
+def word_frequency(word: str, code: str) -> float:
+    """Return how often a word in lower case is used in a language, by its ISO code, or 0 for a rare one."""
+    return _frequencies(code).get(word, 0)
+
+
 def _likelihoods(
     letters: NDArray[np.float64], blank: NDArray[np.float64], words: NDArray[np.intp]
 ) -> NDArray[np.float64]:
@@ -92,22 +98,25 @@ def _in_the_case_of(read: str, word: str) -> str:
     return word.capitalize() if read[0].isupper() else word
 
 
-@lru_cache(maxsize=4)
-def _word_list(code: str) -> WordList | None:
+@lru_cache(maxsize=8)
+def _frequencies(code: str) -> dict[str, float]:
     import wordfreq
 
     if code in ("zh", "ja", "ko") or code not in wordfreq.available_languages("small"):
+        return {}
+    listed = islice(wordfreq.get_frequency_dict(code, "small").items(), LISTED)
+    return {word: frequency for word, frequency in listed if word.isalpha()}
+
+
+@lru_cache(maxsize=4)
+def _word_list(code: str) -> WordList | None:
+    if not (frequencies := _frequencies(code)):
         return None
-    listed = list(wordfreq.get_frequency_dict(code, "small").items())[:LISTED]
-    frequencies = {word: frequency for word, frequency in listed if word.isalpha()}
-    letters = "".join(sorted(set("".join(frequencies))))
-    by_length = {}
-    for length in LENGTHS:
-        words = [word for word in frequencies if len(word) == length]
-        by_length[length] = (
-            words,
-            np.searchsorted(_codes(letters), _codes("".join(words))).reshape(-1, length),
-        )
+    letters, by_length = "".join(sorted(set("".join(frequencies)))), {}
+    for length, group in groupby(sorted(frequencies, key=len), len):
+        if length in LENGTHS and (words := list(group)):
+            spelled = np.searchsorted(_codes(letters), _codes("".join(words)))
+            by_length[length] = words, spelled.reshape(-1, length)
     return WordList(letters, frequencies, by_length)
 
 

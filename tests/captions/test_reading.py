@@ -285,3 +285,25 @@ def test_most_composed_pages_of_every_placing_are_read_right_though_training_nev
             typed, text = (region.caption.text if region.caption else "" for region in (true, found))
             right.append(typed == text or word_f1(typed, text) >= 0.7)
     assert np.mean(right) >= 0.8
+
+
+@pytest.mark.parametrize("title", ["", "THE HARBOUR AT LOW WATER"])
+def test_a_photographer_s_bare_name_in_a_corner_is_no_part_of_the_caption(title):
+    page = with_lines(plate().finish(), ("F. Frith & Co.", 680, 630, 0.7), (title, 310, 668, 1))
+    caption = read(page)[0].caption
+    assert (caption.text if caption else "") == title
+    assert not caption or caption.credit in (None, "F. Frith & Co")
+
+
+def test_a_publisher_s_sideways_line_turns_no_picture():
+    page = plate().finish()
+    turned = write(
+        np.ascontiguousarray(np.rot90(page.pixels, -1)),
+        "London: Cadell & Davies, Strand, 1812",
+        700,
+        840,
+        0.9,
+    )
+    (figure,) = read(replace(page, pixels=np.ascontiguousarray(np.rot90(turned))))
+    assert (figure.rotation, figure.caption.text) == (0, "")
+    assert "Cadell" in figure.caption.credit

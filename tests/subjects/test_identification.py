@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from benchmarks.caption_names import FIRST_QUERIES, TARGET, cases
 from enrich.core.subjects import Category, PictureType, Subject
 from enrich.subjects import BookFacts, identify, name_subject, queries_for, site_of
+from enrich.subjects.identification import interpret_citation
 from enrich.subjects.lexicon import LANGUAGES, lexicon_of
+from enrich.subjects.slips import mend
 from enrich.text.words import fold_text
 
 
@@ -230,27 +232,33 @@ def test_a_title_is_a_subject_only_when_it_names_one_site(language, title, site)
     ],
 )
 def test_a_bare_number_takes_its_subject_from_the_citing_sentence(language, sentence, name):
-    found = identify(None, book(language=language), number="Fig. 13", citation=sentence)
-    assert found.queries[:1] == ((name,) if name else ())
-    assert found.guessed
+    readings, _ = interpret_citation(sentence, "Fig. 13", book(language=language))
+    assert [reading.queries[0] for reading in readings[:1]] == ([name] if name else [])
 
 
-@pytest.mark.parametrize("caption", [None, "", "Fig. 35.", "From a photograph."])
-def test_without_a_caption_the_heading_and_the_site_are_guesses(caption):
-    found = identify(caption, CANTERBURY, heading="CHAPTER II. THE CRYPT")
-    assert (found.queries, found.guessed) == (("Canterbury Cathedral crypt", "Canterbury Cathedral"), True)
+@pytest.mark.parametrize(
+    ("read", "mended"),
+    [
+        ("Ludlow Castte", "Ludlow Castle"),
+        ("SHRINE OF BFCKET", "SHRINE OF BECKET"),
+        ("The Tuſcan Order", "The Tuscan Order"),
+        ("Moffy Saxifrage", "Mossy Saxifrage"),
+        ("SHYE TERRIER", "SKYE TERRIER"),
+        ("FOU RTH TA BLE.", "FOURTH TABLE."),
+        ("The IIyena", "The Hyena"),
+        ("HALL AND CHAPELTOWER", "HALL AND CHAPEL TOWER"),
+        ("Zaandam, by Qvist", "Zaandam, by Quist"),
+        ("Driving belt at Membo", "Driving belt at Membo"),
+    ],
+)
+def test_a_slip_is_mended_towards_the_book_s_words_and_the_dictionary_s(read, mended):
+    assert mend(read, {"becket": 4, "bell": 9, "quist": 2}, lexicon_of("en")) == mended
 
 
-def test_a_heading_makes_no_subject_and_a_running_title_no_query():
-    found = identify(None, BIRDS, heading="THE WREN")
-    assert (found.subjects, found.queries) == ((), ("Wren",))
-    assert identify(None, BIRDS, heading="BRITISH BIRDS").queries == ()
-
-
-def test_a_slip_is_mended_only_towards_a_word_of_the_book():
-    assert identify("SHRINE OF BFCKET", CANTERBURY).subjects[0].part == "Shrine of Becket"
-    assert identify("SHRINE OF BFCKET", book()).subjects[0].name == "Shrine of Bfcket"
-    assert identify("Driving belt", book(bell=9)).queries[0] == "Driving belt"
+def test_a_part_keeps_the_name_that_sets_it_apart():
+    assert (
+        identify("THE TRANSEPT OF THE MARTYRDOM", CANTERBURY).subjects[0].part == "Transept of the Martyrdom"
+    )
 
 
 def test_a_stop_that_was_read_as_a_comma_parts_no_name():
@@ -280,9 +288,10 @@ texts = st.text(max_size=60) | st.lists(word | word.map(str.title), max_size=10)
 @given(texts, texts, st.sampled_from([*LANGUAGES, "ru"]))
 def test_any_text_gives_plain_queries_and_subjects_with_names(text, title, language):
     for facts in (book(title, language), CANTERBURY, ART):
-        for found in (identify(text, facts), identify(None, facts, citation=f"{text} Fig. 3 {title}")):
-            assert all(subject.name.strip() for subject in found.subjects)
-            assert not any(re.search(r'["*:~\\()|]|(^| )-|\bOR\b', query) for query in found.queries)
+        cited, _ = interpret_citation(f"{text} Fig. 3 {title}", "Fig. 3", facts)
+        found = identify(text, facts)
+        assert all(it.name.strip() for it in (*found.subjects, *(it.subject for it in cited if it.subject)))
+        assert not any(re.search(r'["*:~\\()|]|(^| )-|\bOR\b', query) for query in found.queries)
 
 
 def test_nine_in_ten_captions_of_unseen_books_are_asked_for_by_name(data):

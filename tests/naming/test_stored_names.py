@@ -5,21 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from enrich.core.book_context import BookContext
 from enrich.core.geometry import Box
 from enrich.core.jpeg import encode_jpeg
-from enrich.core.regions import Caption, Kind, Region
+from enrich.core.regions import Caption, Kind, PageLayout, Region
 from enrich.core.subjects import Subject
 from enrich.library import Library
 from enrich.library.illustrations import find_illustration, page_illustrations, store_illustrations
-from enrich.library.pages import register_pages
+from enrich.library.pages import register_pages, store_page
 from enrich.library.subjects import dump_subjects, store_entities
 from enrich.pages.model import Contents, PageRef
 from enrich.pipeline import AddOptions
 from enrich.pipeline.adding import find_or_create_book
-from enrich.pipeline.identifying import identify_illustration
+from enrich.pipeline.naming import rename_illustration
 
-BOX = Box(0, 0, 8, 8)
+BOX, IMAGE = Box(0, 0, 8, 8), encode_jpeg(np.zeros((8, 8), np.uint8), 8)
 
 
 @pytest.fixture
@@ -28,13 +27,19 @@ def library(tmp_path):
         yield library
 
 
-def add(library, caption, mention=None, **options):
+def add(library, caption, mention=None, is_typed=False, **options):
     refs = (PageRef("book/1.png", 1, "1", load=None),)
     book, _ = find_or_create_book(library, ["book"], Contents(refs), AddOptions(**options))
     (page_id,) = register_pages(library, book.id, refs)
-    region = Region(Kind.ILLUSTRATION, BOX, caption=Caption(BOX, caption, None, "Fig. 2"), mention=mention)
-    store_illustrations(library, page_id, [(region, encode_jpeg(np.zeros((8, 8), np.uint8), 8))])
-    return identify_illustration(library, page_illustrations(library, page_id)[0], BookContext())
+    region = Region(
+        Kind.ILLUSTRATION, BOX, caption=Caption(BOX.moved(0, 9), caption, None, "Fig. 2"), mention=mention
+    )
+    store_illustrations(library, page_id, [(region, IMAGE)])
+    store_page(library, page_id, PageLayout("book/1.png", 1, 20, 30, ()), IMAGE, "")
+    (illustration,) = page_illustrations(library, page_id)
+    library.update("illustrations", illustration.id, caption_curated=is_typed)
+    rename_illustration(library, illustration)
+    return find_illustration(library, illustration.id)
 
 
 def indexed(library):
@@ -56,7 +61,7 @@ def test_an_entity_lasts_until_the_caption_names_something_else(library):
     entity = replace(first.subjects[0], id="Q4176", label="Cologne Cathedral", coordinates=(50.94, 6.96))
     store_entities(library, first.id, first.subjects, [entity])
 
-    assert add(library, "Dom zu Cöln").subjects == (entity,)
+    assert add(library, "Dom zu Cöln").subjects[0] == entity
     assert indexed(library) == [("Q4176", "Cologne Cathedral")]
 
     assert add(library, "York Minster").subjects[0].id is None
@@ -73,3 +78,8 @@ def test_a_curators_subject_outlasts_the_caption_and_gives_the_queries(library):
 
     stored = find_illustration(library, first.id)
     assert (stored.subjects, stored.queries) == ((chosen,), ("Ely Cathedral octagon",))
+
+
+def test_a_typed_caption_is_believed_whatever_it_says(library):
+    (subject,) = add(library, "Pub. Sanjom Soup", is_typed=True).subjects
+    assert (subject.confidence, subject.named_by.how) == (1, "caption")
