@@ -23,7 +23,7 @@ PIXEL_SPREAD = np.array([0.229, 0.224, 0.225]) * 255
 WEIGHTS = ModelFile(
     "model.safetensors", 88_249_960, "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
 )
-DINOV2 = PublishedModel("facebook/dinov2-small", (WEIGHTS,))
+DINOV2 = PublishedModel("facebook/dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056", (WEIGHTS,))
 GRAPH_VERSION = 1  # raise it whenever `build_graph` changes
 TRAINED_GRID = 37  # patches along each side of the images that the position embeddings were learned on
 

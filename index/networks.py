@@ -103,6 +103,7 @@ class ModelFile:
 @dataclass(frozen=True)
 class PublishedModel:
     name: str  # on the hub
+    commit: str  # its owner may move `main` to other weights at any time
     files: tuple[ModelFile, ...]
     subfolder: str = ""  # of `model_dir`
 
@@ -161,9 +162,11 @@ def _is_whole(path: Path, expected: ModelFile) -> bool:
 def _cached(model: PublishedModel) -> list[Path]:
     from huggingface_hub import try_to_load_from_cache
 
-    found = [try_to_load_from_cache(model.name, file.name) for file in model.files]
-    paths = [Path(path) for path in found if isinstance(path, str)]
-    return paths if len(paths) == len(found) else []
+    for revision in (model.commit, "main"):
+        found = [try_to_load_from_cache(model.name, file.name, revision=revision) for file in model.files]
+        if len(paths := [Path(path) for path in found if isinstance(path, str)]) == len(found):
+            return paths
+    return []
 
 
 def _downloaded(model: PublishedModel) -> list[Path]:
@@ -183,15 +186,32 @@ def _download(model: PublishedModel, period: float) -> list[Path] | str:
 
     It is tried once in each period. The hub shows the progress.
     """
-    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
+    from huggingface_hub import hf_hub_download
 
     try:
-        # Ask once first: with no network, the download itself would retry for a minute.
-        get_hf_file_metadata(hf_hub_url(model.name, model.files[0].name), timeout=PATIENCE)
+        revision = _served_revision(model)
         print(f"Fetching {model.name} ({model.size}). This happens once.", file=sys.stderr)
-        return [Path(hf_hub_download(model.name, file.name)) for file in model.files]
+        return [Path(hf_hub_download(model.name, file.name, revision=revision)) for file in model.files]
     except Exception as error:  # the hub passes on the errors of whichever HTTP client it uses
         return str(error).partition("\n")[0].rstrip(".") or type(error).__name__
+
+
+def _served_revision(model: PublishedModel) -> str:
+    """Return the pinned commit, or `main` if the hub is a mirror that refuses commits. The checksums hold.
+
+    With no network this fails at once, where the download itself would retry for a minute.
+    """
+    from huggingface_hub import get_hf_file_metadata, hf_hub_url
+    from huggingface_hub.errors import HfHubHTTPError
+
+    def probe(revision: str) -> str:
+        get_hf_file_metadata(hf_hub_url(model.name, model.files[0].name, revision=revision), timeout=PATIENCE)
+        return revision
+
+    try:
+        return probe(model.commit)
+    except HfHubHTTPError:
+        return probe("main")
 
 
 class Graph:

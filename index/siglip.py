@@ -26,7 +26,12 @@ WEIGHTS = ModelFile(
 TOKENIZER = ModelFile(
     "tokenizer.model", 4_241_003, "61a7b147390c64585d6c3543dd6fc636906c9af3865a5548f27f31aee1d4c8e2"
 )
-SIGLIP = PublishedModel("google/siglip2-base-patch16-224", (WEIGHTS, TOKENIZER), "siglip2-base-patch16-224")
+SIGLIP = PublishedModel(
+    "google/siglip2-base-patch16-224",
+    "75de2d55ec2d0b4efc50b3e9ad70dba96a7b2fa2",
+    (WEIGHTS, TOKENIZER),
+    "siglip2-base-patch16-224",
+)
 
 MEANING = "siglip2/1"  # the descriptor under which a picture's vector is stored
 GRAPH_VERSION = 1  # raise it whenever a graph changes

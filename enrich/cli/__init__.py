@@ -23,12 +23,13 @@ COMMANDS = {
     "curator": ("enrich.cli.curator:curator", "Add, remove and list curators."),
     "doctor": ("enrich.cli.doctor:doctor", "Check the installation and a library, and repair it."),
     "backup": ("enrich.cli.backup:backup", "Copy a library, even while it is in use."),
+    "models": ("enrich.cli.models:models", "Fetch the pretrained models ahead of time."),
     "demo": ("enrich.cli.demo:demo", "Enrich a built-in sample book, with no web service."),
     "segment": ("enrich.cli.segment:segment", "Print the regions and captions of pages."),
     "rank": ("enrich.cli.rank:rank", "Rank a gallery by likeness to each query image."),
     "eval": ("enrich.cli.evaluate:evaluate", "Measure retrieval or layout on a labelled data set."),
     "train-ranker": ("enrich.cli.train:train_ranker", "Train the model that judges matches."),
-    "train": ("enrich.cli.train:train", "Train layout or captions from labelled pages."),
+    "train": ("enrich.cli.train:train", "Train layout, captions or names from labelled pages."),
 }
 
 

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from index.backbone import PATCH, WEIGHTS, WIDTH, Backbone, build_graph, fit_patches, load_backbone
+from index.backbone import DINOV2, PATCH, WEIGHTS, WIDTH, Backbone, build_graph, fit_patches, load_backbone
 from index.errors import ModelUnavailableError
 from index.networks import cache_folder, open_session
 from index.vectors import unit
@@ -20,7 +20,7 @@ PUBLISHED_CLASS_TOKEN = [-2.226, 1.869, 0.592, -1.491, 1.729, -1.617, -1.241, -0
 PUBLISHED_PATCH_2_5 = [-4.167, 5.576, -0.623, -6.286, -1.069, 1.403, 2.033, 3.466]
 
 LOAD = """
-from index.backbone import load_backbone
+from index.backbone import DINOV2, load_backbone
 from index.errors import ModelUnavailableError
 try:
     print(load_backbone().weights_path.stat().st_size)
@@ -131,7 +131,7 @@ def test_a_hub_that_fails_is_not_asked_again_at_once(tmp_path):
         result = load_from_hub(hub.server_port, tmp_path, lasting + 2 * LOAD)
         hub.shutdown()
     assert result.stdout.count("cannot be downloaded") == 2
-    assert len(requests) == 1
+    assert [path.split("/")[-2] for path in requests] == [DINOV2.commit, "main"]
 
 
 def test_the_model_is_fetched_once(backbone, tmp_path):
