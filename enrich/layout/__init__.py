@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from enrich.core.plugins import load_entry
+from index.plugins import with_installed
 
 if TYPE_CHECKING:
     from enrich.layout.method import Method
 
-METHODS = {
+OWN_METHODS = {
     "patches": "enrich.layout.patches:Patches",
     "correlation": "enrich.layout.correlation:Correlation",
     "pyramid": "enrich.layout.pyramid:Pyramid",
@@ -20,6 +21,7 @@ METHODS = {
     "texture": "enrich.layout.texture:Texture",
     "colour": "enrich.layout.colour:Colour",
 }
+METHODS = with_installed(OWN_METHODS, "enrich.methods")
 DEFAULT_METHOD = "patches"
 OFFLINE_METHOD = "correlation"  # needs no backbone
 

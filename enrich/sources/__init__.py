@@ -14,8 +14,9 @@ from enrich.core.errors import UsageError
 from enrich.core.plugins import load_entry
 from enrich.core.settings import SETTINGS_FILE, Settings
 from enrich.sources.model import Source
+from index.plugins import with_installed
 
-SOURCES = {
+OWN_SOURCES = {
     "commons": "enrich.sources.commons:Commons",
     "wikidata": "enrich.sources.wikidata:Wikidata",
     "inaturalist": "enrich.sources.inaturalist:INaturalist",
@@ -24,6 +25,7 @@ SOURCES = {
     "searxng": "enrich.sources.searxng:Searxng",
     "folder": "enrich.sources.folder:Folder",
 }
+SOURCES = with_installed(OWN_SOURCES, "enrich.sources")
 ARGUMENTS = {"searxng": "URL", "folder": "PATH"}
 WIKIMEDIA_SOURCES = ("commons", "wikidata")
 # A contact is an e-mail address, a whole web address or a user's name on a wiki.
@@ -123,7 +125,7 @@ def _without_public_wikimedia(settings: Settings) -> Settings:
 def _parse(spec: str) -> tuple[str, list[str]]:
     name, _, argument = spec.partition(":")
     name = name.strip().lower()
-    if name not in SOURCES or bool(argument) != (name in ARGUMENTS):
+    if name not in SOURCES or (name in OWN_SOURCES and bool(argument) != (name in ARGUMENTS)):
         forms = (f"{known}:{ARGUMENTS[known]}" if known in ARGUMENTS else known for known in SOURCES)
         raise UsageError(f"there is no source {spec!r}. Choose from: {', '.join(forms)}.")
     return name, [argument] if argument else []

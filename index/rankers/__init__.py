@@ -6,10 +6,11 @@ Start with `semantic`, the default, or with `gold`, the simplest.
 from pathlib import Path
 from pkgutil import resolve_name
 
+from index.plugins import with_installed
 from index.ranking import Ranker
 
 # Each entry is called with the folder of the models, or None.
-RANKERS = {
+OWN_RANKERS = {
     "semantic": "index.rankers.semantic:SemanticRanker",
     "fused": "index.rankers.fused:FusedRanker",
     "dino": "index.rankers.fused:DinoRanker",
@@ -19,6 +20,7 @@ RANKERS = {
     "sift4096": "index.rankers.paper:SIFT4096",
     "rgbhist": "index.rankers.paper:RGBHIST",
 }
+RANKERS = with_installed(OWN_RANKERS, "enrich.rankers")
 DEFAULT_RANKER = "semantic"
 FALLBACK_RANKER = "gold"  # needs no model
 
