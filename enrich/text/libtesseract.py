@@ -151,7 +151,8 @@ atexit.register(_idle_engines.cache_clear)  # or else the library complains of a
 
 @cache
 def _library() -> ctypes.CDLL | None:
-    if not (name := ctypes.util.find_library("tesseract")):
+    # Windows' installer puts the version into the name, and the library beside the program.
+    if not (name := ctypes.util.find_library("tesseract") or ctypes.util.find_library("libtesseract-5")):
         return None
     try:
         library = ctypes.CDLL(name)
