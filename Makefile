@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --prefer-binary --constraint constraints.txt --editable
 
-.PHONY: install demo test lint mediawiki-test wheel-check benchmarks
+.PHONY: install demo test check lint mediawiki-test wheel-check benchmarks
 
 install: .venv/installed
 	@scripts/system-packages run
@@ -13,6 +14,11 @@ test: lint
 	@scripts/system-packages test
 	@scripts/fetch-mirador .venv
 	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+# The tests that need no model and no browser.
+check: lint
+	$(BIN)/pytest --quiet --no-models --doctest-modules enrich/subjects enrich/naming tests/core tests/subjects \
+		tests/naming/test_legends.py tests/naming/test_names.py tests/captions/test_wording.py tests/test_docs.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,13 +37,13 @@ benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Enrich needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Enrich needs Python 3.11 to 3.14. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(INSTALL) '.[dev]'
 	@touch .venv/installed $@

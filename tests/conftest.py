@@ -26,9 +26,15 @@ settings.load_profile("seeded")
 use_one_thread()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-models", action="store_true", help="do not fetch the pretrained models beforehand")
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _models():
+def _models(request):
     """Fetched first, so that no test sees the notice of a download."""
+    if request.config.getoption("--no-models"):
+        return
     with suppress(ModelUnavailableError):
         load_backbone()
         load_siglip()
