@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 
 from enrich.core.subjects import MAX_PLATE_SUBJECTS, SURE_ENOUGH, Identification, NamedBy, Place, Subject
+from enrich.naming.alternation import one_plate_for_each_name
 from enrich.naming.book import Book, Picture
 from enrich.naming.candidates import Candidate, Span
 from enrich.naming.features import Described, Describer, Row, Scores, describe_picture, describe_span
@@ -42,7 +43,8 @@ def name_pictures(book: Book, model: NameModel) -> dict[int, Identification]:
     """Return what each picture of a book shows, by the picture's id."""
     describer = Describer(book)
     pictures = [describer.describe(picture) for picture in book.pictures]
-    scored = zip(pictures, model.scores(pictures), strict=True)
+    one_plate_for_each_name(pictures, every_score := model.scores(pictures))
+    scored = zip(pictures, every_score, strict=True)
     return {it.picture.id: choose(book, it, scores, model) for it, scores in scored}
 
 
@@ -112,6 +114,7 @@ def _pooled(scored: Sequence[Scored]) -> list[Scored]:
             it.score
             for it in ranked[place + 1 :]
             if it.candidate.mention is own.candidate.mention
+            and it.candidate.span.words != own.candidate.span.words
             and _overlap(it.candidate.span, own.candidate.span)
         )
         pooled.append(own._replace(score=1 - (1 - own.score) * (1 - next(lesser, 0))))
@@ -151,7 +154,7 @@ def _distinct(ranked: Iterable[Scored]) -> list[Scored]:
         )
         if (place := next(same, None)) is None:
             kept.append(scored)
-        elif _is_of_a_figure(scored) and not _is_of_a_figure(kept[place]) and scored.score >= SURE_ENOUGH:
+        elif scored.score >= SURE_ENOUGH and _nearness(scored) > _nearness(kept[place]):
             best = kept[place]
             kept[place] = best._replace(candidate=Candidate(best.candidate.span, scored.candidate.mention))
     return kept
@@ -176,8 +179,9 @@ def _compatible(sure: Sequence[Scored]) -> list[Scored]:
         own = legends[_legend_of(scored)]
         if not any(_compete(scored.candidate, it.candidate) for it in own):
             own.append(scored)
-    of_figures = max(legends.values(), key=lambda own: sum(it.score for it in own), default=[])
-    if len(of_figures) > 1:
+    several = [own for own in legends.values() if len(own) > 1]
+    of_figures = max(several, key=lambda own: (_nearness(own[0]), sum(it.score for it in own)), default=[])
+    if of_figures:
         return of_figures[:MAX_PLATE_SUBJECTS]
     chosen: list[Scored] = []
     for scored in sure:
@@ -194,6 +198,11 @@ def _compatible(sure: Sequence[Scored]) -> list[Scored]:
 def _is_of_a_figure(scored: Scored) -> bool:
     mention = scored.candidate.mention
     return mention.is_label or bool(mention.entry)
+
+
+def _nearness(scored: Scored) -> int:
+    """Return 2 for an entry or a label on the picture's own page, 1 for one elsewhere, and else 0."""
+    return _is_of_a_figure(scored) * (1 + (scored.candidate.mention.how in ON_ITS_PAGE))
 
 
 def _compete(one: Candidate, other: Candidate) -> bool:
