@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from flask import abort, request
 
-from enrich.core.book_context import BookContext
 from enrich.core.slugs import slug
 from enrich.core.subjects import MAX_PLATE_SUBJECTS, NamedBy, Place, Subject
 from enrich.library import corrections, verdicts
@@ -14,7 +13,7 @@ from enrich.library.books import book_context
 from enrich.library.corrections import Correction
 from enrich.library.decisions import Value
 from enrich.library.illustrations import Illustration
-from enrich.pipeline.identifying import book_facts, identify_illustration
+from enrich.pipeline.naming import book_facts, rename_illustration
 from enrich.subjects import name_subject
 from web.context import library
 from web.curating.conflicts import Proposal, Version, accepts
@@ -70,7 +69,7 @@ def _renaming(illustration_id: int) -> Iterator[None]:
 def follow_caption(illustration: Illustration) -> bool:
     """Name an illustration again from its caption, unless a curator has named it. Returns whether it did."""
     if not illustration.subjects_curated:
-        identify_illustration(library(), illustration, _context(illustration))
+        rename_illustration(library(), illustration)
     return not illustration.subjects_curated
 
 
@@ -167,7 +166,7 @@ def _doubted(subject: Subject) -> Subject:
 def _named(names: Sequence[str], illustration: Illustration) -> list[Subject]:
     names = [name.strip() for name in names if name.strip()]
     _require_few_enough(names)
-    book = book_facts(library(), illustration.book_id, _context(illustration))
+    book = book_facts(library(), illustration.book_id, book_context(library(), illustration.book_id))
     return [replace(name_subject(name, book), named_by=NamedBy(Place.CURATOR, text=name)) for name in names]
 
 
@@ -182,10 +181,6 @@ def _with_figures(typed: Sequence[Subject], present: Sequence[Subject]) -> list[
 def _require_few_enough(subjects: Sequence[object]) -> None:
     if len(subjects) > MAX_PLATE_SUBJECTS:
         abort(400, f"An illustration may have at most {MAX_PLATE_SUBJECTS} subjects.")
-
-
-def _context(illustration: Illustration) -> BookContext:
-    return book_context(library(), illustration.book_id) or BookContext()
 
 
 def _corrected_queries(illustration: Illustration) -> Correction | None:
