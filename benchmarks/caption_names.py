@@ -6,20 +6,27 @@ of a hash of its title, was held out before any rule was written; the books then
 
 import csv
 import json
+import textwrap
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.figures import DATA, Figure
+from enrich.captions.wording import part_caption
+from enrich.core.geometry import Box
+from enrich.core.lettering import Lettering, PrintedLine
+from enrich.core.regions import Caption
 from enrich.core.subjects import Identification
-from enrich.subjects import BookFacts, identify, site_of
+from enrich.naming import Book, BookPage, Picture, load_model, name_pictures
+from enrich.subjects import BookFacts, site_of
 from enrich.subjects.lexicon import ARTICLE, PREPOSITION, any_language
 from enrich.text.words import fold, words_of
 
 LABELS = Path(__file__).with_suffix(".csv")
 FIRST_QUERIES = 3
 TARGET = 0.9
+PAGE, PICTURE = Box(0, 0, 1400, 2100), Box(200, 400, 1000, 900)
 
 
 class Case(NamedTuple):
@@ -31,7 +38,16 @@ class Case(NamedTuple):
     individual: bool
 
     def identify(self) -> Identification:
-        return identify(self.caption, self.book)
+        """Name the only picture of a book, under which the caption is printed. Its looks are unknown."""
+        rows = [row for line in self.caption.splitlines() for row in textwrap.wrap(line, 70)]
+        lines = tuple(
+            PrintedLine(row, Box(700 - 8 * len(row), 1340 + 37 * place, 16 * len(row), 24), 16)
+            for place, row in enumerate(rows)
+        )
+        caption = Caption(Box.around(line.box for line in lines), *part_caption(rows))
+        page = BookPage(1, PAGE, (), Lettering(lines=lines, ink_share=0.25))
+        book = Book(self.book, {1: page}, [Picture(1, 1, PICTURE, 0, caption, None, {})])
+        return name_pictures(book, load_model())[1]
 
     def is_asked_by(self, query: str) -> bool:
         """Whether the query is one of the names, whole, and else only its place or artist."""

@@ -93,7 +93,9 @@ class Proposer:
         read = " ".join(STRAY_MARKS.sub(" ", text[:LONGEST_MENTION]).split())
         lexicon = lexicon_for(read, self._facts)
         has_lists = self._facts.language in LANGUAGES
-        mended = mend(read, self._book.word_counts, lexicon, self._has_long_s) if has_lists else read
+        implied = f"{genus} " if genus and " " not in read else ""  # so that it is mended as an epithet
+        mended = mend(implied + read, self._book.word_counts, lexicon, self._has_long_s)
+        mended = mended.split(" ", bool(implied))[-1] if has_lists else read
         spans: dict[tuple[object, ...], Span] = {}
         is_short = len(read.split()) <= MOST_AS_PRINTED  # a long text is not worth parsing twice
         for version in dict.fromkeys((mended, read) if is_short else (mended,)):

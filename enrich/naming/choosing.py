@@ -74,7 +74,8 @@ def choose(book: Book, described: Described, scores: Scores, model: NameModel) -
         for it in map(Scored, described.candidates, described.rows, scores.tolist())
     )
     ranked = _distinct(_with_their_legends(_pooled([it for it in scored if it.score >= WORTH_OFFERING])))
-    sure = _compatible([it for it in ranked if it.score >= SURE_ENOUGH])
+    likely = [it for it in ranked if it.score >= SURE_ENOUGH]
+    sure = _compatible([it for it in likely if it.candidate.mention.how is not Place.CATALOGUE] or likely)
     named = [it for it in sure if it.candidate.span.subject]
     subjects = [_subject(it, model) for it in named]
     if len(named) > 1:
@@ -141,8 +142,9 @@ def _with_their_legends(ranked: Sequence[Scored]) -> list[Scored]:
 
 
 def _legend_of(scored: Scored) -> tuple[str, int | None]:
-    """Return what the entries of one legend share. The labels in a plate count as one legend."""
-    return scored.candidate.mention.source, scored.candidate.mention.page
+    """Return what the entries of one legend share. On the picture's own page, its labels join its legend."""
+    mention = scored.candidate.mention
+    return "own" if mention.how in ON_ITS_PAGE else mention.source, mention.page
 
 
 def _distinct(ranked: Iterable[Scored]) -> list[Scored]:

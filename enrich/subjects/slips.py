@@ -8,7 +8,7 @@ from itertools import combinations
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from enrich.subjects.lexicon import Lexicon, Role, two_word_names
+from enrich.subjects.lexicon import GRAMMAR, Lexicon, Role, two_word_names
 from enrich.text.spelling import word_frequency
 from enrich.text.words import WORDS_CACHED, fold
 
@@ -87,7 +87,8 @@ def _mend_word(word: str, neighbours: tuple[str, str], counts: Mapping[str, int]
     in_book = [guess for guess in _slips(key) if counts.get(guess, 0) > max(1, counts.get(key, 0))]
     mended = max(in_book, key=counts.__getitem__) if in_book else None
     mended = mended or _in_a_phrase(key, *neighbours)
-    if Role.GENUS not in lexicon.look_up(neighbours[0]).roles:  # few epithets are in a dictionary
+    is_initial = len(neighbours[0]) == 1 and not lexicon.look_up(neighbours[0]).roles & GRAMMAR
+    if not (is_initial or Role.GENUS in lexicon.look_up(neighbours[0]).roles):  # few epithets are listed
         mended = mended or _by_dictionary(key, lexicon)
     if not mended:
         return word
