@@ -120,13 +120,16 @@ def run_books(scratch: Path) -> tuple[list[Outcome], list[bool]]:
     for name, area in areas.items():
         for figure in area.figures if name not in (ELEMENTS, GUIDES) else ():
             books[name, figure.source, figure.book or "Illustrations"].append(figure)
+    by_set = sorted(books.items(), key=lambda book: (book[0][1] not in POOLED, book[0][1] == KIN))
     options = AddOptions(sources=(f"folder:{scratch / 'gallery'}",), jobs=1)
     with (
         patch.dict(RANKERS, semantic=f"{CachingRanker.__module__}:CachingRanker"),
         Library(scratch / "library", create=True) as library,
         open_run(library, options, Report()) as run,
     ):
-        for number, ((area_name, _, title), figures) in enumerate(books.items()):
+        with patch.object(ranking, "shipped_model", return_value=models[GUIDES]):
+            canterbury = add(run, CANTERBURY, "Canterbury Cathedral").values()
+        for number, ((area_name, _, title), figures) in enumerate(by_set):
             write_book(folder := scratch / f"book-{number}", figures)
             with patch.object(ranking, "shipped_model", return_value=models[area_name]):
                 links = add(run, folder, title)
@@ -134,8 +137,6 @@ def run_books(scratch: Path) -> tuple[list[Outcome], list[bool]]:
                 first = next(iter(links[page]), None)
                 is_right = first and labels[Path(first.candidate.url).name] & figure.labels
                 outcomes.append(Outcome(figure, bool(is_right), bool(first and first.match is Match.SAME)))
-        with patch.object(ranking, "shipped_model", return_value=models[GUIDES]):
-            canterbury = add(run, CANTERBURY, "Canterbury Cathedral").values()
     return outcomes, [any(link.match is Match.SAME for link in links) for links in canterbury]
 
 
