@@ -14,7 +14,6 @@ from enrich.matching import (
     picture_type,
     rank_by_caption,
     rank_offers,
-    read_caption,
     seen_type,
     shortlist,
 )
@@ -115,9 +114,8 @@ def test_an_individual_needs_a_name_or_geometry(judge, described):
     assert (same_view.match, same_view.reasons[-1]) == (Match.SAME, "Same view")
 
 
-def test_a_name_proves_nothing_where_only_the_book_s_title_gave_the_subject(ranker, judge, described):
-    (uncaptioned,) = read_caption(described["old tower"], "", "Windsor Castle")
-    assert uncaptioned.subject.name == "Windsor Castle"
+def test_a_name_proves_nothing_where_only_the_book_s_title_gave_the_subject(judge, described):
+    uncaptioned = Depiction(Subject("Windsor Castle"), PictureType.VIEW, site="Windsor Castle", guessed=True)
     elsewhere = from_elsewhere(described["tower"])
     assert judge("old tower", uncaptioned, elsewhere, "Windsor Castle").match is Match.SIMILAR
     assert judge("old tower", uncaptioned, described["tower"]).match is Match.SAME
