@@ -129,7 +129,7 @@ class Tree:
     def key_like(self, words: Sequence[str]) -> str | None:
         """Return the key of the one long name that differs from these words only in its vowels."""
         key = _name_key("".join(words))
-        alike = self._by_consonants.get(_consonants(key), ()) if len(key) >= LONG_NAME else ()
+        alike = self._by_consonants.get(_consonants(key), []) if len(key) >= LONG_NAME else []
         return alike[0] if len({self.called(other) for other in alike}) == 1 else None
 
     @cached_property

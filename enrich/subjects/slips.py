@@ -109,21 +109,22 @@ def _in_a_phrase(key: str, before: str, after: str) -> str | None:
 def _by_dictionary(key: str, lexicon: Lexicon) -> str | None:
     """Return the commonest word that differs by one slip, or else two listed words that were run together."""
     guesses = [it for it in _slips(key) if len(it) >= SHORTEST_BY_DICTIONARY or "f" in key]
-    if known := [it for it in guesses if _is_likely(it, lexicon)]:
+    if known := [it for it in guesses if _is_likely(it, key, lexicon)]:
         return max(known, key=lambda word: word_frequency(word, lexicon.language))
     pieces = ((key[:cut], key[cut:]) for cut in range(2, len(key) - 2))
     return next((" ".join(pair) for pair in pieces if all(it in lexicon.listed for it in pair)), None)
 
 
-def _is_likely(key: str, lexicon: Lexicon) -> bool:
-    """Tell whether a word is a name, or an everyday word.
+def _is_likely(guess: str, read: str, lexicon: Lexicon) -> bool:
+    """Tell whether a guess is a name or an everyday word, or is listed and differs only by a long s.
 
-    An unknown name is often one slip from a rare one.
+    An unknown name is often one slip from a rare word.
     """
-    roles = lexicon.look_up(key).roles
-    return bool(roles & ~(Role.COMMON | Role.PERSON)) or bool(
-        roles and word_frequency(key, lexicon.language) >= EVERYDAY
-    )
+    if not (roles := lexicon.look_up(guess).roles):
+        return False
+    is_long_s = guess.replace("s", "f") == read.replace("s", "f")
+    is_everyday = word_frequency(guess, lexicon.language) >= EVERYDAY
+    return is_long_s or is_everyday or bool(roles & ~(Role.COMMON | Role.PERSON))
 
 
 def _slips(key: str) -> Iterator[str]:
