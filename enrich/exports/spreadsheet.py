@@ -70,8 +70,8 @@ def _rows(library: Library, book: Book) -> Iterator[dict[str, Any]]:
             "credit": illustration.credit,
             "query": next(iter(illustration.queries), None),
             "picture": illustration.picture,
-            "subjects": [subject.name for subject in illustration.subjects],
-            "subject_ids": [subject.id for subject in illustration.subjects if subject.id],
+            "subjects": [subject.name for subject in illustration.sure_subjects],
+            "subject_ids": [subject.id for subject in illustration.sure_subjects if subject.id],
             **details,
         }
         for fields in _links_and_subjects(illustration.subjects, all_links(library, illustration.id)) or [{}]:

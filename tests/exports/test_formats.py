@@ -122,7 +122,7 @@ def test_a_page_s_text_is_exported_in_lines(export, library, tmp_path, name, lin
     ]
     page_id = library.value("SELECT id FROM pages WHERE number = 1")
     library.update("pages", page_id, regions=json.dumps([["text", [0, 25, 300, 60], 1, None]]))
-    store_page_text(library, page_id, placed, [])
+    store_page_text(library, page_id, placed, [], by_ocr=True)
     export(name, "--out", tmp_path / name)
 
     found = etree.parse(tmp_path / name / "sample-0001.xml").xpath(lines)
@@ -136,9 +136,10 @@ def test_a_json_line_has_picture_subjects_match_and_reasons(export, library):
     line = json.loads(export("jsonl").splitlines()[0])
 
     assert line["picture"] == "view"
+    plain = {"latin": None, "confidence": 1.0, "named_by": None, "figures": []}
     assert line["subjects"] == [
-        {"name": "Summer Palace", "id": "Q4132", "is": "individual", "coordinates": [40.0, 116.27]},
-        {"name": AWKWARD, "id": None, "is": "kind", "coordinates": None},
+        {"name": "Summer Palace", "id": "Q4132", "is": "individual", "coordinates": [40.0, 116.27], **plain},
+        {"name": AWKWARD, "id": None, "is": "kind", "coordinates": None, **plain},
     ]
     assert {(link["status"], link["match"], link["weak"], *link["reasons"]) for link in line["links"]} == {
         ("approved", "same", False, "Same view"),
@@ -167,7 +168,8 @@ def test_a_spreadsheet_has_a_byte_order_mark_and_no_formula(export):
     rows = list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
 
     assert data.count(b"\xef\xbb\xbf") == 1
-    assert {(row["caption"], row["author"]) for row in rows} == {(f"'{AWKWARD}",) * 2}
+    assert {(row["caption"], row["author"]) for row in rows if row["rank"]} == {(f"'{AWKWARD}",) * 2}
+    assert f"'{AWKWARD}" in {row["subject_name"] for row in rows if not row["rank"]}  # it has no link
     assert (rows[0]["page_label"], rows[0]["book_shelfmark"], rows[0]["rank"]) == ("xii", "Oct. 7", "1")
 
 

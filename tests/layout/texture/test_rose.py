@@ -58,5 +58,5 @@ def test_bare_paper_has_finite_features():
 
 def test_each_size_of_window_is_centred_on_its_cell():
     page = np.hstack([stripes(0, 256), stripes(90, 256)])
-    features = describe_cells(page, np.array([(16, 16), (16, 48)]))
-    assert features[..., features.ANGLE].tolist() == [[0] * 4, [90] * 4]
+    cells = describe_cells(page, np.array([(16, 16), (16, 48)]))
+    assert cells[..., features.ANGLE].tolist() == [[0] * 4, [90] * 4]
