@@ -17,9 +17,9 @@ from enrich.naming.legends import split_legend
 from enrich.naming.model import NameModel
 from enrich.subjects import BookFacts
 from enrich.subjects.identification import interpret
-from enrich.subjects.lexicon import LANGUAGES
+from enrich.subjects.lexicon import GRAMMAR, LANGUAGES, any_language
 from enrich.subjects.queries import best_queries
-from enrich.text.words import fold
+from enrich.text.words import fold, words_of
 
 MOST_RUNNERS_UP = 3
 WORTH_OFFERING = 0.03  # to a curator
@@ -104,22 +104,33 @@ def _is_beyond_the_model(scored: Scored, book: BookFacts) -> bool:
 
 
 def _pooled(scored: Sequence[Scored]) -> list[Scored]:
-    """Rank the candidates, once each has been given the support of the lesser wordings of its name.
+    """Rank the candidates, once each has been given the support of a lesser wording of its name.
 
     The model shares its belief out between "Window in Ely Cathedral" and "Ely Cathedral", though either is
-    right if the other is.
+    right if the other is. Of the same words, those parted into a whole and its part are kept, since a source
+    can look the whole up.
     """
     ranked, pooled = sorted(scored, key=lambda it: -it.score), []
     for place, own in enumerate(ranked):
-        lesser = (
-            it.score
+        span = own.candidate.span
+        lesser = [
+            it
             for it in ranked[place + 1 :]
             if it.candidate.mention is own.candidate.mention
-            and it.candidate.span.words != own.candidate.span.words
-            and _overlap(it.candidate.span, own.candidate.span)
-        )
-        pooled.append(own._replace(score=1 - (1 - own.score) * (1 - next(lesser, 0))))
+            and it.candidate.span.words != span.words
+            and _overlap(it.candidate.span, span)
+        ]
+        worded = next((it for it in lesser if _is_parted_from(it.candidate.span, span)), own)
+        pooled.append(worded._replace(score=1 - (1 - own.score) * (1 - lesser[0].score if lesser else 1)))
     return sorted(pooled, key=lambda it: -it.score)
+
+
+def _is_parted_from(parted: Span, printed: Span) -> bool:
+    """Tell whether one span has all the telling words of another, but as a whole and its part."""
+    if not (parted.subject and parted.subject.part) or (printed.subject and printed.subject.part):
+        return False
+    others = printed.words - parted.words - set(map(fold, words_of(parted.name)))
+    return all(any_language(word) & GRAMMAR for word in others)
 
 
 def _with_their_legends(ranked: Sequence[Scored]) -> list[Scored]:

@@ -151,7 +151,10 @@ class MentionFinder:
             "plate agrees": agreement(self._numbers[picture.id].plates, plates_on(page)),
         }
         tops = sorted(turned(passage.box, passage.rotation).y for passage in passages if passage.rows == 1)
+        captions = [it.caption.box for it in self._book.pictures_on.get(page.number, ()) if it.caption]
         for passage in passages:
+            if any(passage.box.share_inside(it.grown(passage.size)) > 0.7 for it in captions):
+                continue  # it speaks of another picture
             box = turned(passage.box, passage.rotation)
             rank, goes_on = bisect_left(tops, box.y - passage.size), passage.text[:1].islower()
             if not passage.entry and (rank >= FACING_PASSAGES or goes_on):

@@ -157,3 +157,10 @@ def test_a_picture_that_nothing_names_has_no_subject_and_asks_for_nothing():
 def test_in_a_book_on_one_site_a_bare_picture_is_guessed_to_show_it():
     (found,) = names_in(plate(1, seen={PictureType.VIEW: 1.0}), title="Wells Cathedral")
     assert (firsts([found]), found.guessed) == ([("Wells Cathedral", "catalogue", None)], True)
+
+
+def test_a_caption_on_the_next_page_names_only_its_own_picture():
+    pages = plate(1, caption=line("Fig. 1. THE TOWER OF THE SUMMER PALACE", 1700)), plate(2)
+    first, second = names_in(*pages, title="The Summer Palace")
+    assert (sure(first)[0].name, sure(first)[0].part.lower()) == ("Summer Palace", "tower")
+    assert "facing" not in {it.named_by.how for it in second.subjects}
