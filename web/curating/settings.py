@@ -97,6 +97,9 @@ def _ticked(offers: Sequence[Offer], chosen: Sequence[Offer]) -> list[Offer] | N
     present, wanted = _version(chosen), _version(ticked)
     if wanted.state == present.state:
         return None
+    # Ticks that agree with every later change, such as an upload on the same screen, overrule nothing.
+    if seen is not None and not (keys ^ (now := set(present.state.split()))) & (now ^ set(seen.split())):
+        seen = present.state
     return (
         ticked if accepts(Proposal(Value(SETTINGS, 0, "sources"), Scope(), seen, present, wanted)) else None
     )
