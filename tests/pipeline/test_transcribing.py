@@ -11,6 +11,7 @@ from enrich.pipeline.transcribing import number_pages
 
 @pytest.fixture
 def pages(library):
+    library.execute("DELETE FROM page_texts")  # the demo has read them
     return book_pages(library, library.value("SELECT id FROM books"))
 
 
@@ -33,7 +34,7 @@ def test_ocr_reads_only_the_pages_that_lack_text_and_goes_on_past_a_lost_one(enr
     store_page_text(library, watermarked.id, layer("Digitized by a library"), [])  # as adding it again does
     text = page_text(library, watermarked.id)
     caption = page_illustrations(library, watermarked.id)[0].caption_box
-    assert any(text.words[place].box.share_inside(caption) > 0.8 for place in text.find("palace"))
+    assert any(text.words[place].box.share_inside(caption) > 0.8 for place in text.find("photograph"))
 
 
 def test_add_reads_the_text_when_asked(enrich, sample, tmp_path):
