@@ -21,11 +21,11 @@ PAGES = [
 class Memoriser:
     """In place of regions, it gives the tones that it has learned from."""
 
-    shipped_weights = untrained = weights = NotImplemented
+    shipped_weights = untrained = weights = load = find_regions = NotImplemented
     seen: frozenset = frozenset()
 
-    def describe(self, pixels):
-        return pixels.item()
+    def describe(self, page):
+        return page.pixels.item()
 
     def find_described(self, features):
         return self.seen
