@@ -29,6 +29,11 @@ class Cost:
     peak_bytes: int  # resident, of all its processes together
 
 
+def heed_ctrl_c() -> None:
+    """Let a new process be interrupted. One that is started by a background job would ignore that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments: object, settings: Mapping[str, str] | None = None) -> "subprocess.Popen[str]":
     """Start `enrich` as the leader of a process group, as a shell does."""
     return subprocess.Popen(
@@ -39,7 +44,7 @@ def start(*arguments: object, settings: Mapping[str, str] | None = None) -> "sub
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+        preexec_fn=heed_ctrl_c,
     )
 
 

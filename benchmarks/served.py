@@ -8,7 +8,7 @@ from typing import Self
 
 import requests
 
-from benchmarks.running import ENRICH
+from benchmarks.running import ENRICH, heed_ctrl_c
 
 CURATOR, PASSWORD = "keeper", "a password for trials"
 
@@ -16,7 +16,7 @@ CURATOR, PASSWORD = "keeper", "a password for trials"
 class Server:
     def __init__(self, library: Path) -> None:
         command = [str(ENRICH), "serve", "--library", str(library), "--port", "0"]
-        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c)
         assert self.process.stderr
         self.messages = [self.process.stderr.readline()]
         self._listener = threading.Thread(target=self.messages.extend, args=[self.process.stderr])

@@ -94,7 +94,7 @@ def test_an_upload_outlasts_its_server_and_becomes_a_draft(site, sample, reader,
     with Server(site.library.path) as server:
         wait_for(lambda: site.library.value("SELECT count(image_id) FROM pages") > stored_pages)
         server.process.send_signal(signal.SIGINT)
-        server.process.wait()
+        server.process.wait(timeout=120)
     assert server.messages[1:] == [] and upload_jobs(site.library)[0].state != "failed"
     with Server(site.library.path):
         wait_for(
