@@ -135,14 +135,9 @@ def _is_parted_from(parted: Span, printed: Span) -> bool:
 
 def _with_their_legends(ranked: Sequence[Scored]) -> list[Scored]:
     """Accept the plausible entries of a legend, or labels of a plate, if most of the others are sure."""
-    legends = defaultdict[tuple[str, int | None], list[Scored]](list)
-    for scored in filter(_is_of_a_figure, ranked):
-        own = legends[_legend_of(scored)]
-        if scored.score >= PLAUSIBLE and not any(_compete(scored.candidate, it.candidate) for it in own):
-            own.append(scored)
     accepted = {
         id(scored)
-        for own in legends.values()
+        for own in _legends(it for it in ranked if it.score >= PLAUSIBLE)
         if sum(it.score >= SURE_ENOUGH for it in own) >= max(2, len(own) / 2)
         for scored in own
     }
@@ -152,10 +147,15 @@ def _with_their_legends(ranked: Sequence[Scored]) -> list[Scored]:
     return sorted(raised, key=lambda it: -it.score)
 
 
-def _legend_of(scored: Scored) -> tuple[str, int | None]:
-    """Return what the entries of one legend share. On the picture's own page, its labels join its legend."""
-    mention = scored.candidate.mention
-    return "own" if mention.how in ON_ITS_PAGE else mention.source, mention.page
+def _legends(ranked: Iterable[Scored]) -> list[list[Scored]]:
+    """Group the best name of each figure by legend. On the picture's own page, its labels join its legend."""
+    legends = defaultdict[tuple[str, int | None], list[Scored]](list)
+    for scored in filter(_is_of_a_figure, ranked):
+        mention = scored.candidate.mention
+        own = legends["own" if mention.how in ON_ITS_PAGE else mention.source, mention.page]
+        if not any(_compete(scored.candidate, it.candidate) for it in own):
+            own.append(scored)
+    return list(legends.values())
 
 
 def _distinct(ranked: Iterable[Scored]) -> list[Scored]:
@@ -187,12 +187,7 @@ def _is_same_name(one: Span, other: Span) -> bool:
 
 def _compatible(sure: Sequence[Scored]) -> list[Scored]:
     """Choose among likely names: one for each figure of a plate, or else those that stand with the best."""
-    legends = defaultdict[tuple[str, int | None], list[Scored]](list)
-    for scored in filter(_is_of_a_figure, sure):
-        own = legends[_legend_of(scored)]
-        if not any(_compete(scored.candidate, it.candidate) for it in own):
-            own.append(scored)
-    several = [own for own in legends.values() if len(own) > 1]
+    several = [own for own in _legends(sure) if len(own) > 1]
     of_figures = max(several, key=lambda own: (_nearness(own[0]), sum(it.score for it in own)), default=[])
     if of_figures:
         return of_figures[:MAX_PLATE_SUBJECTS]
