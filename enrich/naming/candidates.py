@@ -92,10 +92,7 @@ class Proposer:
         """Return the spans of a text, mended and as it was read. `genus` is that of the entry before."""
         read = " ".join(STRAY_MARKS.sub(" ", text[:LONGEST_MENTION]).split())
         lexicon = lexicon_for(read, self._facts)
-        has_lists = self._facts.language in LANGUAGES
-        implied = f"{genus} " if genus and " " not in read else ""  # so that it is mended as an epithet
-        mended = mend(implied + read, self._book.word_counts, lexicon, self._has_long_s)
-        mended = mended.split(" ", bool(implied))[-1] if has_lists else read
+        mended = self._mended(read, genus, lexicon) if self._facts.language in LANGUAGES else read
         spans: dict[tuple[object, ...], Span] = {}
         is_short = len(read.split()) <= MOST_AS_PRINTED  # a long text is not worth parsing twice
         for version in dict.fromkeys((mended, read) if is_short else (mended,)):
@@ -105,6 +102,12 @@ class Proposer:
                 known = spans.setdefault(key, replace(span, signs={**span.signs, **state}))
                 spans[key] = replace(known, signs={**span.signs, **known.signs})
         return list(spans.values())
+
+    def _mended(self, text: str, genus: str | None, lexicon: Lexicon) -> str:
+        """Mend a text. A single word after an entry with a genus is mended as an epithet."""
+        implied = f"{genus} " if genus and " " not in text else ""
+        mended = mend(implied + text, self._book.word_counts, lexicon, self._has_long_s)
+        return mended.split(" ", 1)[-1] if implied else mended
 
     def _parts(self, text: str, lexicon: Lexicon, seen: PictureType | None) -> Iterator[Span]:
         """Yield what the grammar makes of the whole text, of each sentence, and of each noun phrase."""

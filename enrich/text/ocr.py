@@ -80,6 +80,8 @@ def skim(image: Pixels, size: float, language: str) -> Reading:
 
 def or_own_text(reading: Reading, words: Sequence[Word], line: Line, rotation: int) -> Reading:
     """Return a line's reading, or where that is poor, those of the file's own words that lie on the line."""
+    if reading.confidence >= SURE_OF_THE_SCRIPT:  # most lines, for which the page's words need no search
+        return reading
     room, start = line.box.grown(line.size), turned(line.box, rotation).x
     own = [
         Word(word.text, turned(word.box, rotation).moved(-start, 0), OWN_TEXT_CONFIDENCE)
@@ -89,7 +91,7 @@ def or_own_text(reading: Reading, words: Sequence[Word], line: Line, rotation: i
     text = "".join(word.text for word in own)
     # Letters of an unknown script are read, with some confidence, as the Latin ones that they resemble.
     is_other_script = _is_latin(reading.text) and not _is_latin(text)
-    if reading.confidence >= (SURE_OF_THE_SCRIPT if is_other_script else OWN_TEXT_CONFIDENCE):
+    if reading.confidence >= OWN_TEXT_CONFIDENCE and not is_other_script:
         return reading
     if is_right_to_left(text):  # files keep such words in either order
         return Reading(tuple(sorted(own, key=lambda word: -word.box.x)))
